@@ -1,11 +1,13 @@
 from decimal import Decimal
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
 import sympy
+from scipy.optimize import Bounds
 
 import tonecli
 from support.reading import dense, matrix, rows
@@ -136,8 +138,15 @@ def test_a_bad_entry_is_named(entry):
         (program_from_arrays, ([[1]], [1], None, None, [[1, 2]], [1]), "A_eq has 2 columns"),
         (program_from_arrays, ([[1]], [1], None, None, None, None, 0), "bounds must be a pair"),
         (program_from_arrays, ([[1]], [1], None, None, None, None, [(0, 1)] * 2), "bounds has 2 pairs"),
-        (program_from_arrays, ([[1]], [1], None, None, None, None, [(0, np.nan)]), r"bounds\[0\]\[1\]"),
+        (program_from_arrays, ([[1]], [1], None, None, None, None, [(0, "x")]), r"bounds\[0\]\[1\]"),
         (program_from_arrays, ([[1]], [1], None, None, None, None, (np.inf, None)), "finite"),
+        (program_from_arrays, (np.eye(3), [1] * 3, None, None, None, None, ([0] * 3, [1] * 3)), "Bounds"),
+        (program_from_arrays, ([[1]], [1], None, None, None, None, Bounds(0, -np.inf)), r"bounds.ub\[0\]"),
+        (program_from_arrays, ([[1]], [1], None, None, None, None, Bounds([0, 0], 1)), "bounds has 2 pairs"),
+        (program_from_arrays, ([[1]], [1], [[1]], [-np.inf]), r"b\[0\].*finite"),
+        (program_from_arrays, ([[1]], [1], [[1]], [np.nan]), r"b\[0\].*finite"),
+        (program_from_arrays, ([[1]], [1], None, None, [[1]], [np.inf]), r"b_eq\[0\].*finite"),
+        (program_from_arrays, ([[1]], [1], None, None, [1, 2], [1, 2]), "A_eq has 1 row"),
     ],
 )
 def test_refusals(read, arguments, words):
@@ -153,11 +162,66 @@ def test_refusals(read, arguments, words):
         ([(-np.inf, 2)], {0, 1}, ["2 -1 0", "2 0 -1"]),
         ([(0, None), (-0.5, "1/3")], {1}, ["1/2 0 1", "1/3 0 -1"]),
         (np.array([[1, 1], [0, np.inf]]), set(), ["= -1 1 0"]),
+        ((np.nan, np.float32("nan")), {0, 1}, []),
+        ((-sympy.oo, Decimal("inf")), {0, 1}, []),
+        (np.array([(0, None), (None, 2)], dtype=float), {1}, ["2 0 -1"]),
+        (Bounds(), {0, 1}, []),
+        (Bounds(0, 2), set(), ["2 -1 0", "2 0 -1"]),
+        (Bounds([0, -np.inf], [0.1, 3]), {1}, ["1/10 -1 0", "3 0 -1"]),
+        (SimpleNamespace(lb=0, ub=[None, 3]), set(), ["3 0 -1"]),
     ],
 )
 def test_equations_and_bounds(bounds, free, expected):
     problem = program_from_arrays(np.eye(2), [0, 0], [[1, 2]], [3], [[4, 5]], [6], bounds)
     assert (rows(problem), problem.free) == (["3 -1 -2", "= -6 4 5", *expected], free)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "has_note"),
+    [
+        (([0, 0], [1, 1]), True),
+        (([0, 1], [0, 2]), True),
+        ([np.zeros(2), np.full(2, 5)], True),
+        (((0, 0), (1, 1)), True),
+        ([(0, 1), (2, 3)], False),
+        (((0, None), (0, None)), False),
+        ([[0, 1], [0, 2]], False),
+        (([0, 1], [1, 2]), False),
+        (([0, np.inf], [1, 2]), False),
+        (Bounds([0, 0], [1, 1]), False),
+    ],
+)
+def test_two_pairs_that_may_be_lower_and_upper_bounds_get_a_note(bounds, has_note):
+    notes = tonecli.solve(tonecli.from_arrays([1, 1], bounds=bounds)).notes
+    assert any("Bounds(lb, ub)" in note for note in notes) == has_note
+
+
+@pytest.mark.parametrize(
+    "flat", [[4, 5], np.array([4, 5]), pd.Series([4, 5]), scipy.sparse.coo_array([4, 5])]
+)
+def test_a_flat_matrix_of_constraints_is_one_row(flat):
+    assert rows(tonecli.from_arrays(None, flat, [3], flat, 6)) == ["3 -4 -5", "= -6 4 5"]
+
+
+@pytest.mark.parametrize(
+    "sides",
+    [
+        [np.inf, 0.1, np.inf, 2],
+        np.array([np.inf, 0.1, np.inf, 2], "float32"),
+        np.array([[np.inf], [0.1], [np.inf], [2]]),
+        [[np.inf, 0.1, np.inf, 2]],
+    ],
+)
+def test_a_row_with_an_infinite_side_is_left_out(sides):
+    problem = tonecli.from_arrays(A_ub=[[7, 7], [1, 0], [8, 8], [0, 1]], b_ub=sides, conditions=[(0, 4, 5)])
+    assert (rows(problem), problem.slacks) == (["1/10 -1 0", "2 0 -1"], ("l2", "l4"))
+    assert problem.conditions == ((0, 3),)
+    assert "'l1' and 1 more" in problem.notes[0]
+
+
+def test_a_row_with_an_infinite_side_is_never_tight():
+    with pytest.raises(InputError, match=r"conditions\[0\] cannot hold"):
+        tonecli.from_arrays(A_ub=[[1]], b_ub=np.inf, conditions=[(1,)])
 
 
 def test_points_rays_and_lines_become_integer_rows():

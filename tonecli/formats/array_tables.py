@@ -115,6 +115,14 @@ def ratio_of(entry: object) -> tuple[int, int]:
     raise NumberError(f"expected a real number, but found {type(entry).__name__}")
 
 
+def is_infinity(entry: object, infinity: float) -> bool:
+    """Whether it is the infinity of that sign, in any type of float."""
+    if isinstance(entry, Decimal):
+        return entry.is_infinite() and entry == infinity
+    # SymPy's infinity is no Real.
+    return (isinstance(entry, Real) or getattr(entry, "is_infinite", None) is True) and entry == infinity
+
+
 def refuse(fault: str | None) -> None:
     if fault:
         raise InputError(fault)

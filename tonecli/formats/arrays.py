@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import cycle
 from operator import index as index_of
 from operator import neg
 
-from tonecli.formats.array_tables import items_of, ratio_of, refuse, table_of, vector_of
+from tonecli.formats.array_bounds import bounds_notes, bounds_of
+from tonecli.formats.array_tables import is_infinity, items_of, refuse, table_of, vector_of
 from tonecli.formats.limits import game_size_fault, lcp_size_fault, size_fault
-from tonecli.formats.numbers import NumberError, counted, fractions_of
-from tonecli.formats.program import Bound, Products, ProgramBuilder, equation
+from tonecli.formats.numbers import counted, fractions_of
+from tonecli.formats.program import Products, ProgramBuilder, equation, listed
 from tonecli.formats.source import Source
-from tonecli.formats.table import ZERO, Table, bimatrix_game, lcp, numbered, spanned
+from tonecli.formats.table import Table, bimatrix_game, lcp, numbered, spanned
 from tonecli.model.errors import InputError
 from tonecli.model.forms import Affine, affine
 from tonecli.model.hull import Generators
@@ -60,8 +62,10 @@ def system_from_arrays(
 ) -> System:
     """A_ub x <= b_ub, A_eq x = b_eq and `bounds`, with the objective c'x + x'Qx/2 if either is given."""
     hessian, cost = None if Q is None else table_of("Q", Q), None if c is None else vector_of("c", c)
+    b_ub, endless = _without_infinities(b_ub)
     (upper, upper_sides), (equal, equal_sides) = _rows(*names, A_ub, b_ub), _rows("A_eq", "b_eq", A_eq, b_eq)
-    pairs = _bounds(bounds)
+    pairs = bounds_of(bounds)
+    notes = bounds_notes(bounds, pairs)
     # What each argument says of the number of variables.
     sizes = [
         ("Q", hessian.square_order("Q") if hessian else 0, "row"),
@@ -87,7 +91,11 @@ def system_from_arrays(
         builder.set_bounds(name, lower, higher)
     box = builder.program()
     forms = map(Affine, upper.negated().sparse_rows(), upper_sides)
-    constraints = list(map(Constraint, forms, numbered("l", upper.height)))
+    slacks = numbered("l", upper.height)
+    constraints = [row for k, row in enumerate(map(Constraint, forms, slacks)) if k not in endless]
+    if endless:
+        left_out = listed([slacks[k] for k in sorted(endless)])
+        notes += (f"where {names[1]} is infinite, a row has no slack and no multiplier: {left_out}",)
     for index, form in enumerate(map(Affine, equal.sparse_rows(), map(neg, equal_sides))):
         is_short = len(form.coefficients) <= _SPELLED_TERMS
         constraints.append(
@@ -101,8 +109,8 @@ def system_from_arrays(
         )
     elif maximize:
         raise InputError("maximize needs an objective", hint="give c or Q")
-    zeros = _conditions(conditions, order + upper.height)
-    return stated(variables, (*constraints, *box.constraints), zeros, box.free, objectives)
+    zeros = _conditions(conditions, order + upper.height, {order + k for k in endless})
+    return stated(variables, (*constraints, *box.constraints), zeros, box.free, objectives, notes=notes)
 
 
 def spanned_by(points: object = None, rays: object = None, lines: object = None) -> Generators | Polyhedron:
@@ -126,13 +134,30 @@ def spanned_by(points: object = None, rays: object = None, lines: object = None)
 def _rows(left_name: str, right_name: str, left: object, right: object) -> tuple[Table, list[Fraction]]:
     if (left is None) != (right is None):
         raise InputError(f"{left_name} and {right_name} go together: give both or neither")
-    table = table_of(left_name, () if left is None else left)
+    items = None if len(getattr(left, "shape", ())) == 2 else items_of(left)
+    is_flat = items is not None and len(items) and items_of(items[0]) is None
+    table = table_of(left_name, () if left is None else [items] if is_flat else left)
     if table.height and not table.width:
         raise InputError(f"{left_name} has rows, but no columns")
     reason = f"{left_name} has {counted(table.height, 'row')}"
     return table, vector_of(right_name, () if right is None else right).vector(
         right_name, table.height, reason
     )
+
+
+def _without_infinities(sides: object) -> tuple[object, set[int]]:
+    """The right-hand sides with 0 in place of infinity, and the rows that had it."""
+    items = items_of(sides)
+    refuse(size_fault(0, 0 if items is None else len(items)))
+    entries = [sides] if items is None else list(items)
+    # A row or a column of a matrix.
+    if entries and (first := items_of(entries[0])) is not None:
+        rows = list(map(items_of, entries))
+        entries = (
+            list(first) if not rows[1:] else [r[0] if r is not None and len(r) == 1 else r for r in rows]
+        )
+    endless = {k for k, entry in enumerate(entries) if is_infinity(entry, math.inf)}
+    return [0 if k in endless else entry for k, entry in enumerate(entries)] if endless else sides, endless
 
 
 def _products(hessian: Table) -> Products:
@@ -152,7 +177,9 @@ def _products(hessian: Table) -> Products:
     return {divmod(cell, width): value for cell, value in zip(above, values, strict=True) if value}
 
 
-def _conditions(value: object, count: int) -> tuple[tuple[int, ...], ...]:
+def _conditions(value: object, count: int, never_zero: set[int]) -> tuple[tuple[int, ...], ...]:
+    """The factors that are `never_zero` belong to rows that were left out, so later ones move up."""
+    gaps = sorted(never_zero)
     hint = "each is a tuple of indices from 0, into the variables followed by the rows of A_ub"
     if value is not None and not isinstance(value, Iterable):
         raise InputError("conditions must be a list of tuples", hint=hint)
@@ -166,28 +193,7 @@ def _conditions(value: object, count: int) -> tuple[tuple[int, ...], ...]:
             raise InputError(
                 f"conditions[{index}] needs one or more indices from 0 to {count - 1}", hint=hint
             )
-        found.append(factors)
+        if never_zero.issuperset(factors):
+            raise InputError(f"conditions[{index}] cannot hold: each of its rows has an infinite right side")
+        found.append(tuple(k - bisect(gaps, k) for k in factors if k not in never_zero))
     return tuple(dict.fromkeys(found))
-
-
-def _bounds(value: object) -> list[tuple[Bound, Bound]]:
-    """One pair for all variables, or one for each. None and infinity mean no bound."""
-    items = () if value is None else items_of(value)
-    is_one_pair = items is not None and len(items) == 2 and items_of(items[0]) is None
-    pairs = [items] if is_one_pair or items is None else list(map(items_of, items))
-    found = []
-    for index, pair in enumerate(pairs):
-        name = f"bounds[{index}]" if items is not None and not is_one_pair else "bounds"
-        if pair is None or len(pair) != 2:
-            raise InputError(f"{name} must be a pair (lower, upper)", hint="None is no bound")
-        found.append((_bound(f"{name}[0]", pair[0], -math.inf), _bound(f"{name}[1]", pair[1], math.inf)))
-    return found or [(ZERO, math.inf)]
-
-
-def _bound(name: str, entry: object, infinity: float) -> Bound:
-    if entry is None or (items_of(entry) is None and entry == infinity):
-        return infinity
-    try:
-        return Fraction(*ratio_of(entry))
-    except NumberError as error:
-        raise InputError(f"{name}: {error}", hint="None is no bound") from None
