@@ -192,3 +192,19 @@ def test_other_jobs_are_refused_by_name(job):
 )
 def test_refusals(text, where, words):
     assert_refused(lambda: read(text), where, words)
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "word"),
+    [
+        ("linearity 1 1\nlinearity 1 2\n" + BODY, 2, "linearity"),
+        ("equality 1 1\n" + BODY + "linearity 1 2", 2 + BODY.count("\n"), "linearity"),
+        (BODY + "nonnegative", 1 + BODY.count("\n"), "nonnegative"),
+    ],
+)
+def test_what_lrs_reads_otherwise_gets_a_note(text, line, word):
+    (note,) = parse(text, "ine").notes
+    assert note.startswith(f"<text>:{line}: ")
+    assert word in note
+    assert "lrs" in note
+    assert parse("linearity 2 1 2\nnonnegative\n" + BODY + "nonnegative", "ine").notes == ()

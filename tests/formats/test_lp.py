@@ -20,7 +20,7 @@ def program(objective="x + y", constraints="", rest=""):
     "text",
     [
         "\\ a comment\nMAXIMIZE\n obj: 2 y - x \\ more\nSUBJECT TO\n c: y + x <= 4\nEND",
-        "max 2y-x\nst c:y+x<4\nend",
+        "max 2y -x\nst c:y+x<4\nend",
         "\\* a *\\ max 2 y \\* b *\\ - x\nst\n\\* d: x <= 1 \\ e\nBounds *\\ c: y + x <= 4\nend",
         "\\**** never closed\nmax 2 y - x\n\\* rows *\\\nst\n c: y + x <= 4\nend",
         "Problem\n  min-cost\n\nMaximize 2 y - x\nst\nLazy Constraints 2\n c: y + x <= 4\nend",
@@ -245,3 +245,18 @@ def test_the_quick_count_of_a_long_file_sees_variables_alone(count):
     else:
         with pytest.raises(InputError, match="limit"):
             parse(text, "lp")
+
+
+@pytest.mark.parametrize("name", ["A-B", "x-1", "flow[a]-b", "New-York-2"])
+def test_what_gurobi_reads_as_one_name_gets_a_note(name):
+    (note,) = parse(f"min y\nst\n c-1: y - z >= 1e-3\n d: y + 2 {name} + p-q >= 1\nend", "lp").notes
+    assert note.startswith(f"<text>:4: '{name}' is read as a difference")
+    assert "Gurobi" in note
+
+
+def test_other_hyphens_get_no_note():
+    assert parse("min y \\ a-b\nst\n c-1: y- z -w + f[a-b] >= 1e-3\nend", "lp").notes == ()
+
+
+def test_a_bound_on_a_name_of_gurobi_is_refused_as_that():
+    assert_refused(lambda: read("min A-B\nbounds\n A-B <= 4\nend"), "3:3", "Gurobi")

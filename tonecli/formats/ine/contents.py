@@ -52,6 +52,7 @@ class Contents(Scanner):
         self.redund_range = "0", "0"
         self.objectives: list[Objective] = []
         self.notes: list[str] = []
+        self._skipped = self._linearity_lines = 0
         self.read_preamble()
         self.table = self.read_rows()
         self.read_options(self.table.width)
@@ -122,12 +123,19 @@ class Contents(Scanner):
             elif keyword in ("begin", "end"):
                 raise self.error(f"a second {keyword}: a file holds one problem")
             else:
+                if keyword == "nonnegative" and keyword not in self.keywords:
+                    self.add_note("nonnegative adds x >= 0 here, but lrs heeds it only before begin")
                 self.read_option("ignored the option")
 
     def read_option(self, if_unknown: str) -> None:
         """One of those that may stand on either side of the rows."""
         keyword = self.token.lower()
         if keyword in _LINEARITY:
+            self._linearity_lines += 1
+            if self._linearity_lines == 2:
+                self.add_note(
+                    "these rows add to those of the linearity above, but lrs keeps only the last line"
+                )
             self.linearity += self.read_list("row number")
         elif keyword in ("project", "eliminate"):
             if "project" in self.keywords or "eliminate" in self.keywords:
@@ -177,11 +185,14 @@ class Contents(Scanner):
         if inner := _INNER_KEYWORD.search(line):
             hint = f"start a line with {inner[1]} and its numbers, or put * before a comment"
             raise self.error(f"this line could be text, or could state {inner[1]}", hint)
-        if len(self.notes) <= _MAX_NOTES:
-            is_last = len(self.notes) == _MAX_NOTES
-            note = "skipped more text from here on" if is_last else f"{what} {quoted(line)}"
-            self.notes.append(self.source.note(note, start))
+        self._skipped += 1
+        if self._skipped <= _MAX_NOTES + 1:
+            is_last = self._skipped > _MAX_NOTES
+            self.add_note("skipped more text from here on" if is_last else f"{what} {quoted(line)}")
         self.jump(start + len(line))
+
+    def add_note(self, note: str) -> None:
+        self.notes.append(self.source.note(note, self.match.start()))
 
 
 def _take_numbers(words: Scanner, keyword: Token, count: int, noun: str, hint: str) -> list[Token]:

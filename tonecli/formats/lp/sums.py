@@ -38,6 +38,9 @@ _TWO = re.compile(r"2(?:\.0*)?")
 _BRACKETS_HINT = "as in: [ x^2 + 4 x * y ] / 2"
 # CPLEX allows these signs in a name, but beside a variable `stem` they are more likely arithmetic.
 _DOUBTFUL_NAME = re.compile(r"(?P<stem>.+)/[0-9.]+|\([0-9./]*(?P<factor>.+)\)")
+# Gurobi ends a name only at a space.
+_HYPHENATED = re.compile(rf"{NAME}(?:-(?:{_IN_NAME}|[\[\]])+)+")
+_HYPHEN_HINT = "write _ for a hyphen in a name, and spaces around a minus"
 
 
 class SumReader(Scanner):
@@ -50,6 +53,7 @@ class SumReader(Scanner):
         self._coefficient = cache(_quotient)
         self._first_uses: list[Token] = []
         self._constants: list[Token] = []
+        self._hyphenated: Token | None = None
 
     @property
     def kind(self) -> str | None:
@@ -104,7 +108,9 @@ class SumReader(Scanner):
                 raise self.error(fault)
             variables[name] = len(variables)
             self._first_uses.append(self.match)
-        self.take()
+        use = self.take()
+        if self.token == "-" and use.end() == self.match.start() and not self._hyphenated:
+            self._hyphenated = _HYPHENATED.match(self.source.text, use.start())
         return variables[name]
 
     def check_names(self) -> None:
@@ -124,11 +130,18 @@ class SumReader(Scanner):
         if divisions:
             note = f"{quoted(divisions[0][0])} is read as a name, not as a division"
             self.builder.notes.append(self.source.note(note, divisions[0].start()))
+        if word := self._hyphenated:
+            note = (
+                f"{quoted(word[0])} is read as a difference, as CPLEX does, but Gurobi reads it as one name"
+            )
+            self.builder.notes.append(self.source.note(f"{note}; {_HYPHEN_HINT}", word.start()))
 
     def expected(self, what: str, hint: str | None = None) -> InputError:
         """Something is missing. If a line has just ended, it is missing there."""
         if self.starts_line():
             return self.error(f"expected {what} after {quoted(self.previous[0])}", hint, self.previous)
+        if self.token == "-" and _HYPHENATED.match(self.text, self.previous.start()):
+            hint = f"only Gurobi allows this name; {_HYPHEN_HINT}"
         return self.error(f"expected {what}, but found {quoted(self.token)}", hint)
 
     def _read_brackets(self, products: Products, is_negative: bool, divisor: int) -> None:
