@@ -17,7 +17,8 @@ from tonecli.model.result import ControlResult, Piece, blank, stopped
 from tonecli.runtime.context import Context
 from tonecli.solvers import sets
 from tonecli.solvers.helpers import solve_plain
-from tonecli.transforms.plain import plain_form
+from tonecli.transforms.kuhn_tucker import optimal_replies
+from tonecli.transforms.plain import plain_form, split_boxes
 from tonecli.transforms.reduction import Reduction
 
 RESULT = ControlResult
@@ -44,7 +45,8 @@ def solve(problem: System, context: Context) -> ControlResult:
 
 def _shadow(problem: System, context: Context) -> ControlResult:
     """The pieces of the system, over the problem's own variables."""
-    reduction = system(problem)
+    # Free factors are left to `sets`, as the plain form would cut each piece where one is zero.
+    reduction = (split_boxes(problem) if problem.box_conditions else Reduction(problem)).then(optimal_replies)
     found = solve_plain(problem, reduction, sets.solve, context)
     result = replace(blank(ControlResult, problem, found.status), reason=found.reason, trace=found.trace)
     # Until all pieces are known, any generator may yet turn out to be redundant.

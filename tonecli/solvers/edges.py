@@ -1,4 +1,7 @@
-"""Two generators are adjacent if they are the only ones on the least face that holds both."""
+"""Two generators are adjacent if they are the only ones on the least face that holds both.
+
+The planes on which a free factor is zero cut the solutions into cells, and the faces are those of the cells.
+"""
 
 from __future__ import annotations
 
@@ -6,9 +9,10 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from operator import and_
 
-from tonecli.exact.linear import Form, dense, echelon
+from tonecli.exact.linear import dense, echelon
 from tonecli.exact.rows import Rows
 from tonecli.model.problem import Cone, System
+from tonecli.solvers.pieces import Sides
 
 
 def edges(
@@ -17,10 +21,15 @@ def edges(
     """The pairs whose edge lies in the solution set, in rising order. Sets of generators are bit sets."""
     size, is_cone, rows = len(problem.variables), isinstance(problem, Cone), vertices + rays
     forms = problem.coordinate_forms
-    signed = [k for k in range(len(forms)) if k >= size or k not in problem.free]
-    planes = Rows(tuple(dense(forms[k].terms, 1 + size)) for k in signed)
-    zeros = [{signed[i] for i in found} for found in planes.incidence(rows, poll)]
-    conditions = _with_sides(problem, forms, rows, zeros)
+    walls = [k for k in range(len(forms)) if k not in problem.free] + problem.free_factors
+    planes = Rows(tuple(dense(forms[k].terms, 1 + size)) for k in walls)
+    zeros = [{walls[i] for i in found} for found in planes.incidence(rows, poll)]
+    sides = Sides(problem, problem.free_factors)
+    for own, support in zip(zeros, map(sides.support, rows), strict=True) if sides.parts else ():
+        poll()
+        own.update(k for parts in sides.parts for k in parts if not support >> k & 1)
+    # The two ends lie in one cell.
+    conditions = sides.conditions + sides.parts
     faces = {k: bytearray(len(rows) // 8 + 1) for k in set().union(*zeros)}
     for number, own in enumerate(zeros):
         for k in own:
@@ -43,27 +52,6 @@ def edges(
             if reduce(and_, map(on.__getitem__, common), everyone) == 1 << first | 1 << second:
                 found.append((first, second))
         yield from reversed(found)
-
-
-def _with_sides(problem: System, forms: list[Form], rows: Rows, zeros: list[set[int]]) -> list[Sequence[int]]:
-    """The conditions, after a free factor and the form between two bounds have got coordinates in `zeros`.
-
-    Each has two, its positive and its negative part.
-    """
-    conditions: list[Sequence[int]] = list(problem.conditions)
-    split: list[tuple[Form, int | None]] = [(forms[k], k) for k in problem.free_factors]
-    for lower, upper, form in problem.box_conditions:
-        if not all({lower, upper} <= own for own in zeros):
-            positive = len(forms) + 2 * len(split)
-            conditions += [(lower, positive), (upper, positive + 1)]
-            split.append((form.in_integers(), None))
-    for number, (integers, factor) in enumerate(split):
-        positive = len(forms) + 2 * number
-        for own, value in zip(zeros, map(integers.numerator, rows), strict=True):
-            own.update([positive] * (value <= 0), [positive + 1] * (value >= 0))
-            if factor is not None and not value:
-                own.add(factor)
-    return conditions
 
 
 def _in_enough(sets: Sequence[int], needed: int, everyone: int) -> int:

@@ -6,12 +6,12 @@ coordinates and sets of points are both bit sets here.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from operator import and_, or_
 
 from tonecli.exact.bit_sets import holders, members
-from tonecli.exact.linear import Form
+from tonecli.exact.linear import Form, Vector, entries
 from tonecli.exact.rows import Rows
 from tonecli.model.problem import System
 from tonecli.runtime.context import Context
@@ -20,19 +20,53 @@ _BATCH = 1 << 14
 
 
 def supports(rows: Rows, problem: System, poll: Callable[[], None]) -> list[int]:
-    """For each row, the factors of conditions that are not zero on it."""
-    factors = {factor for condition in problem.conditions for factor in condition}
+    """For each row, the factors of conditions that are not zero on it. Some may be `Sides`."""
+    sides = Sides(problem)
+    factors = {factor for condition in sides.conditions for factor in condition}
     coordinates = problem.coordinate_forms if factors else []
     forms = [form if k in factors else Form(()) for k, form in enumerate(coordinates)]
     found: list[int] = []
     for first in range(0, len(rows), _BATCH):
         poll()
-        found += rows[first : first + _BATCH].supports(forms)
+        batch = rows[first : first + _BATCH]
+        plain = batch.supports(forms)
+        found += map(or_, plain, map(sides.support, batch)) if sides.parts else plain
     return found
 
 
 def breaks_condition(support: int, problem: System) -> bool:
-    return any(all(support >> factor & 1 for factor in condition) for condition in problem.conditions)
+    """Of a plain problem."""
+    return _breaks(support, problem.conditions)
+
+
+def _breaks(support: int, conditions: Iterable[Sequence[int]]) -> bool:
+    return any(all(support >> factor & 1 for factor in condition) for condition in conditions)
+
+
+class Sides:
+    """Two more coordinates, its positive and its negative part, for each form that may have either sign.
+
+    Those are the forms between two bounds, whose conditions thus become plain, and any `free_factors`.
+    """
+
+    def __init__(self, problem: System, free_factors: Sequence[int] = ()) -> None:
+        coordinates = problem.coordinates if problem.box_conditions else []
+        # Between equal bounds the form may be anything.
+        boxes = [
+            box
+            for box in problem.box_conditions
+            if coordinates[box.lower].constant + coordinates[box.upper].constant
+        ]
+        self._forms = [box.form.in_integers() for box in boxes] + entries([1 + j for j in free_factors])
+        first = len(problem.variables) + len(problem.inequalities)
+        self.parts = [(k, k + 1) for k in range(first, first + 2 * len(self._forms), 2)]
+        self.conditions = list(problem.conditions)
+        for box, (positive, negative) in zip(boxes, self.parts, strict=False):
+            self.conditions += [(box.lower, positive), (box.upper, negative)]
+
+    def support(self, row: Vector) -> int:
+        values = zip(self.parts, (form.numerator(row) for form in self._forms), strict=True)
+        return sum(1 << parts[value < 0] for parts, value in values if value)
 
 
 class Compatibility:
@@ -94,8 +128,8 @@ def shape(
 
     A piece holds one of the first `anchors`. A union of faces is convex only if it is one face.
     """
-    used = supports(rows, problem, context.poll)
-    is_convex = not breaks_condition(reduce(or_, used, 0), problem)
+    used, conditions = supports(rows, problem, context.poll), Sides(problem).conditions
+    is_convex = not _breaks(reduce(or_, used, 0), conditions)
     if not context.options.get("pieces"):
         return is_convex, None
-    return is_convex, Compatibility(used, problem.conditions).maximal_sets((1 << anchors) - 1, context.poll)
+    return is_convex, Compatibility(used, conditions).maximal_sets((1 << anchors) - 1, context.poll)
