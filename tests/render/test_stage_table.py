@@ -1,9 +1,11 @@
 import re
 
 import pytest
+from rich.table import Table
 
 import tonecli
 from support.command import EXAMPLES, PAPER, solve, tone
+from tonecli.render import text_table
 from tonecli.render.display import Display
 from tonecli.render.report import Report
 from tonecli.render.stage_table import stage_grid
@@ -73,6 +75,20 @@ def test_with_styles_the_same_cells_are_underlined():
     text = drawn(Display(width=200, styles=True))
     assert "_" not in text
     assert re.sub(r"\x1b\[\d*m", "", re.sub(r" \x1b\[4;31m(\d)\x1b\[0m ?", r"_\1_", text)) == TABLE
+
+
+@pytest.mark.parametrize("width", [None, 40])
+def test_pages_leave_no_seam(width, monkeypatch):
+    whole = drawn(Display(width=width))
+    monkeypatch.setattr(text_table, "_PAGE_CELLS", 30)
+    assert drawn(Display(width=width)) == whole
+
+
+def test_rich_draws_both_tables_in_a_pipe(monkeypatch):
+    heights, draw = [], Table.__rich_console__
+    monkeypatch.setattr(Table, "__rich_console__", lambda *a: heights.append(a[0].row_count) or draw(*a))
+    tone("solve", PAPER)
+    assert heights == [22, 5]
 
 
 def test_a_number_wider_than_the_terminal_is_whole():

@@ -37,8 +37,7 @@ def printable(text: str) -> str:
 
 def width_of(text: str) -> int:
     """The terminal cells that printable text takes."""
-    # The signs of our own tables do not need Rich, which is slow to import.
-    if text.replace("λ", "l").replace("│", "|").isascii():
+    if text.isascii():
         return len(text)
     from rich.cells import cell_len
 

@@ -7,9 +7,9 @@ from itertools import chain
 
 from tonecli.render.canonical_form import preamble
 from tonecli.render.display import Display
+from tonecli.render.grid import Grid
 from tonecli.render.report import Report
 from tonecli.render.stage_table import stage_grid, survivors_line
-from tonecli.render.text_table import table_chunks
 
 # More numbers than this are listed as they come, without the work of lining them up.
 _MOST_ALIGNED_CELLS = 4000
@@ -34,7 +34,7 @@ def _paragraphs(report: Report) -> Iterator[Iterator[str]]:
 
             yield _prose(trace_lines(trace, report), display)
         if report.table:
-            yield table_chunks(stage_grid(trace, report), display)
+            yield _table(stage_grid(trace, report), display)
         yield _prose([survivors_line(trace)], display)
     yield chain(_prose(report.summary.opening(), display), _answers(report))
     yield _prose(report.summary.remarks(), display)
@@ -49,7 +49,13 @@ def _answers(report: Report) -> Iterator[str]:
         for label, row in answers.labelled_rows():
             yield f"{label}: {' | '.join(row)}\n"
     elif answers.cells:
-        yield from table_chunks(answers.grid(), display)
+        yield from _table(answers.grid(), display)
+
+
+def _table(grid: Grid, display: Display) -> Iterator[str]:
+    from tonecli.render.text_table import table_chunks
+
+    return table_chunks(grid, display)
 
 
 def _prose(lines: Iterable[str], display: Display) -> Iterator[str]:

@@ -1,41 +1,86 @@
-"""A Grid as lines of text. Nothing is cut or wrapped: a wide table comes in blocks of columns."""
+"""A Grid drawn as a Rich table. Nothing is cut or wrapped: a wide table comes in blocks of columns."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from tonecli.render.display import Display, width_of
+from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions, RenderResult
+from rich.segment import Segment
+from rich.style import Style
+from rich.table import Table
+
+from tonecli.render.display import Display
 from tonecli.render.grid import Grid, column_blocks
+
+_HEADING = Style(bold=True)
+_UNDERLINED = Style(underline=True, color="red")
+_NOT_COMPUTED = Style(dim=True)
+# Rich holds a table whole. A long one comes in pages of so many cells, and a run can stop between them.
+_PAGE_CELLS = 2000
+
+
+class _Cell(NamedTuple):
+    """Text that is never markup. Rich's `Text` would drop the margin, and takes several times as long."""
+
+    text: str
+    style: Style | None = None
+    # It stands on either side: a space, or the marks of `_1_` where there are no styles.
+    margin: str = ""
+
+    def __rich_console__(self, _: Console, options: ConsoleOptions) -> RenderResult:
+        room = options.max_width - cell_len(self.text) - 2 * len(self.margin)
+        before = " " * (room if options.justify == "right" else 0) + self.margin
+        if self.style:
+            return Segment(before), Segment(self.text, self.style), Segment(self.margin)
+        return (Segment(before + self.text + self.margin),)
 
 
 def table_chunks(grid: Grid, display: Display) -> Iterator[str]:
-    """Labels stand to the left. Numbers stand to the right, with a margin for the marks of `_1_`."""
+    """Labels stand to the left, and numbers to the right."""
     names = [display.text(name) for name in grid.header]
-    sizes = [max([width_of(name), *(len(row[j]) for row in grid.rows)]) for j, name in enumerate(names)]
+    sizes = [max([cell_len(name), *(len(row[j]) for row in grid.rows)]) for j, name in enumerate(names)]
     for row, column in grid.underlined:
         sizes[column] = max(sizes[column], len(grid.rows[row][column]) + 1)
-    divider = f" {display.sign('│', '|')}" if grid.ruled else "  "
+    widths = [size + (1 if column == grid.labels - 1 else 2) for column, size in enumerate(sizes)]
+    divider = _Cell(f" {display.sign('│', '|')}" if grid.ruled else "  ")
 
-    def cell(text: str, column: int, style: str = "") -> str:
-        room = " " * (sizes[column] - width_of(text))
-        if style and display.styles:
-            from rich.style import Style
+    def cell(text: str, column: int, style: Style | None) -> _Cell:
+        margin = "" if column < grid.labels else "_" if style is _UNDERLINED and not display.styles else " "
+        return _Cell(text, style if display.styles else None, margin)
 
-            text = Style.parse(style).render(text)
-        if column < grid.labels:
-            return text + room + (" " if column == grid.labels - 1 else "  ")
-        mark = "_" if "underline" in style and not display.styles else " "
-        return (divider if column in grid.group_starts else "") + room + mark + text + mark
-
-    def style_at(row: int, column: int) -> str:
+    def style_at(row: int, column: int) -> Style | None:
         if (row, column) in grid.underlined:
-            return "underline red"
+            return _UNDERLINED
         if column < grid.labels - 1:
-            return "bold"
-        return "dim" if grid.rows[row][column] == "*" else ""
+            return _HEADING
+        return _NOT_COMPUTED if grid.rows[row][column] == "*" else None
 
-    widths = [width_of(cell(name, column)) for column, name in enumerate(names)]
-    for number, block in enumerate(column_blocks(widths, grid.labels, display.width)):
-        yield "\n" * (number > 0) + "".join(cell(names[j], j, "bold") for j in block).rstrip() + "\n"
-        for row, texts in enumerate(grid.rows):
-            yield "".join(cell(texts[j], j, style_at(row, j)) for j in block).rstrip() + "\n"
+    def page(block: Sequence[int], rows: range) -> Table:
+        table = Table(box=None, padding=0, show_header=rows.start == 0, header_style=None)
+        for j in block:
+            if j in grid.group_starts:
+                table.add_column(divider, width=len(divider.text))
+            heading = cell(names[j], j, _HEADING)
+            table.add_column(heading, width=widths[j], justify="left" if j < grid.labels else "right")
+        for i in rows:
+            cells = []
+            for j in block:
+                cells += [divider] * (j in grid.group_starts)
+                cells.append(cell(grid.rows[i][j], j, style_at(i, j)))
+            table.add_row(*cells)
+        return table
+
+    spans = [width + len(divider.text) * (j in grid.group_starts) for j, width in enumerate(widths)]
+    console = Console(width=sum(spans), height=1, legacy_windows=False)
+    for number, block in enumerate(column_blocks(spans, grid.labels, display.width)):
+        length = _PAGE_CELLS // len(block) + 1
+        for first in range(0, len(grid.rows) or 1, length):
+            table = page(block, range(len(grid.rows))[first : first + length])
+            yield "\n" * (number > 0 and first == 0) + _drawn(table, console)
+
+
+def _drawn(table: Table, console: Console) -> str:
+    text = "".join(style.render(text) if style else text for text, style, _ in console.render(table))
+    return "".join(line.rstrip(" ") + "\n" for line in text.split("\n")[:-1])
