@@ -196,17 +196,17 @@ def test_a_terminal_gets_its_width_and_styles(environment, styled):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "unused"),
+    ("arguments", "used"),
     [
-        (["solve", PAPER, "--json"], {"rich", "flint", "matplotlib"}),
-        (["solve", PAPER], {"rich", "flint", "matplotlib"}),
-        (["solve", EXAMPLES / "cube.ine", "--format", "ext"], {"rich", "lark"}),
-        (["lcp", EXAMPLES / "lcp.M.txt", EXAMPLES / "lcp.q.txt"], {"lark", "numpy"}),
+        (["solve", PAPER], {"lark", "rich"}),
+        (["solve", PAPER, "--json"], {"lark"}),
+        (["solve", EXAMPLES / "cube.ine", "--format", "ext"], set()),
+        (["convert", EXAMPLES / "cube.ine", "--to", "cone"], set()),
+        (["lcp", EXAMPLES / "lcp.M.txt", EXAMPLES / "lcp.q.txt"], {"rich"}),
     ],
 )
-def test_a_run_imports_only_what_it_needs(arguments, unused):
+def test_a_run_imports_only_what_it_needs(arguments, used):
     with process(*arguments, python=["-X", "importtime"]) as child:
         imported = set(re.findall(r"\| +(\w+)", child.communicate()[1].decode()))
     assert child.returncode == 0
-    assert "click" in imported
-    assert not imported & unused
+    assert imported & {"click", "lark", "rich", "flint", "highspy", "numpy", "matplotlib"} == {"click", *used}

@@ -87,7 +87,7 @@ def test_a_phase_that_never_polls_is_stopped_all_the_same(monkeypatch):
 
 def test_the_time_limit_holds_for_reading(monkeypatch):
     monkeypatch.setattr(answer, "_READING_GRACE", 0)
-    monkeypatch.setattr("tonecli.language.read_cone", forever)
+    monkeypatch.setattr("tonecli.language.reader.read_cone", forever)
     done = solve("x <= 1", "--json", "--time-limit", "0.1")
     assert (done.code, done.out, "time limit" in done.err) == (3, "", True)
 

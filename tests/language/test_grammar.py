@@ -1,56 +1,47 @@
-"""The tables that the build saves are those of the grammar, and give the trees that Lark gives."""
+"""Lark parses a file by grammar/cone.lark, whose rules are the statements of the language."""
 
-import shutil
-import subprocess
-import sys
+import re
+from pathlib import Path
 
-import lark
 import pytest
 
 from tonecli.formats import parse
-from tonecli.language import grammar, lexer
-from tonecli.language.lexer import plain_text, tokens
-from tonecli.language.syntax import Node, trees
+from tonecli.language import lexer, parser
+from tonecli.language.names import KEYWORDS
+
+GRAMMAR = (Path(__file__).parents[2] / "grammar" / "cone.lark").read_text("utf-8")
+# The comment above the rule of each statement starts with examples.
+EXAMPLES = [
+    (rule, example)
+    for rule in re.search(r"\?statement: (.*)", GRAMMAR)[1].split(" | ")
+    for example in re.split(" {2,}", re.search(rf"\n\n// (.*)\n(?://.*\n)*{rule}:", GRAMMAR)[1])
+]
 
 
-@pytest.fixture
-def built(tmp_path, monkeypatch):
-    """The grammar's folder as the build leaves it."""
-    shutil.copy(grammar._path("cone.lark"), tmp_path)
-    subprocess.run([sys.executable, grammar.__file__, tmp_path / "cone.tables.json"], check=True)
-    monkeypatch.setattr(grammar, "_FOLDERS", [tmp_path])
-    monkeypatch.setattr(lexer, "_token_pattern", lexer._token_pattern.__wrapped__)
-    grammar.tables.cache_clear()
-    yield tmp_path
-    grammar.tables.cache_clear()
+def rules(text):
+    text = lexer.plain_text(text)
+    return [tree.data for tree in parser.parse_trees(lexer.tokens(text, 0, len(text)))]
 
 
-def test_saved_tables_need_no_lark(built, monkeypatch):
-    monkeypatch.setitem(sys.modules, "lark", None)
-    assert parse("x >= 1").variables == ("x",)
+@pytest.mark.parametrize(("rule", "example"), EXAMPLES)
+def test_each_example_of_the_grammar_is_parsed_by_its_rule(rule, example):
+    assert rules(example) == [rule]
 
 
-def test_a_bare_checkout_makes_its_own(built):
-    (built / "cone.tables.json").unlink()
-    assert parse("x >= 1").variables == ("x",)
+@pytest.mark.parametrize("text", ["x + y", "var x >= 0", "min x = y", "x _|_ y _|_ z", "2x, y >= 0"])
+def test_what_is_no_statement_fits_no_rule(text):
+    assert rules(text) == ["near_miss"]
 
 
-def test_a_changed_grammar_counts_at_once(built):
-    path = built / "cone.lark"
-    path.write_text(path.read_text("utf-8").replace('OVER: "/"', 'OVER: "÷"'), "utf-8")
-    assert parse("x÷2 >= 1") == parse("0.5x >= 1")
+@pytest.mark.parametrize("word", sorted(KEYWORDS))
+def test_the_words_that_the_writer_avoids_are_keywords_of_the_grammar(word):
+    assert rules(f"{word.upper()} x") in (["declaration"], ["objective"])
 
 
-@pytest.mark.parametrize(
-    "statement", ["var x1..x3, y", "c: -2^-x² + 3(a + b)/4 - c - d*e <= 1 _|_ x y", "min x"]
-)
-def test_the_tree_is_that_of_lark(statement):
-    def as_lark(node):
-        return lark.Tree(node.type, [*map(as_lark, node.parts)]) if isinstance(node, Node) else node.text
-
-    text = plain_text(statement)
-    found = list(tokens(text, 0, len(text)))
-    parser = lark.Lark(grammar._grammar().decode(), start="statement", parser="lalr").parse_interactive("")
-    for token in found[:-1]:
-        parser.feed_token(lark.Token(token.type, token.text))
-    assert [*map(as_lark, trees(found))] == [parser.feed_eof()]
+def test_a_changed_grammar_counts_at_once(tmp_path, monkeypatch):
+    assert len(parse("x <= 1 <= y").constraints) == 2
+    changed = GRAMMAR.replace("member (COMPARISON member)+", "member COMPARISON member")
+    (tmp_path / "cone.lark").write_text(changed, "utf-8")
+    monkeypatch.setattr(parser, "_GRAMMARS", [tmp_path / "cone.lark"])
+    monkeypatch.setattr(parser, "_parser", parser._parser.__wrapped__)
+    assert rules("x <= 1; x <= 1 <= y") == ["relation", "near_miss"]

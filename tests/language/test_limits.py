@@ -6,7 +6,7 @@ import pytest
 
 from support.reading import assert_refused
 from tonecli.formats import limits, parse
-from tonecli.language import expressions
+from tonecli.language import syntax
 
 
 def names(stem, count):
@@ -72,9 +72,7 @@ LATE = {
 @pytest.mark.parametrize("case", LATE)
 def test_a_long_file_is_refused_without_parsing_its_start(case, monkeypatch):
     ending, where = LATE[case]
-    monkeypatch.setattr(
-        expressions._Rules, "labelled_statement", lambda *_: pytest.fail("the start was parsed")
-    )
+    monkeypatch.setattr(syntax._Rules, "label", lambda *_: pytest.fail("the start was parsed"))
     text = "".join(f"c{k}: x1 + 2*x2 <= {k}\n" for k in range(10_000)) + ending
     assert_refused(lambda: parse(text), where, "limit")
 

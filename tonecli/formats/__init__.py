@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 # The module and the function that read each format.
 _READERS = {
-    "cone": ("language", "read_cone"),
+    "cone": ("language.reader", "read_cone"),
     "ine": ("formats.ine", "read_ine"),
     "ext": ("formats.ine", "read_ext"),
     "lp": ("formats.lp", "read_lp"),

@@ -41,9 +41,3 @@ if(TONE_SANITIZE)
 endif()
 
 install(TARGETS _native LIBRARY DESTINATION tonecli/kernel)
-
-# The parser's tables, which spare each run the import of Lark. An install without them works too.
-add_custom_command(OUTPUT cone.tables.json DEPENDS ../../grammar/cone.lark ../language/grammar.py
-  COMMAND Python::Interpreter "${PROJECT_SOURCE_DIR}/../language/grammar.py" cone.tables.json VERBATIM)
-add_custom_target(parser_tables ALL DEPENDS cone.tables.json)
-install(FILES "${PROJECT_BINARY_DIR}/cone.tables.json" DESTINATION tonecli/grammar)

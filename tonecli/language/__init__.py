@@ -1,43 +1,6 @@
 """The `.cone` language.
 
-The way through: `lexer` and `syntax` make a tree of each statement, by grammar/cone.lark; `expressions` works
-out its values; `statements` and `relations` say what it means, in `contents`; `assembly` makes the problem.
+The way through, in `reader`: `lexer` feeds `parser`, where Lark makes a tree of each statement by
+grammar/cone.lark; `expressions` evaluates the tree to a statement of `syntax`; `statements` and `relations`
+say what that means, in `contents`; `assembly` makes the problem.
 """
-
-from __future__ import annotations
-
-from dataclasses import replace
-
-from tonecli.formats.source import Source
-from tonecli.language.assembly import assemble
-from tonecli.language.lexer import plain_text
-from tonecli.language.mistakes import Mistake, PastLimit
-from tonecli.language.statements import read_contents
-from tonecli.language.typos import in_context
-from tonecli.model.problem import System
-
-# A shorter text is parsed to its end within a few seconds at worst.
-_LONG_FILE = 200_000
-_SHOWN_WARNINGS = 10
-
-
-def read_cone(source: Source) -> System:
-    text = plain_text(source.text)
-    try:
-        if len(text) > _LONG_FILE:
-            from tonecli.language.long_files import refuse_past_limits
-
-            refuse_past_limits(text)
-        contents = read_contents(text)
-        problem = assemble(contents)
-    except Mistake as raised:
-        mistake = raised if isinstance(raised, PastLimit) else in_context(text, raised)
-        start, end = mistake.where
-        raise source.error(mistake.message, start, end - start, mistake.hint) from None
-    notes = [
-        f"{source.position(contents.place(name, within).start)}: {message}"
-        for message, name, within in contents.warnings[:_SHOWN_WARNINGS]
-    ]
-    if len(contents.warnings) > _SHOWN_WARNINGS:
-        notes.append(f"{source.name}: and {len(contents.warnings) - _SHOWN_WARNINGS:,} more warnings")
-    return replace(problem, notes=tuple(notes))

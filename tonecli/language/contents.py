@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from tonecli.formats.limits import size_fault
 from tonecli.language.arithmetic import Arithmetic, Sum
-from tonecli.language.grammar import tables
 from tonecli.language.mistakes import Located, Mistake, PastLimit, Span, short
 from tonecli.language.names import canonical, is_numbered_slack
+from tonecli.language.parser import terminals
 
 _MEANINGS = {"var": "a variable", "free": "a free variable", "control": "a control"}
 
 
-class Declaration(NamedTuple):
+class Declared(NamedTuple):
     keyword: str
     spelling: str
     where: Span
@@ -57,7 +57,7 @@ class Contents:
     def __init__(self, text: str) -> None:
         self.text = text
         self.arithmetic = Arithmetic()
-        self.declared: dict[str, Declaration] = {}
+        self.declared: dict[str, Declared] = {}
         # Each slack with its number from 0, and those of them that the file names itself.
         self.slacks: dict[str, int] = {}
         self.named_slacks: set[str] = set()
@@ -84,7 +84,7 @@ class Contents:
     def is_followers(self, where: Located) -> bool:
         return self.follower is not None and where.start > self.follower.start
 
-    def declare(self, name: str, declaration: Declaration) -> None:
+    def declare(self, name: str, declaration: Declared) -> None:
         self._claim(name, declaration.where, "declare it once, with one of var, free and control")
         self.declared[name] = declaration
         self.check_size(len(self.declared), declaration.where)
@@ -123,7 +123,7 @@ class Contents:
 
     def spellings(self, where: Located) -> Iterator[re.Match[str]]:
         """The names in a stretch of the text, as they are typed."""
-        return re.compile(tables().terminals["NAME"]).finditer(self.text, where.start, where.end)
+        return re.compile(terminals()["NAME"]).finditer(self.text, where.start, where.end)
 
     def place(self, name: str, within: Located) -> Located:
         """The first mention of a name. Sums do not keep it, as only a mistake needs it."""

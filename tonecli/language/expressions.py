@@ -1,68 +1,23 @@
-"""From the syntax tree of a statement to a chain of values."""
+"""The values of the grammar's expressions."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from fractions import Fraction
 from math import log10
-from typing import Any, NamedTuple
 
 from tonecli.formats.limits import MAX_DIGITS, MAX_EXPONENT
 from tonecli.formats.numbers import NumberError, number_value
 from tonecli.language import typos
 from tonecli.language.arithmetic import Arithmetic, Expression, Rational, Sum, Term
-from tonecli.language.lexer import tokens
-from tonecli.language.mistakes import Located, Mistake, PastLimit, Token
+from tonecli.language.mistakes import Located, Mistake, PastLimit
 from tonecli.language.names import canonical, is_name_character
-from tonecli.language.syntax import Node, bottom_up, trees
+from tonecli.language.parser import Token
 
-_PLAIN_LINKS = {"≥": ">=", "≤": "<=", "==": "=", "⊥": "_|_"}
 _PLAIN_TERM = re.compile(r"([-+]?)[ \n]*(?=\w)([0-9./]*(?:(?<=[0-9])e-[0-9]+)?)[ *]*(\w*)[*^]?(\w*)")
 
 
-class Chain(NamedTuple):
-    """Expressions, and between each two a link: `<=`, `>=`, `=`, `_|_`, `,` or `..`."""
-
-    members: list[Expression]
-    links: list[str]
-
-    @property
-    def start(self) -> int:
-        return self.members[0].start
-
-    @property
-    def end(self) -> int:
-        return self.members[-1].end
-
-    def part(self, first: int, last: int) -> Chain:
-        return Chain(self.members[first : last + 1], self.links[first:last])
-
-
-class Statement(NamedTuple):
-    start: int
-    end: int
-    chain: Chain
-    keyword: str = ""
-    # Its text is the canonical name.
-    label: Token | None = None
-
-
-def statements(text: str, start: int, end: int, arithmetic: Arithmetic) -> Iterator[Statement]:
-    rules = _Rules(text, arithmetic)
-    terminals = {"NAME": rules.name, "NUMBER": rules.number, "TERMS": rules.terms}
-    for tree in trees(tokens(text, start, end)):
-        values: list[Any] = []
-        for node in bottom_up(tree):
-            if isinstance(node, Node):
-                first = -len(node.parts)
-                values[first:] = [getattr(rules, node.type)(*values[first:])]
-            else:
-                values.append(terminals[node.type](node) if node.type in terminals else node)
-        yield values[0]
-
-
-class _Rules:
+class ExpressionRules:
     """A method for each rule of the grammar. It is given the values of the parts, and uses them up."""
 
     def __init__(self, text: str, arithmetic: Arithmetic) -> None:
@@ -71,28 +26,10 @@ class _Rules:
         self._names: dict[str, str] = {}
         self._numbers: dict[str, Rational] = {"": 1, "+": 1, "-": -1}
 
-    def plain_statement(self, chain: Chain) -> Statement:
-        return Statement(chain.start, chain.end, chain)
-
-    def keyword_statement(self, keyword: Token, chain: Chain) -> Statement:
-        return Statement(keyword.start, chain.end, chain, keyword.text.lower())
-
-    def labelled_statement(self, name: Term, _: Token, chain: Chain) -> Statement:
-        label = Token("NAME", name.name or "", name.start, name.end)
-        return Statement(name.start, chain.end, chain, label=label)
-
-    def chain(self, first: Expression) -> Chain:
-        return Chain([first], [])
-
-    def extend_chain(self, chain: Chain, link: Token, member: Expression) -> Chain:
-        chain.links.append(_PLAIN_LINKS.get(link.text, link.text))
-        chain.members.append(member)
-        return chain
-
     def add(self, left: Expression, sign: Token | None, right: Expression) -> Sum:
         total = self._arithmetic.as_sum(left)
         total.end = right.end
-        return self._arithmetic.add(total, right, -1 if sign and sign.text == "-" else 1)
+        return self._arithmetic.add(total, right, -1 if sign == "-" else 1)
 
     def add_terms(self, left: Expression, right: Sum) -> Sum:
         return self.add(left, None, right)
@@ -120,7 +57,7 @@ class _Rules:
 
     def apply_sign(self, sign: Token, term: Term) -> Term:
         term.start = sign.start
-        if sign.text == "-":
+        if sign == "-":
             term.coefficient, term.name = -term.coefficient, None
         return term
 
@@ -166,10 +103,10 @@ class _Rules:
         return Term(start, end, 1, [factor], factor.degree)
 
     def number(self, token: Token) -> Term:
-        return Term(token.start, token.end, self._number(token.text, token), [])
+        return Term(token.start, token.end, self._number(token.value, token), [])
 
     def name(self, token: Token) -> Term:
-        name = self._name(token.text, token.start)
+        name = self._name(token.value, token.start)
         return Term(token.start, token.end, 1, [name], 1, name)
 
     def terms(self, run: Token) -> Sum:

@@ -8,15 +8,13 @@ from functools import cache
 
 from tonecli.formats.limits import MAX_NESTING
 from tonecli.language import typos
-from tonecli.language.grammar import tables
-from tonecli.language.mistakes import Mistake, PastLimit, Span, Token
-from tonecli.language.names import KEYWORDS, OBJECTIVE_KEYWORDS
+from tonecli.language.mistakes import Mistake, PastLimit, Span
+from tonecli.language.parser import KEYWORD_TYPES, Token, terminals
 
-LIST_LINKS = frozenset({",", ".."})
 SEPARATOR = r";|(?i:subject +to\b|s\. ?t(?:\.|\b))(?: *:)?"
 TOO_DEEP = f"brackets are nested deeper than the limit of {MAX_NESTING}"
 
-_LOOKALIKES = {"−": "-", "–": "-", "·": "*", "×": "*", "⋅": "*", "≧": "≥", "≦": "≤"}
+_LOOKALIKES = {"−": "-", "–": "-", "·": "*", "×": "*", "⋅": "*", "≧": "≥", "≦": "≤", "⟂": "⊥"}
 # No-break spaces, and the other widths that typeset formulas use.
 _SPACES = "\t\v\f\xa0\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u202f\u205f\u3000"
 # Only what can be read in one way: a short number, times a name, its square or a product of two.
@@ -25,9 +23,10 @@ _PLAIN_NAMES = r"[A-Za-z][A-Za-z0-9_]*(?:\^2|\*[A-Za-z][A-Za-z0-9_]*)?"
 _PLAIN_TERM = (
     rf" *(?:[-+][ \n]*)?(?:(?:{_PLAIN_NUMBER}(?: *\* *| +|(?![eE])))?{_PLAIN_NAMES}|{_PLAIN_NUMBER})"
 )
-_TERM_STARTS = frozenset({"NAME", "NUMBER", "SIGN"})
-_SUM_STARTS = frozenset({"END", "KEYWORD", "COLON", "LINK", "OPEN"})
-_OPERAND_ENDS = frozenset({"NAME", "NUMBER", "CLOSE", "SQUARED", "TERMS"})
+_TERM_STARTS = frozenset({"NAME", "NUMBER", "PLUS", "MINUS"})
+_LINKS = frozenset({"COMPARISON", "PERP", "COMMA", "DOTS"})
+_SUM_STARTS = frozenset({"END", "COLON", "LPAR", *_LINKS, *KEYWORD_TYPES})
+_OPERAND_ENDS = frozenset({"NAME", "NUMBER", "RPAR", "SQUARED", "TERMS"})
 
 
 def plain_text(text: str) -> str:
@@ -40,8 +39,18 @@ def plain_text(text: str) -> str:
 
 @cache
 def _token_pattern() -> re.Pattern[str]:
-    patterns = {"SEPARATOR": SEPARATOR, **tables().terminals, "NEWLINE": r"\n[ \n]*", "OTHER": "[^ ]"}
-    return re.compile(f" *(?:{'|'.join(f'(?P<{kind}>{pattern})' for kind, pattern in patterns.items())})")
+    signs = {kind: pattern for kind, pattern in terminals().items() if kind not in KEYWORD_TYPES}
+    patterns = {"SEPARATOR": SEPARATOR, **signs, "NEWLINE": r"\n[ \n]*", "OTHER": "[^ ]"}
+    return re.compile(f" *(?:{_one_of(patterns)})")
+
+
+@cache
+def _keyword_pattern() -> re.Pattern[str]:
+    return re.compile(_one_of({kind: terminals()[kind] for kind in KEYWORD_TYPES}), re.ASCII)
+
+
+def _one_of(patterns: dict[str, str]) -> str:
+    return "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in patterns.items())
 
 
 @cache
@@ -63,35 +72,35 @@ def tokens(text: str, position: int, end: int) -> Iterator[Token]:
         start, position = match.span(kind)
         spelling = match[kind]
         first, after_operand = previous.type == "END", previous.type in _OPERAND_ENDS
-        if kind == "NAME" and first and _is_keyword(text, spelling, position):
-            kind, complete = "KEYWORD", spelling.lower() in OBJECTIVE_KEYWORDS
+        if kind == "NAME" and first and (keyword := _keyword_type(text, spelling, position)):
+            kind, complete = keyword, keyword in ("MINIMIZE", "MAXIMIZE")
         elif (
             kind in _TERM_STARTS
-            and (previous.type in _SUM_STARTS or (kind == "SIGN" and after_operand))
+            and (previous.type in _SUM_STARTS or (spelling in "+-" and after_operand))
             and (run := _terms_pattern(bool(opened)).match(text, start, end))
         ):
             kind, spelling, position = "TERMS", run[0], run.end()
         elif kind == "NUMBER":
             typos.check_number(text, start, position, first=first)
-        elif kind == "LINK" and not opened:
-            if spelling == "," and complete:
+        elif kind in _LINKS and not opened:
+            if kind == "COMMA" and complete:
                 kind = "END"
-            complete = complete or spelling not in LIST_LINKS
-        elif kind == "LINK" and spelling == ",":
+            complete = complete or kind in ("COMPARISON", "PERP")
+        elif kind == "COMMA":
             hint = "there are no functions, and no vectors"
             raise Mistake("a comma cannot stand inside brackets", Span(start, position), hint)
-        elif kind in ("LINK", "SEPARATOR") and opened:
+        elif opened and (kind in _LINKS or kind == "SEPARATOR"):
             break
         elif kind in ("NEWLINE", "SEPARATOR"):
             if opened or first or (kind == "NEWLINE" and not after_operand):
                 continue
             kind = "END"
-        elif kind == "OPEN":
+        elif kind == "LPAR":
             typos.check_bracket(text, start, first=first, after_operand=after_operand)
             opened.append(Span(start, position))
             if len(opened) > MAX_NESTING:
                 raise PastLimit(TOO_DEEP, opened[-1])
-        elif kind == "CLOSE":
+        elif kind == "RPAR":
             if not opened:
                 raise Mistake("this bracket closes nothing", Span(start, position), "remove it, or open it")
             opened.pop()
@@ -107,11 +116,15 @@ def tokens(text: str, position: int, end: int) -> Iterator[Token]:
         yield Token("END", "", previous.end, previous.end)
 
 
-def _is_keyword(text: str, word: str, end: int) -> bool:
-    if word.lower() == "follower":
+def _keyword_type(text: str, word: str, end: int) -> str | None:
+    """The terminal of a statement's first word, if that is a keyword here."""
+    keyword = _keyword_pattern().fullmatch(word.lower())
+    if keyword is None:
+        return None
+    if keyword.lastgroup == "FOLLOWER":
         # Files may have a variable of this name, so a list must follow it and end the statement.
-        return bool(re.compile(r" +\w(?:[\w .]|,(?: *\n)*)*(?<![,. \n]) *[;\n]").match(text, end))
-    if word.lower() not in KEYWORDS:
-        return False
-    following = _token_pattern().match(text, end)
-    return following is None or following[0].strip() not in (":", "=", "==")
+        is_name = not re.compile(r" +\w(?:[\w .]|,(?: *\n)*)*(?<![,. \n]) *[;\n]").match(text, end)
+    else:
+        following = _token_pattern().match(text, end)
+        is_name = following is not None and following[0].strip() in (":", "=", "==")
+    return None if is_name else keyword.lastgroup

@@ -2,38 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from tonecli.exact.digits import integer_text, parse_digits
 from tonecli.formats.limits import MAX_DIGITS, MAX_VARIABLES
 from tonecli.language.arithmetic import Arithmetic
-from tonecli.language.contents import Contents
-from tonecli.language.expressions import Chain
-from tonecli.language.mistakes import Mistake, PastLimit, Span, short, shown
+from tonecli.language.mistakes import Located, Mistake, PastLimit, Span, short
 from tonecli.language.names import split_index
+from tonecli.language.syntax import Item, Label
 
 
-def listed_names(contents: Contents, chain: Chain) -> Iterator[tuple[str, Span]]:
-    """Each name with the place of its item, for a chain whose links are all `,` or `..`."""
-    ends: list[str] = []
-    for member, link in zip(chain.members, [*chain.links, ","], strict=True):
-        if member.name is None:
-            hint = "a list is names and ranges between commas: x1..x6, y"
-            raise Mistake(f"{shown(contents.text, member)} is not a name", member, hint)
-        if not ends:
-            start = member.start
-        ends.append(member.name)
-        if link == ",":
-            where = Span(start, member.end)
-            for name in ends if len(ends) == 1 else range_names(ends, where, contents.arithmetic):
-                yield name, where
-            ends = []
+def listed_names(items: Iterable[Item], arithmetic: Arithmetic) -> Iterator[tuple[str, Span]]:
+    """Each name with the place of its item."""
+    for ends, start, end in items:
+        where = Span(start, end)
+        for name in ends if len(ends) == 1 else range_names(ends, where, arithmetic):
+            yield name, where
 
 
-def range_names(ends: list[str], where: Span, arithmetic: Arithmetic) -> Iterator[str]:
+def check_bounded_list(relations: Iterable[str], lists: int, label: Label | None, where: Located) -> None:
+    """For a chain with these relations, and so many lists among its members."""
+    if set(relations) not in ({"<="}, {">="}) or lists > 1:
+        hint = "write x1, x2 >= 0 or 0 <= x1..x3 <= 1, and any other relation once for each of them"
+        raise Mistake("a chain holds one list of names, and is all <= or all >=", where, hint)
+    if label:
+        raise Mistake("a list takes no label", label, "a sign has no slack, and each bound has its own")
+
+
+def not_a_range(where: Span) -> Mistake:
+    return Mistake("a range has two ends, which differ only in their index", where, "write it as x1..x6")
+
+
+def range_names(ends: Sequence[str], where: Span, arithmetic: Arithmetic) -> Iterator[str]:
     (stem, first), (last_stem, last) = split_index(ends[0]), split_index(ends[-1])
-    if len(ends) > 2 or stem != last_stem or not first.isdigit() or not last.isdigit():
-        raise Mistake("a range has two ends, which differ only in their index", where, "write it as x1..x6")
+    if stem != last_stem or not first.isdigit() or not last.isdigit():
+        raise not_a_range(where)
     if max(len(first), len(last)) > MAX_DIGITS:
         raise PastLimit(f"this index has more digits than the limit of {MAX_DIGITS:,}", where)
     low, high = parse_digits(first), parse_digits(last)

@@ -18,11 +18,11 @@ from string import ascii_letters
 
 from tonecli.formats.limits import MAX_DIGITS, MAX_NESTING, MAX_VARIABLES, size_fault
 from tonecli.language.arithmetic import Arithmetic
-from tonecli.language.expressions import statements
 from tonecli.language.lexer import TOO_DEEP
 from tonecli.language.lists import range_names
 from tonecli.language.mistakes import Mistake, PastLimit, Span
 from tonecli.language.names import KEYWORDS, SLACK_STEMS, canonical, is_numbered_slack, split_index
+from tonecli.language.syntax import statements
 
 # An exponent that is long, is itself an expression, or is raised again.
 _RISKY_EXPONENT = r" *(?:\(|-?[0-9]{3}|-?[0-9.]+(?:[eE²]|[ )]*(?:\^|\*\*|\)²)))"

@@ -19,13 +19,6 @@ class Span(NamedTuple):
     end: int
 
 
-class Token(NamedTuple):
-    type: str
-    text: str
-    start: int
-    end: int
-
-
 class Mistake(Exception):
     def __init__(self, message: str, where: Located, hint: str | None = None) -> None:
         super().__init__(message)

@@ -138,7 +138,8 @@ class Numbering:
         if is_named:
             hint = "move its inequality up; or, if a variable is meant, rename one of the two"
             raise Mistake(f"{name} is the slack of this or a later inequality", where, hint)
-        hint = f"name it yourself, as {name} = ... >= 0; or declare a variable with var {name}"
+        typed = shown(self._contents.text, where)
+        hint = f"name it yourself, as {typed} = ... >= 0; or declare a variable with var {typed}"
         raise Mistake(f"{name} is an automatic slack, which cannot stand in an expression", where, hint)
 
     def _affine(self, form: Linear) -> Affine:

@@ -6,11 +6,9 @@ from itertools import pairwise
 
 from tonecli.language.arithmetic import Expression, Sum, Term
 from tonecli.language.contents import Box, Contents, Product, Row
-from tonecli.language.expressions import Chain
-from tonecli.language.lexer import LIST_LINKS
-from tonecli.language.lists import listed_names
-from tonecli.language.mistakes import Mistake, Span, Token, cover, short, shown, written
-from tonecli.language.typos import check_zero_factor
+from tonecli.language.lists import check_bounded_list, listed_names
+from tonecli.language.mistakes import Mistake, Span, cover, short, shown, written
+from tonecli.language.syntax import Chain, Complementarity, Label, NameList
 
 _PRODUCT_RULE = "a product may only equal 0, alone or in a sum with positive coefficients"
 _LINEAR_RULE = "a constraint must be linear"
@@ -25,21 +23,33 @@ class Relations:
         self._text = contents.text
         self._arithmetic = contents.arithmetic
 
-    def add(self, chain: Chain, label: Token | None) -> None:
-        for member in chain.members[1:]:
-            if member.degree:
-                check_zero_factor(self._text, member)
-        links = set(chain.links)
-        if links & LIST_LINKS:
-            self._add_bounded_list(chain, label)
-        elif "_|_" in links:
-            self._add_perpendicular(chain, label)
+    def add_chain(self, chain: Chain, label: Label | None) -> None:
+        if lists := _lists(chain, label):
+            self._add_bounded_list(chain, lists[0])
         elif self._names_slack(chain):
             self._add_named_slack(chain, label)
-        elif links == {"="}:
+        elif set(chain.links) == {"="}:
             self._add_equalities(chain, label)
         else:
             self._add_inequalities(chain, label)
+
+    def add_complementarity(self, statement: Complementarity) -> None:
+        label, chain, sides = statement.label, statement.chain, (statement.left, statement.right)
+        _lists(chain, label)
+        for one, other in (sides, sides[::-1]):
+            if len(one.links) == 2 and "=" not in one.links:
+                self._add_box(one, other, label)
+                return
+            if one.links == ["="] and self._is_free_name(other) and not self._names_slack(one):
+                self._add_paired_equation(one, label)
+                return
+        unnamed = [side for side in sides if label and self._makes_unnamed_slack(side)]
+        if label and len(unnamed) > 1:
+            raise Mistake("one label cannot name two slacks", label, "name each side as w = ... >= 0")
+        if label and not unnamed:
+            self._contents.add_label(label.text, label)
+        left, right = (self._side(side, label if side in unnamed else None) for side in sides)
+        self._contents.products.append(Product([*left, *right], chain.start, chain.end))
 
     def _names_slack(self, chain: Chain) -> bool:
         """Whether the chain starts `w = ...` and is neither equations nor conditions."""
@@ -52,26 +62,18 @@ class Relations:
         rest = [member.number for member in chain.members if not member.name and member.degree < 2]
         return self._contents.is_numbered_slack(name) and set(rest) != {0}
 
-    def _add_bounded_list(self, chain: Chain, label: Token | None) -> None:
-        members, links = chain
-        listing = [place for place, link in enumerate(links) if link in LIST_LINKS]
-        first, last = listing[0], listing[-1] + 1
-        relations = links[:first] + links[last:]
-        if set(relations) not in ({"<="}, {">="}) or last - first != len(listing):
-            hint = "write x1, x2 >= 0 or 0 <= x1..x3 <= 1, and any other relation once for each of them"
-            raise Mistake("a chain holds one list of names, and is all <= or all >=", chain, hint)
-        if label:
-            raise Mistake("a list takes no label", label, "a sign has no slack, and each bound has its own")
-        before, after = members[:first], members[last + 1 :]
-        for name, where in listed_names(self._contents, chain.part(first, last)):
+    def _add_bounded_list(self, chain: Chain, names: NameList) -> None:
+        place = chain.members.index(names)
+        before, after = chain.members[:place], chain.members[place + 1 :]
+        for name, where in listed_names(names.items, self._arithmetic):
             each = [*before, Term(where.start, where.end, 1, [name], 1, name), *after]
             terms = sum(len(self._linear(bound).linear) for bound in before + after if bound.degree)
             self._arithmetic.spend("terms", terms, chain)
-            self._add_inequalities(Chain(each, relations[: len(each) - 1]), None)
+            self._add_inequalities(Chain(each, chain.links[: len(each) - 1]), None)
             # The relations that the list has no part in are stated once.
             before, after = before[-1:], after[:1]
 
-    def _add_named_slack(self, chain: Chain, label: Token | None) -> str:
+    def _add_named_slack(self, chain: Chain, label: Label | None) -> str:
         slack, definition = chain.members[:2]
         name = slack.name or ""
         if len(chain.links) > 1 and (chain.links[1:] != [">="] or chain.members[2].number != 0):
@@ -82,7 +84,7 @@ class Relations:
             raise Mistake(message, label, "keep one")
         return self._contents.add_inequality(self._linear(definition), name, slack)
 
-    def _add_inequalities(self, chain: Chain, label: Token | None) -> list[str]:
+    def _add_inequalities(self, chain: Chain, label: Label | None) -> list[str]:
         """Returns, for each relation, what is nonnegative by it: the slack, or for a sign the name itself."""
         if len(set(chain.links)) > 1:
             hint = "write each relation as a statement of its own, and a named slack as w = ... >= 0"
@@ -122,7 +124,7 @@ class Relations:
                     is_lower = side is larger and side.coefficient > 0
                     self._contents.negative_bounds.append((str(name), cover(side, other), is_lower))
 
-    def _add_equalities(self, chain: Chain, label: Token | None) -> None:
+    def _add_equalities(self, chain: Chain, label: Label | None) -> None:
         if label:
             if len(chain.links) > 1 and all(member.degree < 2 for member in chain.members):
                 raise _label_on_chain(label)
@@ -164,24 +166,18 @@ class Relations:
                 raise Mistake(_PRODUCT_RULE, member, f"otherwise {_LINEAR_RULE}")
             self._contents.products.append(Product(term.factors, term.start, term.end))
 
-    def _add_perpendicular(self, chain: Chain, label: Token | None) -> None:
-        middle = chain.links.index("_|_")
-        sides = chain.part(0, middle), chain.part(middle + 1, len(chain.links))
-        if "_|_" in sides[1].links:
-            raise Mistake("_|_ stands between two sides, not more", chain, "write each pair as a statement")
-        for bounded, other in (sides, sides[::-1]):
-            if len(bounded.links) == 2 and "=" not in bounded.links:
-                self._add_box(bounded, other, label)
-                return
-        unnamed = [side for side in sides if label and self._makes_unnamed_slack(side)]
-        if label and len(unnamed) > 1:
-            raise Mistake("one label cannot name two slacks", label, "name each side as w = ... >= 0")
-        if label and not unnamed:
-            self._contents.add_label(label.text, label)
-        left, right = (self._side(side, label if side in unnamed else None) for side in sides)
-        self._contents.products.append(Product([*left, *right], chain.start, chain.end))
+    def _is_free_name(self, side: Chain) -> bool:
+        return not side.links and self._contents.is_free(side.members[0].name or "")
 
-    def _add_box(self, bounded: Chain, other: Chain, label: Token | None) -> None:
+    def _add_paired_equation(self, equation: Chain, label: Label | None) -> None:
+        """A mixed complementarity problem pairs each equation with a free variable, which adds nothing."""
+        if label:
+            self._contents.add_label(label.text, label)
+        left, right = equation.members
+        form = self._difference(left, right)
+        self._contents.rows.append(Row(form, written(self._text, equation), is_equation=True))
+
+    def _add_box(self, bounded: Chain, other: Chain, label: Label | None) -> None:
         first, middle, last = bounded.members
         if first.degree or last.degree or not middle.name or other.links:
             message = "with two bounds, _|_ stands between a variable and an expression that has no sign"
@@ -197,7 +193,7 @@ class Relations:
     def _makes_unnamed_slack(self, side: Chain) -> bool:
         return side.links in _ONE_INEQUALITY and not self._signed_name(*_larger_first(side)[0])
 
-    def _side(self, side: Chain, label: Token | None) -> list[str | Sum]:
+    def _side(self, side: Chain, label: Label | None) -> list[str | Sum]:
         """Adds what one side of `_|_` states, and returns its factors."""
         if self._names_slack(side):
             return [self._add_named_slack(side, label)]
@@ -206,6 +202,8 @@ class Relations:
         only = side.members[0]
         if side.links or not only.degree:
             hint = "write it as 0 <= z _|_ 2*z + 1 >= 0, and further bounds as statements of their own"
+            if side.links == ["="]:
+                hint = "an equation pairs with a free variable: declare the other side with free"
             raise Mistake("each side of _|_ is a name, a sign or one inequality", side, hint)
         if isinstance(only, Term) and only.coefficient > 0:
             return only.factors
@@ -224,11 +222,19 @@ class Relations:
         return self._arithmetic.add(self._arithmetic.add(Sum(*cover(left, right)), left, 1), right, -1)
 
 
+def _lists(chain: Chain, label: Label | None) -> list[NameList]:
+    """None or one, as other chains with lists are refused."""
+    lists = [member for member in chain.members if isinstance(member, NameList)]
+    if lists:
+        check_bounded_list(chain.links, len(lists), label, chain)
+    return lists
+
+
 def _larger_first(chain: Chain) -> list[tuple[Expression, Expression]]:
     return [(a, b) if chain.links[0] == ">=" else (b, a) for a, b in pairwise(chain.members)]
 
 
-def _label_on_chain(label: Token) -> Mistake:
+def _label_on_chain(label: Label) -> Mistake:
     return Mistake(
         "this chain takes no label", label, "write each relation as a statement with its own label"
     )

@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
-from tonecli.language.contents import Contents, Declaration, Goal
-from tonecli.language.expressions import Chain, Statement, statements
-from tonecli.language.lexer import LIST_LINKS
+from tonecli.language.contents import Contents, Declared, Goal
 from tonecli.language.lists import listed_names
 from tonecli.language.mistakes import Mistake, Span, cover, shown
 from tonecli.language.names import DECLARATION_KEYWORDS, printed, split_index
+from tonecli.language.near_misses import refuse
 from tonecli.language.relations import Relations
+from tonecli.language.syntax import (
+    Chain,
+    Complementarity,
+    Declaration,
+    Follower,
+    NameList,
+    NearMiss,
+    Objective,
+    Relation,
+    Statement,
+    statements,
+)
+from tonecli.language.typos import check_zero_factor
 
 
 def read_contents(text: str) -> Contents:
@@ -16,81 +28,83 @@ def read_contents(text: str) -> Contents:
     pending = list(statements(text, 0, len(text), contents.arithmetic))
     # What `y >= 0` or `l1 = x` means depends on declarations, which may come after it.
     for statement in pending:
-        if statement.keyword in DECLARATION_KEYWORDS:
+        if isinstance(statement, Declaration):
             _declare(contents, statement)
+        elif isinstance(statement, NearMiss) and statement.keyword in DECLARATION_KEYWORDS:
+            refuse(text, "", statement)
     relations = Relations(contents)
     previous = None
     # Each statement is dropped once it is read, so that a large file is not held twice.
     pending.reverse()
     while pending:
-        statement = pending.pop()
-        if not statement.keyword:
-            gap = text[previous.end : statement.start].strip(" ") if previous else ""
-            if previous and not (previous.keyword or statement.label):
-                _check_neighbours(contents, previous.chain, gap, statement.chain)
-            if LIST_LINKS.issuperset(statement.chain.links):
-                raise _no_relation(text, gap, statement)
-            relations.add(statement.chain, statement.label)
-        elif statement.keyword == "follower":
-            if contents.follower:
-                hint = "list all its variables in one statement, which goes on after a comma at a line's end"
-                raise Mistake("this is a second follower, and a file has only one", statement, hint)
-            contents.follower = Span(statement.start, statement.end)
-            contents.followed = dict(listed_names(contents, statement.chain))
-        elif statement.keyword not in DECLARATION_KEYWORDS:
-            _add_goal(contents, statement)
+        match statement := pending.pop():
+            case Relation():
+                _check_chain(contents, previous, statement)
+                relations.add_chain(statement.chain, statement.label)
+            case Complementarity():
+                _check_chain(contents, previous, statement)
+                relations.add_complementarity(statement)
+            case Objective():
+                _add_goal(contents, statement)
+            case Follower():
+                _add_follower(contents, statement)
+            case NearMiss():
+                if not statement.keyword:
+                    _check_chain(contents, previous, statement)
+                refuse(text, _gap(text, previous, statement), statement)
         contents.check_size(len(contents.declared), statement)
         previous = statement
     return contents
 
 
-def _declare(contents: Contents, statement: Statement) -> None:
-    if not LIST_LINKS.issuperset(statement.chain.links):
-        hint = "write a relation as a statement of its own; every variable but a free one is >= 0 anyway"
-        raise Mistake(f"{statement.keyword} is followed only by a list of names", statement, hint)
-    for name, where in listed_names(contents, statement.chain):
+def _declare(contents: Contents, declaration: Declaration) -> None:
+    for name, where in listed_names(declaration.names, contents.arithmetic):
         stem = split_index(printed(next(contents.spellings(where))[0]))[0]
-        contents.declare(name, Declaration(statement.keyword, stem + split_index(name)[1], where))
+        contents.declare(name, Declared(declaration.keyword, stem + split_index(name)[1], where))
 
 
-def _add_goal(contents: Contents, statement: Statement) -> None:
-    members, links = statement.chain
-    if links:
-        hint = "start the constraints on a new line, or after subject to"
-        if links == ["="] and members[0].degree:
-            hint = f"an objective has no name: write {statement.keyword} {shown(contents.text, members[1])}"
-        raise Mistake("an objective is one expression, with no relation", statement, hint)
-    form = contents.arithmetic.as_sum(members[0])
+def _add_goal(contents: Contents, objective: Objective) -> None:
+    form = contents.arithmetic.as_sum(objective.expression)
     for term in form.products:
         if term.degree > 2:
             degree = term.degree if term.degree < 1000 else "1,000 or more"
             raise Mistake(f"this term has degree {degree}, and the limit for an objective is degree 2", term)
-    contents.goals.append(Goal(form, maximize=statement.keyword.startswith("max")))
+    contents.goals.append(Goal(form, objective.maximize))
 
 
-def _no_relation(text: str, gap: str, statement: Statement) -> Mistake:
-    if gap == "," or statement.chain.links:
-        hint = "a comma after a relation ends the statement; signs are listed as x1, x2 >= 0"
-    elif "\n" in gap and text[statement.start] in "+-":
-        hint = "to go on with the line before, end that line with the operator"
-    else:
-        hint = "add >=, <= or =; to go on over a line end, end the line with an operator or a relation"
-    return Mistake("this statement has no relation", statement, hint)
+def _add_follower(contents: Contents, follower: Follower) -> None:
+    if contents.follower:
+        hint = "list all its variables in one statement, which goes on after a comma at a line's end"
+        raise Mistake("this is a second follower, and a file has only one", follower, hint)
+    contents.follower = Span(follower.start, follower.end)
+    contents.followed = dict(listed_names(follower.names, contents.arithmetic))
 
 
-def _check_neighbours(contents: Contents, before: Chain, gap: str, after: Chain) -> None:
-    if gap == ",":
-        _check_shared_bounds(contents.text, before, after)
-    elif contents.text[after.start] in "+-" and gap.isspace():
-        _check_broken_definition(contents, before, after)
+def _gap(text: str, previous: Statement | None, statement: Statement) -> str:
+    return text[previous.end : statement.start].strip(" ") if previous else ""
+
+
+def _check_chain(
+    contents: Contents, previous: Statement | None, statement: Relation | Complementarity | NearMiss
+) -> None:
+    """Refuses what may be part of the statement before, or two statements in one."""
+    text, chain = contents.text, statement.chain
+    if isinstance(previous, (Relation, Complementarity)) and not statement.label:
+        if (gap := _gap(text, previous, statement)) == ",":
+            _check_shared_bounds(text, previous.chain, chain)
+        elif text[chain.start] in "+-" and gap.isspace():
+            last = previous.chain if isinstance(previous, Relation) else previous.right
+            _check_broken_definition(contents, last, chain)
+    for member in chain.members[1:]:
+        if member.degree:
+            check_zero_factor(text, member)
 
 
 def _check_shared_bounds(text: str, before: Chain, after: Chain) -> None:
     """On paper, `0 <= x, y <= 4` bounds both names from both sides."""
-    first, second = ([link for link in chain.links if link not in LIST_LINKS] for chain in (before, after))
     if (
-        first == second
-        and first in (["<="], [">="])
+        before.links == after.links
+        and before.links in (["<="], [">="])
         and not (before.members[0].degree or after.members[-1].degree)
         and before.members[-1].name
         and after.members[0].name
@@ -102,8 +116,6 @@ def _check_shared_bounds(text: str, before: Chain, after: Chain) -> None:
 
 def _check_broken_definition(contents: Contents, before: Chain, after: Chain) -> None:
     """`l1 = x1 + x2` is whole without `>= 0`, but so it would be with a next line `- x3 >= 0`."""
-    if "_|_" in before.links:
-        before = before.part(before.links.index("_|_") + 1, len(before.links))
     name = before.members[0].name
     if name is None or before.links != ["="] or before.members[1].number == 0:
         return
@@ -112,5 +124,6 @@ def _check_broken_definition(contents: Contents, before: Chain, after: Chain) ->
     hint = "end the line before with the operator, or with >= 0"
     if contents.is_numbered_slack(name):
         raise Mistake(message, where, hint)
-    if name not in contents.declared and after.links == [">="] and after.members[1].number == 0:
+    goes_on = after.links == [">="] and after.members[1].number == 0
+    if goes_on and name not in contents.declared and not isinstance(after.members[0], NameList):
         contents.open_ended.append((name, Mistake(message, where, f"{hint}, or with ; if it is an equation")))

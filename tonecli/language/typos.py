@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from tonecli.language.mistakes import Located, Mistake, Span, Token, cover, shown
+from tonecli.language.mistakes import Located, Mistake, Span, cover, shown
 
 _RANGE = "write a range as x1..x6, and a sum in full"
 _COMMENT = "a comment starts with #"
@@ -19,7 +19,7 @@ _SIGN_HINTS = {
     "—‐‑‒": "use - for a minus",
     "∗•∙": "use * for a product",
     "÷∕⁄": "use / for a division",
-    "⟂|": "write a condition as x1 _|_ l1",
+    "|": "write a condition as x1 _|_ l1",
     "⁰¹³⁴⁵⁶⁷⁸⁹⁻": "write a power as x^3",
     "½⅓⅔¼¾": "write a fraction as 1/2",
     "∞": "numbers are rational; leave out a bound that is infinite",
@@ -110,26 +110,26 @@ def check_zero_factor(text: str, side: Located) -> None:
         raise Mistake(f"there is no operator between 0 and {rest}", side, hint)
 
 
-def out_of_place(previous: Token | None, token: Token) -> Mistake:
-    """For a token that the grammar does not allow after the previous one of its statement."""
-    sign = token.text
-    if previous and token.type == "END":
-        return Mistake(f"the statement ends after {previous.text}", previous, "complete it, or remove that")
+def unfinished(last: str, where: Located) -> Mistake:
+    return Mistake(f"the statement ends after {last}", where, "complete it, or remove that")
+
+
+def out_of_place(before: str, sign: str, where: Located, *, after_keyword: bool) -> Mistake:
+    """For a token that the grammar does not allow after the one before it, if its statement has one."""
     if sign == ":":
         hint = "a label is one name, first in its statement: cap: x <= 4"
-        return Mistake("a colon follows only a label", token, hint)
-    if not previous:
+        return Mistake("a colon follows only a label", where, hint)
+    if not before:
         hint = "to go on with the line before, move the operator or relation to that line's end"
-        return Mistake(f"a statement cannot start with {sign}", token, _COMMENT if sign in "/*" else hint)
-    before = previous.text
-    if previous.type == "KEYWORD":
+        return Mistake(f"a statement cannot start with {sign}", where, _COMMENT if sign in "/*" else hint)
+    if after_keyword:
         hint = f"to use {before} as a name, start the statement otherwise: 1*{before}"
-        return Mistake(f"{before} is a keyword here, and {sign} cannot follow it", token, hint)
+        return Mistake(f"{before} is a keyword here, and {sign} cannot follow it", where, hint)
     if before == "²":
-        return Mistake("a power of a power needs brackets", token, "write (x^2)^2, or x^22")
+        return Mistake("a power of a power needs brackets", where, "write (x^2)^2, or x^22")
     hints = {"//": _COMMENT, "/*": _COMMENT, "/=": "use >= or <=", ":=": "write = alone"}
     message = f"a number or a name is missing between {before} and {sign}"
-    return Mistake(message, token, hints.get(before + sign))
+    return Mistake(message, where, hints.get(before + sign))
 
 
 def integers_refused(where: Located) -> Mistake:

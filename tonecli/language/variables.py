@@ -6,8 +6,9 @@ import re
 from collections.abc import Collection, Container
 from itertools import islice
 
+from tonecli.language.arithmetic import Sum
 from tonecli.language.contents import Contents
-from tonecli.language.mistakes import Located, Mistake, short
+from tonecli.language.mistakes import Located, Mistake, short, shown
 from tonecli.language.names import SLACK_STEMS, canonical, natural_key, split_index
 from tonecli.language.typos import integers_refused
 
@@ -72,7 +73,11 @@ def unknown_name(contents: Contents, name: str, within: Located, variables: Coll
         hint = "only an inequality has a slack; if a variable is meant, choose another label"
         return Mistake(f"{short(name)} is the label of a statement that has no slack", where, hint)
     if contents.is_numbered_slack(name):
-        return Mistake(f"no inequality has the slack {short(name)}", where, _slack_list(contents, name))
+        hint, typed = _slack_list(contents), shown(contents.text, where)
+        # In a condition, l7 is most likely a slip. L7 is as likely labour, and an expression holds variables.
+        if not contents.slacks or typed != short(name) or isinstance(within, Sum):
+            hint += f"; to make {typed} a variable, declare it with var"
+        return Mistake(f"no inequality has the slack {short(name)}", where, hint)
     if mistake := suspicious_name(name, where):
         return mistake
     if factors := two_parts(name, {*variables, *contents.slacks}):
@@ -111,10 +116,10 @@ def two_parts(name: str, known: Container[str]) -> list[str]:
     return []
 
 
-def _slack_list(contents: Contents, missing: str) -> str:
+def _slack_list(contents: Contents) -> str:
     names = list(contents.slacks)
     if not names:
-        return f"the file has no inequality; to make {short(missing)} a variable, declare it with var"
+        return "the file has no inequality"
     if len(names) == 1:
         return f"the only slack is {short(names[0])}"
     if all(name == f"l{number}" for number, name in enumerate(names, 1)):

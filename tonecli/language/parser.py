@@ -1,0 +1,79 @@
+"""Lark's LALR parser for grammar/cone.lark: from tokens to a parse tree for each statement."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import chain, takewhile, tee
+from typing import Any
+
+import lark
+from lark.lexer import Lexer
+
+from tonecli.language import typos
+
+KEYWORD_TYPES = ("VAR", "FREE", "CONTROL", "MINIMIZE", "MAXIMIZE", "FOLLOWER")
+_PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+# In a wheel, and in a checkout.
+_GRAMMARS = [os.path.join(folder, "grammar", "cone.lark") for folder in (_PACKAGE, os.path.dirname(_PACKAGE))]
+
+
+class Token(lark.Token):
+    """A token with its place as offsets into the text."""
+
+    __slots__ = ("end", "start")
+    start: int
+    end: int
+
+    def __new__(cls, kind: str, spelling: str, start: int, end: int) -> Token:
+        token: Any = super().__new__(cls, kind, spelling)
+        token.start, token.end = start, end
+        return token  # type: ignore[no-any-return]
+
+
+class _Tokenized(Lexer):
+    """Gives Lark the tokens that `lexer` has made, as their types depend on what stands around them."""
+
+    def __init__(self, _: object) -> None:
+        pass
+
+    def lex(self, tokens: Iterable[Token]) -> Iterable[Token]:  # type: ignore[override]
+        return tokens
+
+
+@cache
+def _parser(start: str) -> Any:
+    with open(next(filter(os.path.isfile, _GRAMMARS)), encoding="utf-8") as grammar:
+        return lark.Lark(grammar, start=start, parser="lalr", lexer=_Tokenized, keep_all_tokens=True)
+
+
+@cache
+def terminals() -> dict[str, str]:
+    """The regular expression of each. Lark names those that the rules spell out: PLUS, LPAR, COMMA…"""
+    return {terminal.name: terminal.pattern.to_regexp() for terminal in _parser("statement").terminals}
+
+
+def parse_trees(tokens: Iterator[Token]) -> Iterator[lark.Tree[Token]]:
+    """The tokens have an END after each statement."""
+    for first in tokens:
+        statement, again = tee(takewhile(lambda token: token.type != "END", chain([first], tokens)))
+        try:
+            yield _parser("statement").parse(statement)
+        except lark.UnexpectedToken:
+            yield _near_miss(again)
+
+
+def _near_miss(tokens: Iterator[Token]) -> lark.Tree[Token]:
+    parser, seen = _parser("near_miss").parse_interactive(), []
+    try:
+        for token in tokens:
+            seen.append(token)
+            parser.feed_token(token)
+        return parser.feed_eof()  # type: ignore[no-any-return]
+    except lark.UnexpectedToken as error:
+        if error.token.type == "$END":
+            raise typos.unfinished(seen[-1], seen[-1]) from None
+        before = seen[-2] if seen[1:] else None
+        after_keyword = before is not None and before.type in KEYWORD_TYPES
+        raise typos.out_of_place(before or "", seen[-1], seen[-1], after_keyword=after_keyword) from None
