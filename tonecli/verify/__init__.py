@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import BinaryIO, cast
 
@@ -22,22 +23,25 @@ __all__ = ["Verdict", "verify"]
 def verify(problem: Problem, result_text: str, name: str, proof: BinaryIO | None = None) -> Verdict:
     """Check the JSON text of a result, which is called `name`. Text that is no result is an InputError."""
     claim = read_claim(result_text, name)
-    findings = Findings(has_proof=proof is not None)
+    result = cast("Result", claim.root.value)
+    findings = Findings(result, has_proof=proof is not None)
     if claim.kind == Hull.kind:
         problem = _hull_on(problem, [part.text() for part in claim.root.list("variables")])
-    _check_heading(problem, claim, findings)
-    if not findings.has_faults:
-        try:
+    # A stopped run, and lists that are not said to be whole, claim nothing more.
+    modest = ["status"] * claim.is_stopped + ["all"] * (not claim.is_whole)
+    try:
+        if findings.require(
+            _heading_faults(problem, claim), "schema", "kind", "variables", "slacks", *modest
+        ):
             kinds.checker(problem)(problem, claim, findings)
-        except NoWitness:
-            findings.proved = []
-            findings.not_proved = ["Anything: a search gave no witness that holds when it is substituted."]
-    if proof is not None and not findings.has_faults:
-        try:
-            checker.check(problem, cast("Result", claim.root.value), proof)
-        except Rejected as fault:
-            return Verdict((f"The proof does not hold: {fault}.",), (), (), is_proof_rejected=True)
-    return findings.verdict()
+    except NoWitness:
+        if not findings.has_faults:
+            findings = Findings(result, has_proof=proof is not None)
+            findings.doubt("Anything: a search gave no witness that holds when it is substituted.", *result)
+    try:
+        return findings.verdict(lambda: checker.check(problem, result, cast("BinaryIO", proof)))
+    except Rejected as fault:
+        return Verdict((f"The proof does not hold: {fault}.",), (), (), is_proof_rejected=True)
 
 
 def _hull_on(problem: Problem, names: list[str]) -> Problem:
@@ -49,15 +53,15 @@ def _hull_on(problem: Problem, names: list[str]) -> Problem:
     return problem
 
 
-def _check_heading(problem: Problem, claim: Claim, findings: Findings) -> None:
+def _heading_faults(problem: Problem, claim: Claim) -> Iterator[str]:
     if claim.kind != problem.kind:
-        findings.fault(f"The result is of another problem: this one's kind is {problem.kind}.")
+        yield f"The result is of another problem: this one's kind is {problem.kind}."
         return
     for key, expected in (("variables", problem.variables), ("slacks", problem.slacks)):
         stored = [part.text() for part in claim.root.list(key)]
         if len(stored) != len(expected) or not all(map(same_name, stored, expected)):
-            findings.fault(f"The result is of another problem: its {key} are not this one's.")
+            yield f"The result is of another problem: its {key} are not this one's."
     if claim.is_stopped == (claim.root.get("reason") is None):
-        findings.fault("A result has a reason exactly when its status is incomplete.")
+        yield "A result has a reason exactly when its status is incomplete."
     if claim.is_stopped and claim.root.flag("all"):
-        findings.fault("all is wrong: the run was stopped.")
+        yield "all is wrong: the run was stopped."

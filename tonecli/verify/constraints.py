@@ -11,14 +11,14 @@ from tonecli.exact.linear import Vector, cleared
 from tonecli.model.problem import BoxCondition, System
 from tonecli.verify.algebra import Form, products, rank, restricted, value
 from tonecli.verify.claim import Claim, Part
-from tonecli.verify.findings import Findings
+from tonecli.verify.findings import Findings, unless
 from tonecli.verify.objectives import Loss
 from tonecli.verify.supports import bits, broken
 from tonecli.verify.witnesses import weights
 
 
 class Entry(NamedTuple):
-    """A listed point x / d or direction, as `row = (d, *x)`, that meets the constraints.
+    """A listed point x / d or direction, as `row = (d, *x)`.
 
     `support` has a bit for each coordinate, variable or slack, that has a sign or is in a condition, and
     is not zero. Then come two bits for each form that splits the solutions: it is positive, it is negative.
@@ -27,6 +27,9 @@ class Entry(NamedTuple):
     part: Part
     row: Vector
     support: int
+    # The constraint or condition that it breaks.
+    violation: str | None
+    wrong_slack: str | None
 
     @property
     def name(self) -> str:
@@ -78,12 +81,17 @@ class Constraints:
         tight += (form for k, form in enumerate(self._splits) if not signs >> 2 * k & 3)
         return len(columns) - rank(tight + self.equations, columns)
 
+    def is_in_one_cell(self, support: int) -> bool:
+        """Whether no form that splits the solutions has both signs."""
+        signs = support >> len(self._names)
+        return all(signs >> 2 * k & 3 != 3 for k in range(len(self._splits)))
+
     @cached_property
     def lineality(self) -> int:
         return self.freedom(0)
 
-    def solutions(self, parts: Sequence[Part], *, directions: bool = False, key: str = "x") -> list[Entry]:
-        """The entries that are solutions and have the right slacks. Any other is a fault."""
+    def entries(self, parts: Sequence[Part], *, directions: bool = False, key: str = "x") -> list[Entry]:
+        """The parts, substituted. One of another length is a fault."""
         read = list(self._rows(parts, key))
         rows = [(0 if directions else scale, *x) for _, scale, x in read]
         entries = []
@@ -94,13 +102,8 @@ class Constraints:
             for k, form in enumerate(self._splits):
                 if side := value(form, row):
                     support |= 1 << len(self._names) + 2 * k + (side < 0)
-            fault = (
-                self._violation(coordinates) or self._wrong_slack(part, scale, values) or self.breach(support)
-            )
-            if fault:
-                self._findings.fault(f"{part.path} {fault}.")
-            else:
-                entries.append(Entry(part, row, support))
+            violation = self._violation(coordinates) or self.breach(support)
+            entries.append(Entry(part, row, support, violation, self._wrong_slack(part, scale, values)))
         return entries
 
     def _rows(self, parts: Sequence[Part], key: str) -> Iterator[tuple[Part, int, Vector]]:
@@ -171,22 +174,25 @@ class Constraints:
                 return False
         return True
 
-    def check_infeasible(self, claim: Claim) -> None:
-        """Either the constraints add up to -1 >= 0, or a point meets them."""
+    def check_infeasible(self, claim: Claim, *lists: str) -> None:
+        """Either the constraints add up to -1 >= 0, or a point meets them. The `lists` must be empty."""
+        findings = self._findings
+        listed = any(map(claim.root.list, lists))
+        findings.require(unless(not listed, "The status is infeasible, but solutions are listed."), *lists)
         empty = weights({0: -1}, [self.form(k) for k in self.signed], self.equations) is not None
-        if claim.root.flag("linear_feasible") == empty:
-            self._findings.fault(
-                f"linear_feasible is wrong: the constraints have {'no' if empty else 'a'} solution."
-            )
-        if empty:
-            self._findings.proved.append(
-                "The constraints add up to -1 >= 0, so the empty answer is complete."
-            )
-        elif self.conditions or self.problem.followers:
-            self._findings.proved.append("The constraints alone have a solution.")
-            self._findings.needs_proof(
-                "Infeasibility: the check cannot tell whether an empty answer is complete.",
-                "there is no solution, so the empty answer is complete",
-            )
-        else:
-            self._findings.fault("The status is infeasible, but the constraints have a solution.")
+        stated = unless(
+            claim.root.flag("linear_feasible") != empty,
+            f"linear_feasible is wrong: the constraints have {'no' if empty else 'a'} solution.",
+        )
+        if empty or not (self.conditions or self.problem.followers):
+            faults = stated + unless(empty, "The status is infeasible, but the constraints have a solution.")
+            absurd = "the constraints add up to -1 >= 0, so the empty answer is complete"
+            findings.prove(absurd, faults, "status", "all", "linear_feasible")
+            return
+        findings.prove("the constraints alone have a solution", stated, "linear_feasible")
+        findings.by_proof(
+            "there is no solution, so the empty answer is complete",
+            "Infeasibility: the check cannot tell whether an empty answer is complete.",
+            "status",
+            "all",
+        )

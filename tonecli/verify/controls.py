@@ -2,61 +2,92 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import chain
 
 from tonecli.exact.linear import Vector, coprime
 from tonecli.model.problem import System
 from tonecli.verify.algebra import sparse
 from tonecli.verify.claim import Claim
 from tonecli.verify.constraints import Constraints, Entry
-from tonecli.verify.findings import Findings
-from tonecli.verify.sets import check_has_vertex, read_generators
-from tonecli.verify.supports import check_covered, check_distinct, read_pieces, union
+from tonecli.verify.findings import Findings, unless
+from tonecli.verify.sets import NO_VERTEX_OR_RAY, RAY, VERTEX, read_generators
+from tonecli.verify.shapes import PIECE, Piece, check_convex, read_pieces
+from tonecli.verify.supports import union
 from tonecli.verify.witnesses import weights
 
 
 def check(problem: System, claim: Claim, findings: Findings) -> None:
     if not claim.has_status(("solved", "infeasible"), findings):
         return
-    optimum = "a best reply of the follower" if problem.follower else "an optimum of both programs"
     constraints = Constraints(problem, findings)
-    vertices, rays, lines = read_generators(constraints, claim, findings)
-    check_has_vertex(claim, findings)
-    vertices, rays = (_without_lines(entries, lines) for entries in (vertices, rays))
-    for vertex in vertices:
-        if not constraints.is_best_reply(vertex.row, vertex.support):
-            findings.fault(f"{vertex.name} is not {optimum}.")
-    for ray in rays:
-        if not any(ray.row):
-            findings.fault(f"{ray.name} is no ray: it is zero, or a line.")
-    check_distinct(((entry.name, entry.row) for entry in vertices + rays), findings)
-    findings.each(len(vertices), "vertex", "vertices", f"is {optimum}, listed once")
-    if findings.has_faults or (not claim.is_whole and not claim.root.list("pieces")):
-        if rays:
-            findings.not_proved.append("That the rays stay in the solution set: no pieces are listed.")
+    if claim.status == "infeasible":
+        constraints.check_infeasible(claim, "vertices", "rays", "lines", "pieces")
         return
-    lists = {"vertices": vertices, "rays": rays}
+    optimum = "a best reply of the follower" if problem.follower else "an optimum of both programs"
+    vertices, rays, lines = read_generators(constraints, claim, findings)
+    vertices, rays = (_without_lines(entries, lines) for entries in (vertices, rays))
+
+    def worse(vertex: Entry) -> str | None:
+        return None if constraints.is_best_reply(vertex.row, vertex.support) else f"is not {optimum}"
+
+    findings.each(VERTEX, f"is {optimum}", vertices, worse)
+    findings.require(f"{ray.name} is no ray: it is zero, or a line." for ray in rays if not any(ray.row))
+    for noun, entries in ((VERTEX, vertices), (RAY, rays)):
+        findings.distinct(noun, entries, lambda entry: entry.row)
+    if findings.has_faults:
+        return
+    if claim.is_whole or claim.root.list("pieces"):
+        _check_pieces(constraints, {"vertices": vertices, "rays": rays}, optimum, claim, findings)
+    elif vertices or rays:
+        unplaced = "That the vertices and rays generate a part of the solution set: no pieces are listed."
+        findings.doubt(unplaced, "vertices", *["rays"] * bool(rays))
+
+
+def _check_pieces(
+    constraints: Constraints, lists: Mapping[str, list[Entry]], optimum: str, claim: Claim, findings: Findings
+) -> None:
     sizes = {key: len(entries) for key, entries in lists.items()}
-    members = read_pieces(claim.root.need("pieces"), sizes, findings)
-    check_covered(members.values(), sizes, findings)
-    pieces = {name: [lists[key][index] for key, index in sorted(piece)] for name, piece in members.items()}
-    for name, piece in pieces.items():
-        support = union(entry.support for entry in piece)
+    pieces = read_pieces(claim.root.need("pieces"), sizes, findings)
+    held = {piece.name: [lists[key][index] for key, index in sorted(piece.members)] for piece in pieces}
+    covered = {entry.name for entries in held.values() for entry in entries}
+    everything = list(chain(*lists.values()))
+    findings.require(f"{entry.name} is in no piece." for entry in everything if entry.name not in covered)
+
+    def impurity(entries: Sequence[Entry]) -> str | None:
+        if not any(entry.row[0] for entry in entries):
+            return "has no vertex"
+        support = union(entry.support for entry in entries)
         if breach := constraints.breach(support):
-            findings.fault(f"{name} {breach}.")
-        elif not all(constraints.is_best_reply(entry.row, support) for entry in piece):
-            findings.fault(f"{name} holds points that are not {optimum}.")
-        for entry in piece:
-            if _spans([other for other in piece if other is not entry], entry):
-                findings.fault(f"{entry.name} is not extreme in {name}: it is a mix of the others.")
-        for other_name, other in pieces.items():
-            if other_name != name and all(_spans(other, entry) for entry in piece):
-                findings.fault(f"{name} lies inside {other_name}.")
-    if claim.is_whole and claim.root.flag("convex") == (len(pieces) > 1):
-        findings.fault("convex is wrong: the solution set is convex exactly when it is one piece.")
-    held = "best replies" if problem.follower else "shared optima"
-    sound = f"holds only {held}, has no redundant vertex or ray, and lies inside no other"
-    findings.each(len(pieces), "piece", "pieces", sound)
+            return breach
+        is_best = all(constraints.is_best_reply(entry.row, support) for entry in entries)
+        return None if is_best else f"holds points that are not {optimum}"
+
+    def redundancy(piece: Piece) -> str | None:
+        for entry in held[piece.name]:
+            if _spans([other for other in held[piece.name] if other is not entry], entry):
+                return f"{entry.name} is not extreme in {piece.name}: it is a mix of the others."
+        return None
+
+    def inclusion(piece: Piece) -> str | None:
+        for name, other in held.items():
+            if name != piece.name and all(_spans(other, entry) for entry in held[piece.name]):
+                return f"lies inside {name}"
+        return None
+
+    pure = f"holds only {'best replies' if constraints.problem.follower else 'shared optima'}"
+    findings.each(PIECE, pure, pieces, lambda piece: impurity(held[piece.name]))
+    findings.each(PIECE, "has no redundant vertex or ray", pieces, redundancy)
+    findings.each(PIECE, "lies inside no other", pieces, inclusion)
+    findings.doubt("That no piece is missing, and that none could be larger.", "pieces")
+    if findings.has_faults:
+        return
+    # A generator that fails beside all the others is a limit of their mixes, and the solutions are closed.
+    mixes = len(pieces) == 1 or not impurity(everything)
+    check_convex(claim, mixes, NO_VERTEX_OR_RAY, findings)
+    findings.require(
+        unless(len(pieces) == 1 or not mixes, "The pieces are not maximal: together they are one.")
+    )
 
 
 def _spans(piece: Sequence[Entry], entry: Entry) -> bool:

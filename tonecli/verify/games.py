@@ -10,8 +10,20 @@ from tonecli.exact.linear import cleared
 from tonecli.model.problem import Game
 from tonecli.verify.algebra import rank, sparse, value
 from tonecli.verify.claim import Claim, Number, Part
-from tonecli.verify.findings import Findings
-from tonecli.verify.supports import Members, bits, check_distinct, check_shape
+from tonecli.verify.findings import Findings, Noun, incompleteness, unless
+from tonecli.verify.shapes import Members, Piece, check_convex, check_pieces
+from tonecli.verify.supports import bits, broken, union
+
+_EQUILIBRIUM = Noun("equilibrium", "equilibria")
+
+
+class _Profile(NamedTuple):
+    name: str
+    # Why it is no Nash equilibrium, or does not have its payoffs.
+    fault: str | None
+    is_extreme: bool = False
+    # A bit for each strategy in use, and then one for each that is no best reply.
+    support: int = 0
 
 
 class _Replies(NamedTuple):
@@ -45,64 +57,66 @@ def check(game: Game, claim: Claim, findings: Findings) -> None:
         return
     players = _Player(game.row_payoffs), _Player(list(zip(*game.column_payoffs, strict=True)))
     listed = claim.root.need("equilibria").entries()
-    if not claim.is_stopped and not listed:
-        findings.fault("The status is solved, but no equilibrium is listed, and every game has one.")
-    supports = {}
-    for part in listed:
-        outcome = _support_or_fault(part, game, players)
-        if isinstance(outcome, str):
-            findings.fault(f"{part.path} {outcome}.")
-        else:
-            supports[part.path] = outcome
-    check_distinct(supports.items(), findings)
-    sound = "is a Nash equilibrium with the right payoffs, is extreme and is listed once"
-    findings.each(len(listed), "equilibrium", "equilibria", sound)
-    findings.whole_by_proof("an equilibrium", "extreme equilibrium")
+    none = "The status is solved, but no equilibrium is listed, and every game has one."
+    findings.require(unless(listed or claim.is_stopped, none), "status")
+    profiles = findings.each(
+        _EQUILIBRIUM,
+        "is a Nash equilibrium with the right payoffs",
+        (_profile(part, game, players) for part in listed),
+        lambda profile: profile.fault,
+        *(f"equilibria.{key}" for key in ("row", "column", "payoffs")),
+    )
+    mixed = "is not extreme: it is a mix of other equilibria"
+    profiles = findings.each(_EQUILIBRIUM, "is extreme", profiles, lambda p: None if p.is_extreme else mixed)
+    findings.distinct(_EQUILIBRIUM, profiles, lambda profile: profile.support)
+    doubt = incompleteness("an equilibrium")
+    findings.by_proof("there is no other extreme equilibrium, so the list is complete", doubt, "all")
     if findings.has_faults:
         return
     count = len(game.row_labels) + len(game.column_labels)
     conditions = [bits((k, count + k)) for k in range(count)]
-    pieces = check_shape(claim, {"equilibria": list(supports.values())}, conditions, findings)
-    if components := claim.root.get("components"):
+    supports = {"equilibria": [profile.support for profile in profiles]}
+    check_convex(claim, broken(union(supports["equilibria"]), conditions) is None, doubt, findings)
+    pieces = check_pieces(claim, supports, conditions, doubt, findings)
+    if pieces is not None and (components := claim.root.get("components")):
         stated = sorted(sorted(i.whole_number() for i in part.entries()) for part in components.entries())
-        if stated != _components(pieces):
-            findings.fault("The components are not the sets of equilibria that the pieces connect.")
-        findings.proved.append("The components are the sets of equilibria that the pieces connect.")
+        linked = "the sets of equilibria that the pieces connect"
+        faults = unless(stated == _components(pieces), f"The components are not {linked}.")
+        findings.prove(f"the components are {linked}", faults, "components")
+        findings.by_proof("those are the components of all equilibria", doubt, "components")
 
 
-def _support_or_fault(part: Part, game: Game, players: tuple[_Player, _Player]) -> int | str:
-    """The support has a bit for each strategy in use, and then one for each that is no best reply."""
+def _profile(part: Part, game: Game, players: tuple[_Player, _Player]) -> _Profile:
     row, column, payoffs = (part.need(key).numbers() for key in ("row", "column", "payoffs"))
     for mixed, labels in ((row, game.row_labels), (column, game.column_labels)):
         if len(mixed) != len(labels) or min(mixed) < 0 or sum(mixed) != 1:
-            return "is infeasible: it does not give each player probabilities that add up to 1"
+            return _Profile(
+                part.path, "is infeasible: it does not give each player probabilities that add up to 1"
+            )
     first, second = players[0].replies(column), players[1].replies(row)
     shares = row + column
     used = bits(k for k, share in enumerate(shares) if share)
     worse = bits(range(len(shares))) & ~(bits(first.best) | bits(second.best) << len(row))
     if used & worse:
         label = (game.row_labels + game.column_labels)[(used & worse).bit_length() - 1]
-        return f"is no equilibrium: it plays {label}, which is no best response"
-    if payoffs != [first.payoff, second.payoff]:
-        return "has wrong payoffs"
-    if not (first.is_extreme and second.is_extreme):
-        return "is not extreme: it is a mix of other equilibria"
-    return used | worse << len(shares)
+        return _Profile(part.path, f"is no equilibrium: it plays {label}, which is no best response")
+    fault = None if payoffs == [first.payoff, second.payoff] else "has wrong payoffs"
+    return _Profile(part.path, fault, first.is_extreme and second.is_extreme, used | worse << len(shares))
 
 
-def _components(pieces: Sequence[Members]) -> list[list[int]]:
+def _components(pieces: Sequence[Piece]) -> list[list[int]]:
     pieces_at: dict[int, list[Members]] = {}
     for piece in pieces:
-        for _, index in piece:
-            pieces_at.setdefault(index, []).append(piece)
+        for _, index in piece.members:
+            pieces_at.setdefault(index, []).append(piece.members)
     components = []
     while pieces_at:
         index, waiting = pieces_at.popitem()
         reached, done = [index], set()
         while waiting:
-            if (piece := waiting.pop()) not in done:
-                done.add(piece)
-                for _, index in piece:
+            if (members := waiting.pop()) not in done:
+                done.add(members)
+                for _, index in members:
                     if index in pieces_at:
                         reached.append(index)
                         waiting += pieces_at.pop(index)

@@ -1,14 +1,24 @@
-"""What a result says about a hull, and the sentences on it."""
+"""What a result says about a hull."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
 from tonecli.exact.linear import Vector
-from tonecli.verify.findings import Findings
+from tonecli.verify.findings import Findings, Noun, incompleteness, unless
+
+EQUATION, INEQUALITY = Noun("equation", "equations"), Noun("inequality", "inequalities")
+NO_FACET = incompleteness("a facet")
+
+
+class Plane(NamedTuple):
+    name: str
+    row: Vector
 
 
 class Described(NamedTuple):
+    # What the sentences call it: "the set", or "the projection on x, y".
+    subject: str
     dimension: int | None
     equations: list[Vector]
     inequalities: list[Vector]
@@ -19,18 +29,15 @@ class Described(NamedTuple):
     def pivots(self) -> list[int]:
         return [next(j for j, entry in enumerate(row) if j and entry) for row in self.equations]
 
+    def planes(self, noun: Noun) -> list[Plane]:
+        rows = self.equations if noun is EQUATION else self.inequalities
+        return [Plane(f"{noun.plural}[{number}]", row) for number, row in enumerate(rows)]
+
     def check_emptiness(self, is_empty: bool, findings: Findings) -> bool:
         """Whether there is more to check."""
-        if is_empty != (self.dimension == -1):
-            findings.fault(f"The set is {'' if is_empty else 'not '}empty, and the status says otherwise.")
-        elif is_empty:
-            findings.proved.append("The set is empty.")
-        return not is_empty and not findings.has_faults
-
-    def note_proved(self, findings: Findings) -> None:
-        findings.proved.append(f"The set has dimension {self.dimension}.")
-        findings.each(
-            len(self.equations), "equation", "equations", "holds on the set, and follows from no others"
-        )
-        sound = "holds on the set, gives a facet and is listed once"
-        findings.each(len(self.inequalities), "inequality", "inequalities", sound)
+        wrong = f"The set is {'' if is_empty else 'not '}empty, and the status says otherwise."
+        faults = unless(is_empty == (self.dimension == -1), wrong)
+        if not is_empty:
+            return findings.require(faults, "status")
+        findings.prove("the set is empty", faults, "status", "all", "dimension", "equations", "inequalities")
+        return False

@@ -8,8 +8,8 @@ from operator import mul
 from tonecli.exact.linear import Vector, coprime
 from tonecli.model.hull import Generators
 from tonecli.verify.algebra import rank, sparse
-from tonecli.verify.findings import Findings
-from tonecli.verify.hull_claim import Described
+from tonecli.verify.findings import Findings, unless
+from tonecli.verify.hull_claim import EQUATION, INEQUALITY, NO_FACET, Described, Plane
 
 _PRODUCTS_AT_ONCE = 1 << 18
 
@@ -19,40 +19,66 @@ def check(source: Generators, keep: Sequence[int] | None, described: Described, 
     if not described.check_emptiness(not rows, findings):
         return
     count, columns = len(rows), range(len(rows[0]))
+    is_bounded = all((row[0] and i not in source.lines) or not any(row) for i, row in enumerate(rows))
     if not any(row[0] for row in rows):
         rows.append((1, *(0 for _ in columns[1:])))
     forms = list(map(sparse, rows))
-    for number, row in enumerate(described.equations):
-        if any(sum(map(mul, row, generator)) for generator in rows):
-            findings.fault(f"equations[{number}] does not hold on every input row.")
     span = rank(forms, columns)
-    if span - 1 != described.dimension:
-        findings.fault(f"The set has dimension {span - 1}.")
+    findings.prove(
+        f"{described.subject} has dimension {described.dimension}",
+        unless(span - 1 == described.dimension, f"The set has dimension {span - 1}."),
+        "dimension",
+    )
 
-    through: list[list[Vector]] = [[] for _ in rows]
-    facets = described.inequalities
-    for number, (below, on) in enumerate(_not_above(facets, rows)):
+    def off(plane: Plane) -> str | None:
+        return (
+            "does not hold on every input row" if any(sum(map(mul, plane.row, row)) for row in rows) else None
+        )
+
+    findings.each(EQUATION, "holds on it", described.planes(EQUATION), off, "equations")
+    sides = _not_above(described.inequalities, rows)
+    # For each inequality in turn, the rows on it.
+    touching: list[list[int]] = []
+
+    def no_facet(_: Plane) -> str | None:
+        below, on = next(sides)
+        touching.append(on)
         if broken := below or sorted(source.lines.difference(on)):
-            findings.fault(f"inequalities[{number}] does not hold on input row {broken[0]}.")
-        elif not any(rows[i][0] for i in on) or rank([forms[i] for i in on], columns) != span - 1:
-            findings.fault(f"inequalities[{number}] holds, but gives no facet.")
-        if described.incidence is not None and described.incidence[number] != [i for i in on if i < count]:
-            findings.fault(f"incidence[{number}] is not the list of the input rows on that inequality.")
-        for i in on:
-            through[i].append(facets[number])
-    described.note_proved(findings)
+            return f"does not hold on input row {broken[0]}"
+        is_facet = any(rows[i][0] for i in on) and rank([forms[i] for i in on], columns) == span - 1
+        return None if is_facet else "holds, but gives no facet"
+
+    findings.each(INEQUALITY, "gives a facet of it", described.planes(INEQUALITY), no_facet, "inequalities")
     if described.incidence is not None:
-        findings.proved.append("The incidence is right.")
+        wrong = (
+            f"incidence[{number}] is not the list of the input rows on that inequality."
+            for number, (stated, on) in enumerate(zip(described.incidence, touching, strict=True))
+            if stated != [i for i in on if i < count]
+        )
+        findings.prove("the incidence is right", wrong, "incidence")
     if described.essential is not None:
-        corners: dict[Vector, int] = {}
-        for i, own in enumerate(through[:count]):
-            if len(own) >= span - 1 and rank(list(map(sparse, own)), columns) == span - 1:
-                corners.setdefault(coprime(rows[i]), i)
-        if described.essential != list(corners.values()):
-            findings.fault(
-                "The essential rows are not the first of those at each corner of the inequalities."
-            )
-        findings.each(len(corners), "essential row", "essential rows", "is extreme")
+        corners = _corners(rows, described.inequalities, touching, span - 1)
+        first = "the first of those at each corner of the inequalities"
+        faults = unless(is_bounded, "A set with a ray or a line has no essential rows.") or unless(
+            described.essential == [i for i in corners if i < count], f"The essential rows are not {first}."
+        )
+        findings.prove(f"the essential rows are extreme points, and {first}", faults, "essential")
+        findings.by_proof("there is no other extreme point", NO_FACET, "essential")
+
+
+def _corners(
+    rows: Sequence[Vector], facets: Sequence[Vector], touching: Sequence[Sequence[int]], dimension: int
+) -> list[int]:
+    """Of the points that the facets through them fix, the first of any that are equal."""
+    through: list[list[Vector]] = [[] for _ in rows]
+    for facet, on in zip(facets, touching, strict=True):
+        for i in on:
+            through[i].append(facet)
+    corners: dict[Vector, int] = {}
+    for i, (row, own) in enumerate(zip(rows, through, strict=True)):
+        if row[0] and len(own) >= dimension and rank(list(map(sparse, own)), range(len(row))) == dimension:
+            corners.setdefault(coprime(row), i)
+    return list(corners.values())
 
 
 def _not_above(planes: Sequence[Vector], rows: Sequence[Vector]) -> Iterator[tuple[list[int], list[int]]]:

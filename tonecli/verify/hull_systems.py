@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from tonecli.checker.claims import system_cone
 from tonecli.checker.cones import Rejected
@@ -10,17 +10,13 @@ from tonecli.exact.bit_sets import members
 from tonecli.exact.linear import Vector, coprime, dense, kernel_basis
 from tonecli.model.problem import System
 from tonecli.verify.algebra import Form, products, rank, sparse, value
-from tonecli.verify.findings import Findings
-from tonecli.verify.hull_claim import Described
+from tonecli.verify.findings import Findings, Undecided, unless
+from tonecli.verify.hull_claim import EQUATION, INEQUALITY, NO_FACET, Described, Plane
 from tonecli.verify.witnesses import counterexample, propose_on_planes
 
 # The faces that one check may look at, beyond the first of each question.
 _MOST_FACES = 20_000
 _TOO_FLAT = "An equation is missing: the set has a lower dimension."
-
-
-class _TooManyFaces(Exception):
-    pass
 
 
 class _Set:
@@ -45,6 +41,8 @@ class _Set:
         planes = [self._lifted(row) for row in on]
         stack: list[list[Form]] = [[*self.equations]]
         while stack:
+            if self._faces_left < 0:
+                raise Undecided("there are too many faces")
             zeros = stack.pop()
             found = counterexample(self._lifted(target), self._inequalities, zeros + planes, self.width)
             start = found and (
@@ -58,8 +56,6 @@ class _Set:
                 return tuple(found[j] for j in self._kept)
             stack += ([*zeros, factor] for factor in broken)
             self._faces_left -= len(broken)
-            if self._faces_left < 0:
-                raise _TooManyFaces
         return None
 
     def fills(self, equations: Sequence[Vector], on: Sequence[Vector] = ()) -> bool:
@@ -89,30 +85,37 @@ def check(system: System, keep: Sequence[int] | None, described: Described, find
     try:
         if not described.check_emptiness(solutions.below(origin) is None, findings):
             return
-        for number, row in enumerate(described.equations):
-            if solutions.below(row) or solutions.below(_negated(row)):
-                findings.fault(f"equations[{number}] does not hold on the set.")
-        if findings.has_faults:
-            return
-        if keep is None and system.is_plain and not system.conditions:
-            _check_own_rows(solutions, described, findings)
-        else:
-            _check_by_spanning(solutions, described, findings)
-    except _TooManyFaces:
-        findings.not_proved.append("The dimension, and that each row is a facet: there are too many faces.")
+    except Undecided as why:
+        findings.doubt(f"Whether the set is empty: {why}.", "status")
         return
-    described.note_proved(findings)
+
+    def off(plane: Plane) -> str | None:
+        is_broken = solutions.below(plane.row) or solutions.below(_negated(plane.row))
+        return "does not hold on the set" if is_broken else None
+
+    equations = described.planes(EQUATION)
+    # The dimension and the facets rest on the equations.
+    if findings.each(EQUATION, f"holds on {described.subject}", equations, off, "equations") != equations:
+        return
+    if keep is None and system.is_plain and not system.conditions:
+        _check_own_rows(solutions, described, findings)
+    else:
+        _check_by_spanning(solutions, described, findings)
 
 
 def _check_by_spanning(solutions: _Set, described: Described, findings: Findings) -> None:
-    if not solutions.fills(described.equations):
-        findings.fault(_TOO_FLAT)
-        return
-    for number, row in enumerate(described.inequalities):
-        if solutions.below(row):
-            findings.fault(f"inequalities[{number}] does not hold on the set.")
-        elif not solutions.fills(described.equations, [row]):
-            findings.fault(f"inequalities[{number}] holds, but gives no facet.")
+    def flatness() -> Iterator[str]:
+        yield from unless(solutions.fills(described.equations), _TOO_FLAT)
+
+    def no_facet(plane: Plane) -> str | None:
+        if solutions.below(plane.row):
+            return "does not hold on the set"
+        return None if solutions.fills(described.equations, [plane.row]) else "holds, but gives no facet"
+
+    if findings.prove(f"{described.subject} has dimension {described.dimension}", flatness(), "dimension"):
+        findings.each(
+            INEQUALITY, "gives a facet of it", described.planes(INEQUALITY), no_facet, "inequalities"
+        )
     if described.essential is not None or described.incidence is not None:
         findings.fault("No input row gives a facet of such a hull, so it has no essential rows or incidence.")
 
@@ -136,27 +139,36 @@ def _check_own_rows(solutions: _Set, described: Described, findings: Findings) -
     # In a last column s, a point that makes every row at least s > 0.
     lifted = [{**form, width: -1} for form in forms.values()]
     has_all = rank(equations + solutions.equations, range(width)) == len(equations)
-    if not has_all or not (inside := counterexample({width: -1}, lifted, [], width + 1)):
-        findings.fault(_TOO_FLAT)
+    inside = counterexample({width: -1}, lifted, [], width + 1) if has_all else None
+    findings.prove(f"the set has dimension {described.dimension}", unless(inside, _TOO_FLAT), "dimension")
+    if not inside:
         return
     # A point on one row's plane, at which all other rows are positive, shows that row to give a facet.
     place = {row: k for k, row in enumerate(forms)}
     proposed = propose_on_planes([row for row in described.inequalities if row in numbers], inside[:width])
     all_values = products(proposed, list(forms.values()))
-    for number, row in enumerate(described.inequalities):
+
+    def no_facet(plane: Plane) -> str | None:
+        row = plane.row
         if row not in numbers:
-            findings.fault(f"inequalities[{number}] is no row of the system, so it is no facet.")
-            continue
+            return "is no row of the system, so it is no facet"
         values = next(all_values)
         if not values.pop(place[row]) and min(values) > 0:
-            continue
-        if not counterexample(forms[row], [form for other, form in forms.items() if other != row], [], width):
-            findings.fault(f"inequalities[{number}] holds, but gives no facet.")
+            return None
+        others = [form for other, form in forms.items() if other != row]
+        return None if counterexample(forms[row], others, [], width) else "holds, but gives no facet"
+
+    findings.each(INEQUALITY, "gives a facet of it", described.planes(INEQUALITY), no_facet, "inequalities")
     given = [[i for i in numbers.get(row, ()) if i < count] for row in described.inequalities]
-    if described.incidence not in (None, given):
-        findings.fault("The incidence is not the list of the input rows that give each inequality.")
-    if described.essential not in (None, sorted(equal[0] for equal in given if equal)):
-        findings.fault("The essential rows are not the first of those that give each inequality.")
+    if described.incidence is not None:
+        wrong = "The incidence is not the list of the input rows that give each inequality."
+        findings.prove("the incidence is right", unless(described.incidence == given, wrong), "incidence")
+    if described.essential is not None:
+        first = "the first of those that give each inequality"
+        is_right = described.essential == sorted(equal[0] for equal in given if equal)
+        faults = unless(is_right, f"The essential rows are not {first}.")
+        findings.prove(f"the essential rows are {first}", faults, "essential")
+        findings.by_proof("no other row is essential", NO_FACET, "essential")
 
 
 def _negated(row: Sequence[int]) -> Vector:

@@ -9,32 +9,32 @@ from tonecli.model.hull import Generators, Hull
 from tonecli.verify import hull_points, hull_systems
 from tonecli.verify.claim import Claim
 from tonecli.verify.findings import Findings
-from tonecli.verify.hull_claim import Described
+from tonecli.verify.hull_claim import INEQUALITY, NO_FACET, Described
 
 
 def check(problem: Hull, claim: Claim, findings: Findings) -> None:
     if not claim.has_status(("solved", "infeasible"), findings):
         return
-    described = _read(claim, 1 + len(problem.variables), findings)
+    described = _read(problem, claim, findings)
     if findings.has_faults:
         return
-    if problem.keep is not None:
-        findings.proved.append(f"All that follows is of the projection on {', '.join(problem.variables)}.")
     if described.dimension is None:
-        findings.not_proved.append("Anything: the run was stopped before it knew the dimension.")
+        findings.doubt("Anything: the run was stopped before it knew the dimension.")
     elif isinstance(problem.source, Generators):
         hull_points.check(problem.source, problem.keep, described, findings)
     else:
         hull_systems.check(problem.source, problem.keep, described, findings)
     if claim.status == "infeasible":
-        findings.needs_proof(None, "there is no solution, so the empty answer is complete")
-    else:
-        findings.whole_by_proof("a facet", "facet")
+        findings.by_proof("there is no solution, so the empty answer is complete", None)
+        return
+    # The normal form makes equations independent, and equal facets equal.
+    findings.distinct(INEQUALITY, described.planes(INEQUALITY), lambda plane: plane.row)
+    findings.by_proof("there is no other facet, so the list is complete", NO_FACET, "all")
 
 
-def _read(claim: Claim, width: int, findings: Findings) -> Described:
-    """The rows, if they are in the normal form. That makes equations independent, and equal facets equal."""
-    root = claim.root
+def _read(problem: Hull, claim: Claim, findings: Findings) -> Described:
+    """The rows, if they are in the normal form."""
+    root, width = claim.root, 1 + len(problem.variables)
 
     def rows(key: str) -> list[Vector]:
         found = []
@@ -54,7 +54,8 @@ def _read(claim: Claim, width: int, findings: Findings) -> Described:
     incidence = None
     if part := root.get("incidence"):
         incidence = [[entry.whole_number() for entry in on.entries()] for on in part.entries()]
-    described = Described(dimension, equations, inequalities, essential, incidence)
+    subject = "the set" if problem.keep is None else f"the projection on {', '.join(problem.variables)}"
+    described = Described(subject, dimension, equations, inequalities, essential, incidence)
     if findings.has_faults:
         return described
 
@@ -62,12 +63,9 @@ def _read(claim: Claim, width: int, findings: Findings) -> Described:
     for number, (row, pivot) in enumerate(zip(equations, pivots, strict=True)):
         if row[pivot] < 0 or sum(bool(other[pivot]) for other in equations) > 1:
             findings.fault(f"equations[{number}] keeps the equations from being in reduced echelon form.")
-    seen: dict[Vector, int] = {}
     for number, row in enumerate(inequalities):
         if any(row[pivot] for pivot in pivots):
             findings.fault(f"inequalities[{number}] is not zero in a pivot column of the equations.")
-        if seen.setdefault(row, number) != number:
-            findings.fault(f"inequalities[{number}] is the same as inequalities[{seen[row]}].")
     if claim.status == "infeasible" or (dimension is None and claim.is_stopped):
         if equations or inequalities or dimension != (None if claim.is_stopped else -1):
             findings.fault(

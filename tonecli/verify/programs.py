@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 
 from tonecli.exact.digits import exact_text
 from tonecli.model.problem import Program
-from tonecli.verify.algebra import rank, value
+from tonecli.verify.algebra import rank, restricted, value
 from tonecli.verify.claim import Claim, Number, Part
 from tonecli.verify.constraints import Constraints, Entry
-from tonecli.verify.findings import Findings
-from tonecli.verify.multipliers import priced_by
+from tonecli.verify.findings import Findings, Noun, Undecided, unless
+from tonecli.verify.multipliers import multiplier_faults
 from tonecli.verify.objectives import Loss
-from tonecli.verify.supports import check_distinct
+from tonecli.verify.witnesses import weights
+
+_OPTIMUM, _BEST = Noun("optimum", "optima"), Noun("best point", "best points")
+_KKT_POINT = Noun("Kuhn-Tucker point", "Kuhn-Tucker points")
+_NOT_GLOBAL = "Global optimality: the check cannot tell whether a better solution is missing."
 
 
 def check(problem: Program, claim: Claim, findings: Findings) -> None:
@@ -26,18 +31,22 @@ def check(problem: Program, claim: Claim, findings: Findings) -> None:
     if (witness is not None) != (claim.status == "unbounded"):
         findings.fault("A result has a witness exactly when its status is unbounded.")
     has_optimum = claim.status == "optimal" or (claim.is_stopped and bool(listed))
-    if (objective is not None, bool(listed)) != (has_optimum, has_optimum):
-        findings.fault(f"The status {claim.status} does not fit the objective and the optima that are given.")
+    misfit = f"The status {claim.status} does not fit the objective and the optima that are given."
+    findings.require(unless(has_optimum == (objective is not None) == bool(listed), misfit), "optima")
     if claim.status == "infeasible":
-        program.constraints.check_infeasible(claim)
+        findings.require(unless(not root.get("best"), "The status is infeasible, but a best point is given."))
+        program.constraints.check_infeasible(claim, "kkt_points")
+        return
     if witness:
-        program.check_witness(witness)
-    optima = program.check_optima(listed, objective, root.flag("unique")) if objective else []
+        endless = "along the witness every point is a solution and the objective improves without end"
+        fields = "witness.x", "witness.direction", "status", "all"
+        findings.prove(f"{endless}, so the answer is complete", program.witness_faults(witness), *fields)
+    optima = program.check_optima(listed, objective, claim) if objective else []
     if kkt_points := root.get("kkt_points"):
         program.check_kkt_points(kkt_points.entries(), optima, claim)
     program.check_standing(root.get("best"), root.get("bound"), optima)
     if claim.is_stopped and not optima:
-        findings.not_proved.append("Whether there is an optimum: the result is incomplete, and does not say.")
+        findings.doubt("Whether there is an optimum: the result is incomplete, and does not say.")
 
 
 class _Program:
@@ -46,63 +55,98 @@ class _Program:
         self._loss = Loss(problem.objective)
         self._findings = findings
         self._is_ordinary = problem.is_ordinary
+        # For each point that is shown to be stationary, the coordinates with a positive multiplier.
+        self._priced: dict[str, list[int]] = {}
 
-    def check_witness(self, witness: Part) -> None:
-        start = self.constraints.solutions([witness])
-        way = self.constraints.solutions([witness], directions=True, key="direction")
-        if not (start and way):
+    def witness_faults(self, witness: Part) -> Iterator[str]:
+        constraints = self.constraints
+        ends = constraints.entries([witness]) + constraints.entries(
+            [witness], directions=True, key="direction"
+        )
+        if len(ends) < 2 or any(end.violation for end in ends):
+            yield from (f"{end.name} {end.violation}." for end in ends if end.violation)
             return
-        x, d = start[0], way[0]
+        x, d = ends
         curvature, slope = (value(self._loss.gradient(row), d.row) for row in (d.row, x.row))
-        if breach := self.constraints.breach(x.support | d.support):
-            self._findings.fault(f"The witness is false: moving along its direction {breach}.")
-        elif not all(self.constraints.is_best_reply(each.row, x.support | d.support) for each in (x, d)):
-            self._findings.fault("The witness is false: the follower has better replies along it.")
+        if breach := constraints.breach(x.support | d.support):
+            yield f"The witness is false: moving along its direction {breach}."
+        elif not all(constraints.is_best_reply(end.row, x.support | d.support) for end in ends):
+            yield "The witness is false: the follower has better replies along it."
         elif (curvature, slope) >= (0, 0):
-            self._findings.fault("The witness is false: the objective does not improve without end along it.")
-        self._findings.proved.append(
-            "Along the witness every point is a solution and the objective improves without end, "
-            "so the answer is complete."
-        )
+            yield "The witness is false: the objective does not improve without end along it."
 
-    def check_optima(self, listed: Sequence[Part], objective: Part, unique: bool | None) -> list[Entry]:
-        findings, problem = self._findings, self.constraints.problem
-        optima = self._stationary(listed) if problem.is_plain else self._feasible(listed)
-        for optimum in optima:
-            self._check_value(optimum, objective)
-        if unique and (len(listed) > 1 or (problem.is_plain and self._lineality)):
-            findings.fault("unique is wrong: there is more than one optimum.")
-        what = "a Kuhn-Tucker point" if self._is_ordinary else "a solution"
-        findings.each(len(optima), "optimum", "optima", f"is {what} with the stated objective, listed once")
-        if any(optimum.part.get("multipliers") for optimum in optima):
-            findings.proved.append("The multipliers have the right signs, and cancel the gradient.")
-        if problem.follower:
-            findings.each(len(optima), "optimum", "optima", "holds a best reply of the follower")
-        is_settled = self._is_ordinary and self._loss.is_convex
-        if is_settled:
-            findings.proved.append("The program is convex, so that objective is the global optimum.")
-        findings.needs_proof(
-            None
-            if is_settled
-            else "Global optimality: the check cannot tell whether a better solution is missing.",
-            "no solution is better, so that objective is globally optimal",
+    def check_optima(self, listed: Sequence[Part], objective: Part, claim: Claim) -> list[Entry]:
+        findings = self._findings
+        optima = self._solutions(_OPTIMUM, "optima", listed, objective)
+        self._check_stationary(_OPTIMUM, "optima", optima)
+        if findings.has_faults:
+            return optima
+        is_global = (
+            self._is_ordinary
+            and self._loss.is_convex
+            and findings.prove(
+                "the program is convex, so that objective is the global optimum",
+                (f"{point.name} has no multipliers." for point in optima if point.name not in self._priced),
+                "status",
+                "objective",
+            )
         )
-        findings.may_be_missing("another optimum")
+        best = "no solution is better, so that objective is globally optimal"
+        findings.by_proof(best, None if is_global else _NOT_GLOBAL, "status", "objective", "optima")
+        unique = claim.root.flag("unique")
+        is_alone = unique is not None and self._check_unique(unique, optima, is_global)
+        if not is_alone:
+            findings.may_be_missing("another optimum", "all")
         return optima
+
+    def _check_unique(self, unique: bool, optima: Sequence[Entry], is_global: bool) -> bool:
+        """Whether the one optimum is proved to have no tie."""
+        findings = self._findings
+        has_tie = len(optima) > 1 or self._has_tie(optima[0])
+        wrong = f"unique is wrong: {'another' if has_tie else 'no other'} solution has that objective."
+        if has_tie:
+            findings.prove("another solution has that objective", unless(not unique, wrong), "unique")
+            findings.by_proof("the optimum is not unique", None if is_global else _NOT_GLOBAL, "unique")
+        elif is_global:
+            # The optima of a convex program are a polyhedron, so one that cannot move is the only one.
+            alone = "the optimum is unique: no step leads to another optimum, so the list is complete"
+            return findings.prove(alone, unless(unique, wrong), "unique", "all")
+        else:
+            findings.doubt(
+                "Whether the optimum is unique: the check finds no tie, and cannot rule one out.", "unique"
+            )
+        return False
+
+    def _has_tie(self, point: Entry) -> bool:
+        """Whether a feasible step d keeps the objective, by Qd = 0 and by keeping each priced zero.
+
+        For a convex program every tie is such a step. An extreme point has none that keeps all its zeros.
+        """
+        constraints, columns = self.constraints, self.constraints.columns
+        if not constraints.problem.is_plain:
+            return False
+        if self._lineality:
+            return True
+        kept = {*self._priced[point.name], *self._held(point)}
+        fixed = [*constraints.equations, *map(constraints.form, kept), *self._loss.hessian.values()]
+        loose = [
+            restricted(constraints.form(k), columns)
+            for k in constraints.zeros(point.support)
+            if k not in kept
+        ]
+        total: Counter[int] = Counter()
+        for form in loose:
+            total.subtract(form)
+        return bool(loose) and weights(total, loose, [restricted(form, columns) for form in fixed]) is None
 
     def check_kkt_points(self, listed: Sequence[Part], optima: Sequence[Entry], claim: Claim) -> None:
         findings = self._findings
-        if not self._is_ordinary or (listed and claim.status == "infeasible"):
-            findings.fault(
-                "A program that is infeasible, or has conditions, has no Kuhn-Tucker points to list."
-            )
+        if not self._is_ordinary:
+            findings.fault("A program that has conditions has no Kuhn-Tucker points to list.")
             return
-        points = self._stationary(listed)
-        for point in points:
-            self._check_value(point, point.part.need("objective"))
-        sound = "meets the Kuhn-Tucker conditions, has the stated objective and is listed once"
-        findings.each(len(points), "Kuhn-Tucker point", "Kuhn-Tucker points", sound)
-        findings.may_be_missing("a Kuhn-Tucker point")
+        points = self._solutions(_KKT_POINT, "kkt_points", listed)
+        self._check_stationary(_KKT_POINT, "kkt_points", points)
+        findings.may_be_missing("a Kuhn-Tucker point", "kkt_points", "all")
         if not optima or findings.has_faults:
             return
         best = self._loss.objective(optima[0].row)
@@ -118,54 +162,81 @@ class _Program:
 
     def check_standing(self, best: Part | None, bound: Part | None, optima: Sequence[Entry]) -> None:
         """What a stopped run knew: a solution, and a limit that no solution passes."""
-        points = self._feasible([best] if best else [])
-        for point in points:
-            self._check_value(point, point.part.need("objective"))
-            self._findings.proved.append("The best point is a solution with the stated objective.")
-            if optima and self._excess(point, self._loss.objective(optima[0].row)) < 0:
-                self._findings.fault("The objective is not optimal: best is better.")
+        findings = self._findings
+        points = self._solutions(_BEST, "best", [best] if best else [])
+        if points and optima and self._excess(points[0], self._loss.objective(optima[0].row)) < 0:
+            findings.fault("The objective is not optimal: best is better.")
         if bound:
+            level = bound.number()
             for point in (*points, *optima):
-                if self._excess(point, bound.number()) < 0:
-                    self._findings.fault(f"The bound is wrong: {point.name} is better.")
-            self._findings.not_proved.append("The bound: the check cannot tell whether a solution passes it.")
+                if self._excess(point, level) < 0:
+                    findings.fault(f"The bound is wrong: {point.name} is better.")
+            findings.doubt("The bound: the check cannot tell whether a solution passes it.", "bound")
 
     def _excess(self, point: Entry, level: Number) -> Fraction:
         return self._loss.sign * (self._loss.objective(point.row) - level)
 
-    def _check_value(self, point: Entry, stated: Part) -> None:
-        reached = self._loss.objective(point.row)
-        if reached != stated.number():
-            self._findings.fault(f"{stated.path} is wrong: at {point.name} it is {exact_text(reached)}.")
+    def _solutions(
+        self, noun: Noun, key: str, listed: Sequence[Part], objective: Part | None = None
+    ) -> list[Entry]:
+        """The feasible points of the list `key`. Each has the `objective`, or else states its own."""
+        constraints = self.constraints
 
-    def _feasible(self, listed: Sequence[Part]) -> list[Entry]:
-        points = self.constraints.solutions(listed)
-        for point in points:
-            if not self.constraints.is_best_reply(point.row, point.support):
-                self._findings.fault(f"{point.name} is no solution: the follower has a better reply.")
-        check_distinct(((point.name, point.row) for point in points), self._findings)
-        return points
+        def fault(point: Entry) -> str | None:
+            if point.violation:
+                return point.violation
+            if not constraints.is_best_reply(point.row, point.support):
+                return "is no solution: the follower has a better reply"
+            stated, reached = objective or point.part.need("objective"), self._loss.objective(point.row)
+            if reached != stated.number():
+                return f"{stated.path} is wrong: at {point.name} it is {exact_text(reached)}."
+            return None
 
-    def _stationary(self, listed: Sequence[Part]) -> list[Entry]:
-        """The listed points that are feasible. One that is not stationary, extreme and new is a fault."""
-        constraints, findings = self.constraints, self._findings
-        points = constraints.solutions(listed)
-        for point in points:
-            if given := point.part.get("multipliers"):
-                if (priced := priced_by(given, point, constraints, self._loss, findings)) is not None:
-                    self._check_extreme(point, priced)
-                continue
-            # With one zero factor of each condition held, the problem is an ordinary program.
-            held = [next(k for k in c if not point.support >> k & 1) for c in constraints.problem.conditions]
-            priced = constraints.multipliers(self._loss.gradient(point.row), point.support, held)
-            if priced is None:
-                findings.fault(
-                    f"{point.name} is not a Kuhn-Tucker point: a small step improves the objective."
-                )
-            else:
-                self._check_extreme(point, priced)
-        check_distinct(((point.name, self._identity(point, points)) for point in points), findings)
-        return points
+        sound = "is a solution with the stated objective"
+        sound += ", holds a best reply of the follower" * bool(constraints.problem.follower)
+        fields = f"{key}.x", "objective" if objective else f"{key}.objective"
+        return self._findings.each(noun, sound, constraints.entries(listed), fault, *fields)
+
+    def _check_stationary(self, noun: Noun, key: str, points: Sequence[Entry]) -> None:
+        """That each has multipliers, which may be given, and is extreme and new."""
+        constraints, findings, priced = self.constraints, self._findings, self._priced
+
+        def improvement(point: Entry) -> str | None:
+            if point.name not in priced:
+                gradient = self._loss.gradient(point.row)
+                found = constraints.multipliers(gradient, point.support, self._held(point))
+                if found is None:
+                    return "is not a Kuhn-Tucker point: a small step improves the objective"
+                priced[point.name] = found
+            return None
+
+        if given := [point for point in points if point.part.get("multipliers")]:
+            findings.prove(
+                "the multipliers have the right signs, and cancel the gradient",
+                (
+                    fault
+                    for point in given
+                    for fault in multiplier_faults(point, constraints, self._loss, priced)
+                ),
+                *(f"{key}.multipliers.{rows}" for rows in ("inequalities", "equations")),
+            )
+        if not constraints.problem.is_plain:
+            findings.distinct(noun, points, lambda point: point.row)
+            findings.doubt(
+                "That each optimum is extreme: the problem has a follower, two bounds or a free factor.", key
+            )
+            return
+        face = "" if self._is_ordinary else " on a face"
+        points = findings.each(noun, f"meets the Kuhn-Tucker conditions{face}", points, improvement)
+        extreme = "comes from an extreme solution of them" + " modulo their lines" * bool(
+            points and self._lineality
+        )
+        findings.each(noun, extreme, points, self._mix, key)
+        findings.distinct(noun, points, lambda point: self._identity(point, points))
+
+    def _held(self, point: Entry) -> list[int]:
+        """One zero factor of each condition. With those held at zero, the problem is an ordinary program."""
+        return [next(k for k in c if not point.support >> k & 1) for c in self.constraints.problem.conditions]
 
     def _identity(self, point: Entry, points: Sequence[Entry]) -> object:
         """The same for two points that differ by a line of the Kuhn-Tucker system."""
@@ -182,17 +253,20 @@ class _Program:
             return False
         return rank([*normals, self._loss.gradient(step)], columns) == rank(normals, columns)
 
-    def _check_extreme(self, point: Entry, priced: Sequence[int]) -> None:
+    def _mix(self, point: Entry) -> str | None:
+        """Whether x is that of no extreme solution of the Kuhn-Tucker system."""
         constraints = self.constraints
         zeros = constraints.zeros(point.support)
         face = constraints.freedom(point.support)
-        if face == 0 or self._freedom(zeros, priced) == self._lineality:
-            return
-        independent = constraints.freedom(-1) - face == len(zeros)
-        if independent or self._loss.is_convex:
-            self._findings.fault(f"{point.name} is not extreme: it is a mix of other Kuhn-Tucker points.")
-        else:
-            self._findings.not_proved.append(f"That {point.name} is extreme: its multipliers are not unique.")
+        if face == 0:
+            return None
+        if self._freedom(zeros, self._priced[point.name]) == self._lineality:
+            if self._is_ordinary or self._loss.is_convex:
+                return None
+            raise Undecided("the multipliers of the conditions may change")
+        if constraints.freedom(-1) - face == len(zeros) or self._loss.is_convex:
+            return "is not extreme: it is a mix of other Kuhn-Tucker points"
+        raise Undecided("its multipliers are not unique")
 
     def _freedom(self, zeros: Sequence[int], priced: Sequence[int]) -> int:
         """In how many dimensions x can move with these zeros kept, and only these multipliers changing."""

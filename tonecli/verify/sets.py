@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from tonecli.model.problem import Cone, System
 from tonecli.verify.algebra import rank, sparse
 from tonecli.verify.claim import Claim, Part
 from tonecli.verify.constraints import Constraints, Entry
-from tonecli.verify.findings import Findings
-from tonecli.verify.supports import broken, check_distinct, check_shape, union
+from tonecli.verify.findings import Findings, Noun, Undecided, incompleteness, unless
+from tonecli.verify.shapes import check_convex, check_pieces
+from tonecli.verify.supports import broken, union
+
+VERTEX, RAY = Noun("vertex", "vertices"), Noun("ray", "rays")
+_LINE, _EDGE = Noun("line", "lines"), Noun("edge", "edges")
+NO_VERTEX_OR_RAY = incompleteness("a vertex or a ray")
+
+
+class _Edge(NamedTuple):
+    name: str
+    ends: tuple[int, ...]
 
 
 def check(problem: System, claim: Claim, findings: Findings) -> None:
@@ -17,120 +28,135 @@ def check(problem: System, claim: Claim, findings: Findings) -> None:
     if not claim.has_status(("solved",) if has_apex else ("solved", "infeasible"), findings):
         return
     constraints = Constraints(problem, findings)
+    if claim.status == "infeasible":
+        constraints.check_infeasible(claim, "vertices", "rays", "lines", "pieces", "edges")
+        return
     vertices, rays, _ = read_generators(constraints, claim, findings)
-    for ray in rays:
-        if not ray.support:
-            findings.fault(f"{ray.name} is no ray: it is zero, or a line.")
-    rays = [ray for ray in rays if ray.support]
-    if not has_apex:
-        check_has_vertex(claim, findings)
-    elif vertices:
-        findings.fault("A cone has no vertices to list.")
-    for entries, edge in ((vertices, 0), (rays, 1)):
-        extreme = []
-        for entry in entries:
-            if constraints.freedom(entry.support) == constraints.lineality + edge:
-                extreme.append(entry)
-            else:
-                findings.fault(f"{entry.name} is not extreme: it is a mix of other solutions.")
-        # Its zeros fix an extreme solution, but for a multiple and a shift along the lines.
-        check_distinct(((entry.name, entry.support) for entry in extreme), findings)
-    sound = "meets every constraint and condition, has the right slacks, is extreme and is listed once"
-    findings.each(len(vertices), "vertex", "vertices", sound)
-    findings.each(len(rays), "ray", "rays", sound)
+    _check_extreme(constraints, VERTEX, vertices, findings)
+    _check_extreme(constraints, RAY, rays, findings)
     if findings.has_faults:
         return
-    if rays and not has_apex:
-        _check_rays_have_vertices(constraints, vertices, rays, claim, findings)
+    true_rays = rays if has_apex else _rays_from_vertices(constraints, vertices, rays, claim, findings)
+    mixes = broken(union(entry.support for entry in vertices + true_rays), constraints.conditions) is None
+    # A condition of one factor is an equation.
+    is_polyhedral = all(factors.bit_count() == 1 for factors in constraints.conditions)
+    check_convex(claim, mixes, None if is_polyhedral else NO_VERTEX_OR_RAY, findings)
     supports = {"vertices": [v.support for v in vertices], "rays": [r.support for r in rays]}
-    check_shape(claim, supports, constraints.conditions, findings)
+    check_pieces(claim, supports, constraints.conditions, NO_VERTEX_OR_RAY, findings)
     if edges := claim.root.get("edges"):
         _check_edges(constraints, vertices + rays, edges.entries(), findings)
 
 
+def _check_extreme(
+    constraints: Constraints, noun: Noun, entries: Sequence[Entry], findings: Findings
+) -> None:
+    def fault(entry: Entry) -> str | None:
+        is_ray = not entry.row[0]
+        if is_ray and not entry.support:
+            return "is no ray: it is zero, or a line"
+        is_extreme = constraints.freedom(entry.support) == constraints.lineality + is_ray
+        return None if is_extreme else "is not extreme: it is a mix of other solutions"
+
+    # A set with a line has no extreme point, and a free factor's zero may lie in the middle of an edge.
+    predicate = "is extreme" + " modulo the lines" * bool(constraints.lineality)
+    predicate += " where the free factors keep their signs" * bool(constraints.problem.free_factors)
+    # Its zeros fix an extreme solution, but for a multiple and a shift along the lines.
+    findings.distinct(noun, findings.each(noun, predicate, entries, fault), lambda entry: entry.support)
+
+
 def _check_edges(
-    constraints: Constraints, ends: Sequence[Entry], edges: Sequence[Part], findings: Findings
+    constraints: Constraints, ends: Sequence[Entry], parts: Sequence[Part], findings: Findings
 ) -> None:
     is_cone = isinstance(constraints.problem, Cone)
-    pairs = [(edge.path, tuple(end.whole_number() for end in edge.entries())) for edge in edges]
-    for name, pair in pairs:
-        if len(pair) != 2 or not 0 <= pair[0] < pair[1] < len(ends):
-            findings.fault(f"{name} is not two rising indices into the vertices and rays.")
-            continue
-        first, second = (ends[index] for index in pair)
+
+    def fault(edge: _Edge) -> str | None:
+        if len(edge.ends) != 2 or not 0 <= edge.ends[0] < edge.ends[1] < len(ends):
+            return "is not two rising indices into the vertices and rays"
+        first, second = (ends[index] for index in edge.ends)
         support = first.support | second.support
         if breach := constraints.breach(support):
-            findings.fault(f"{name} {breach}.")
-        elif not (is_cone or first.row[0]) or (
-            constraints.freedom(support) != constraints.lineality + 1 + is_cone
-        ):
-            findings.fault(f"{name} is no edge: its ends are not adjacent.")
-    check_distinct(pairs, findings)
-    findings.each(len(pairs), "edge", "edges", "joins two neighbours within the solution set")
-    findings.may_be_missing("an edge")
+            return breach
+        are_adjacent = (
+            (is_cone or first.row[0])
+            and constraints.is_in_one_cell(support)
+            and constraints.freedom(support) == constraints.lineality + 1 + is_cone
+        )
+        return None if are_adjacent else "is no edge: its ends are not adjacent"
+
+    edges = [_Edge(part.path, tuple(end.whole_number() for end in part.entries())) for part in parts]
+    findings.each(_EDGE, "joins two neighbours within the solution set", edges, fault, "edges")
+    findings.distinct(_EDGE, edges, lambda edge: edge.ends)
+    findings.may_be_missing("an edge", "edges")
 
 
 def read_generators(
     constraints: Constraints, claim: Claim, findings: Findings
 ) -> tuple[list[Entry], list[Entry], list[Entry]]:
     """The feasible vertices, rays and lines. Checks the lines, and that the status fits the lists."""
-    vertices, rays, lines = (claim.root.need(key).entries() for key in ("vertices", "rays", "lines"))
-    if claim.status == "infeasible":
-        if vertices or rays or lines or claim.root.list("pieces"):
-            findings.fault("The status is infeasible, but solutions are listed.")
-        constraints.check_infeasible(claim)
-        return [], [], []
-    for part in (*vertices, *rays, *lines):
-        part.need("slack")
-    found_lines = constraints.solutions(lines, directions=True)
-    _check_lines(constraints, found_lines, claim, findings)
-    findings.whole_by_proof("a vertex or a ray", "vertex, ray or line")
-    return constraints.solutions(vertices), constraints.solutions(rays, directions=True), found_lines
 
+    def read(noun: Noun) -> list[Entry]:
+        key = noun.plural
+        parts = claim.root.need(key).entries()
+        for part in parts:
+            part.need("slack")
+        entries = constraints.entries(parts, directions=noun is not VERTEX)
+        meets = "meets every constraint and condition"
+        entries = findings.each(noun, meets, entries, lambda e: e.violation, f"{key}.x")
+        return findings.each(noun, "has the right slacks", entries, lambda e: e.wrong_slack, f"{key}.slack")
 
-def check_has_vertex(claim: Claim, findings: Findings) -> None:
-    if claim.status == "solved" and not claim.root.list("vertices"):
-        findings.fault("The status is solved, but no vertex is listed.")
+    vertices, rays, lines = map(read, (VERTEX, RAY, _LINE))
+    if isinstance(constraints.problem, Cone):
+        findings.require(unless(not vertices, "A cone has no vertices to list."), "status")
+    else:
+        is_listed = claim.is_stopped or claim.root.list("vertices")
+        findings.require(unless(is_listed, "The status is solved, but no vertex is listed."), "status")
+    _check_lines(constraints, lines, claim, findings)
+    complete = "there is no other vertex, ray or line, so the list is complete"
+    findings.by_proof(complete, NO_VERTEX_OR_RAY, "all")
+    return vertices, rays, lines
 
 
 def _check_lines(constraints: Constraints, lines: Sequence[Entry], claim: Claim, findings: Findings) -> None:
-    for line in lines:
+    problem = constraints.problem
+
+    def fault(line: Entry) -> str | None:
         if line.support:
-            findings.fault(f"{line.name} is no line: its opposite is infeasible.")
-        elif constraints.problem.follower and not constraints.is_best_reply(line.row, -1):
-            findings.fault(f"{line.name} is no line: the follower has better replies along it.")
-    if rank([sparse(line.row) for line in lines], constraints.columns) < len(lines):
-        findings.fault("The lines are not independent: one is zero, listed twice or a mix of others.")
-    elif len(lines) == constraints.lineality:
-        findings.proved.append(
-            "The lines are a basis of the lineality space." if lines else "There is no line."
-        )
-    elif constraints.problem.follower:
-        findings.may_be_missing("a line")
-    elif len(lines) < constraints.lineality and claim.is_whole:
-        findings.fault(f"A line is missing: the lineality space has dimension {constraints.lineality}.")
+            return "is no line: its opposite is infeasible, or it moves a factor"
+        if problem.follower and not constraints.is_best_reply(line.row, -1):
+            return "is no line: the follower has better replies along it"
+        return None
+
+    def gaps() -> Iterator[str]:
+        if rank([sparse(line.row) for line in lines], constraints.columns) < len(lines):
+            yield "The lines are not independent: one is zero, listed twice or a mix of others."
+        elif len(lines) < constraints.lineality:
+            if problem.follower or not claim.is_whole:
+                raise Undecided(
+                    f"the constraints have a lineality space of dimension {constraints.lineality}"
+                )
+            yield f"A line is missing: the lineality space has dimension {constraints.lineality}."
+
+    findings.each(_LINE, "can be followed both ways", lines, fault)
+    basis = "the lines are a basis of the lineality space" if lines else "there is no line"
+    # Any other line is listed as two opposite rays.
+    findings.prove(basis + " that the free factors leave" * bool(problem.free_factors), gaps(), "lines")
 
 
-def _check_rays_have_vertices(
+def _rays_from_vertices(
     constraints: Constraints,
     vertices: Sequence[Entry],
     rays: Sequence[Entry],
     claim: Claim,
     findings: Findings,
-) -> None:
+) -> list[Entry]:
     factors = union(constraints.conditions)
     starts = sorted({vertex.support & factors for vertex in vertices}, key=int.bit_count)
-    astray = [
-        ray
-        for ray in rays
-        if all(broken(start | ray.support, constraints.conditions) is not None for start in starts)
-    ]
-    if not astray:
-        findings.each(len(rays), "ray", "rays", "stays in the solution set from a listed vertex")
-    elif not claim.is_whole:
-        findings.not_proved.append(
-            "That each ray belongs to a vertex: not all vertices are listed, and some have none."
-        )
-    else:
-        for ray in astray:
-            findings.fault(f"{ray.name} belongs to no vertex: added to any of them, it breaks a condition.")
+
+    def fault(ray: Entry) -> str | None:
+        if any(broken(start | ray.support, constraints.conditions) is None for start in starts):
+            return None
+        if not claim.is_whole:
+            raise Undecided("not all vertices are listed, and some ray has none")
+        return "belongs to no vertex: added to any of them, it breaks a condition"
+
+    return findings.each(RAY, "stays in the solution set from a listed vertex", rays, fault, "rays")
