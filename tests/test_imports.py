@@ -10,6 +10,7 @@ import tonecli
 PACKAGE = Path(tonecli.__file__).parent
 DATA = {"exact", "model"}
 MAY_IMPORT = {
+    "interruptible": set(),
     "kernel": {"model"},
     "exact": {"kernel"},
     "model": {"exact"},
@@ -53,5 +54,9 @@ def imported_layers(path):
 def test_a_layer_imports_only_those_below_it(layer):
     own = layer.removesuffix(".py")
     for path in [PACKAGE / layer] if layer != own else (PACKAGE / layer).rglob("*.py"):
-        allowed = {own} | MAY_IMPORT[own] | EXCEPTIONS.get(path.relative_to(PACKAGE).as_posix(), set())
+        allowed = (
+            {own, "interruptible"}
+            | MAY_IMPORT[own]
+            | EXCEPTIONS.get(path.relative_to(PACKAGE).as_posix(), set())
+        )
         assert set(imported_layers(path)) <= allowed, path
