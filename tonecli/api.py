@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, SupportsIndex, cast
 
-from tonecli import kinds
+from tonecli import interruptible, kinds
+from tonecli.interruptible import allocation
 from tonecli.model.errors import Stopped, UsageError
 from tonecli.model.hull import Hull, hull_of
 from tonecli.model.options import Options, checked, is_long_run
@@ -26,7 +27,16 @@ def solve(problem: Problem, **options: Unpack[Options]) -> Result:
     if not isinstance(problem, Problem):
         hint = "pass what parse(), load() or from_arrays() returns"
         raise UsageError(f"cannot solve a {type(problem).__name__}", hint)
-    context, solver = Context.of(checked(options)), kinds.solver(problem)
+    context = Context.of(checked(options))
+    try:
+        with allocation.checked_by(context.limits.require):
+            return _solve(problem, options, context)
+    finally:
+        interruptible.release()
+
+
+def _solve(problem: Problem, options: Options, context: Context) -> Result:
+    solver = kinds.solver(problem)
     if options.get("kkt") and solver.RESULT is not ProgramResult:
         raise UsageError("Kuhn-Tucker points belong to a program, and this problem is none")
     if options.get("edges") and solver.RESULT is not SetResult:

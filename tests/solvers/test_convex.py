@@ -7,8 +7,8 @@ from threading import active_count
 import pytest
 
 from support.certificates import check_answer, never, random_program
-from tonecli import parse, solve
-from tonecli.engines.linear import Region, confirm, highs
+from tonecli import interruptible, parse, solve
+from tonecli.engines.linear import Region, confirm
 from tonecli.model.errors import Stopped
 from tonecli.model.forms import affine
 from tonecli.model.problem import Constraint, Objective, Polyhedron
@@ -69,16 +69,18 @@ def test_no_form_needs_exact_pivots(quadratic, form, monkeypatch):
 
 
 def test_a_stop_ends_highs_and_leaves_a_point_and_a_bound(monkeypatch):
-    program, run, calls = transport(14, quadratic=True), highs._run, count()
+    program, run, calls = transport(14, quadratic=True), interruptible.on_thread, count()
 
     def stop():
         raise Stopped("time limit")
 
-    def stopped_once(solver, poll):
-        run(solver, poll if next(calls) else stop)
+    def stopped_once(function, poll, end):
+        poll = poll if next(calls) else stop
+        poll()
+        return run(function, poll, end)
 
     optimum, threads = solve(program).objective, active_count()
-    monkeypatch.setattr(highs, "_run", stopped_once)
+    monkeypatch.setattr(interruptible, "on_thread", stopped_once)
     result = solve(program)
     assert (result.status, result.reason, active_count()) == ("incomplete", "time limit", threads)
     assert result.bound <= optimum <= result.best.objective == program.objective.value(result.best.x)

@@ -52,8 +52,12 @@ class Limits:
             reminder[1]()
         if seconds - self._memory_checked > _MEMORY_INTERVAL:
             self._memory_checked = seconds
-            if memory.in_use() + self.reserved > self.memory * _MEMORY_MARGIN:
-                raise Stopped("memory limit")
+            self.require(0)
+
+    def require(self, size: int) -> None:
+        """Raises Stopped unless there is room for so many more bytes."""
+        if memory.in_use() + self.reserved + size > self.memory * _MEMORY_MARGIN:
+            raise Stopped("memory limit")
 
     def remind(self, seconds: float, call: Callable[[], None]) -> None:
         """If the run still polls after so many more seconds, the call is made."""

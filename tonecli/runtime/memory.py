@@ -5,20 +5,43 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from tonecli.interruptible import child_ids
 
 # The part of the free memory that a run takes unless it is told otherwise.
 _DEFAULT_SHARE = 0.8
+# Of macOS's <sys/proc_info.h>: the request for a `proc_taskinfo`, and its length in 64-bit words.
+_PROC_PIDTASKINFO, _TASKINFO_WORDS = 4, 12
 
 
 def in_use() -> int:
-    """Resident bytes; 0 where the system does not say."""
-    if pages := _read("/proc/self/statm").split():
-        return int(pages[1]) * os.sysconf("SC_PAGE_SIZE")
-    if sys.platform == "darwin":
-        import resource
+    """Resident bytes, with those of the children that make long calls; 0 where the system does not say."""
+    resident = _resident_on_macos if sys.platform == "darwin" else _resident_in_proc
+    return resident(None) + sum(map(resident, child_ids()))
 
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return 0
+
+def _resident_in_proc(pid: int | None) -> int:
+    pages = _read(f"/proc/{pid or 'self'}/statm").split()
+    return int(pages[1]) * os.sysconf("SC_PAGE_SIZE") if pages else 0
+
+
+def _resident_on_macos(pid: int | None) -> int:
+    """`getrusage` tells only the peak, which would stop every run after a large one."""
+    from ctypes import c_uint64, sizeof
+
+    info = (c_uint64 * _TASKINFO_WORDS)()
+    written = _libproc().proc_pidinfo(pid or os.getpid(), _PROC_PIDTASKINFO, c_uint64(0), info, sizeof(info))
+    # The virtual size comes first, and then the resident size.
+    return int(info[1]) if written == sizeof(info) else 0
+
+
+@cache
+def _libproc() -> Any:
+    from ctypes import CDLL
+
+    return CDLL("/usr/lib/libproc.dylib")
 
 
 def default_limit() -> int:

@@ -5,8 +5,10 @@ from __future__ import annotations
 import queue
 import threading
 import time
+from contextvars import copy_context
 from typing import Protocol
 
+from tonecli import interruptible
 from tonecli.exact.rows import Rows
 from tonecli.runtime.faces import Control, Engine, Outcome, Task
 
@@ -48,11 +50,8 @@ class Threads:
 
     def start(self, task: Task) -> None:
         # The caller's thread stays in Python, where signals and limits are seen.
-        thread = threading.Thread(target=self._work, args=(task,), name="tone")
-        try:
-            thread.start()
-        except RuntimeError as error:
-            raise MemoryError from error
+        thread = threading.Thread(target=copy_context().run, args=(self._work, task), name="tone")
+        interruptible.start(thread)
         self._running[id(task)] = thread
 
     def wait(self, seconds: float) -> tuple[Task, Outcome] | None:
@@ -82,3 +81,4 @@ class Threads:
             self._ended.put((task, self.engine.work(task, self._control)))
         except Exception as error:
             self._ended.put((task, error))
+        interruptible.release()

@@ -6,36 +6,22 @@ faults are magnified until it can see them (Gleixner, Steffy and Wolter 2016).
 
 from __future__ import annotations
 
-import sys
-from functools import cache
-from importlib import import_module
-from importlib.machinery import PathFinder
-from importlib.util import find_spec, module_from_spec
+from collections.abc import Collection, Sequence
 from itertools import accumulate, chain
 from math import inf
-from threading import Event, Thread
-from typing import Any
 
+import numpy as np
+
+from tonecli.engines import highs
 from tonecli.engines.linear.pairs import BASIC, LOWER, UPPER, ZERO, Basis, Corner, Pairs, Poll, Proposal
 from tonecli.engines.linear.scaling import Scaled, fault_size, median, scaled_row
 from tonecli.exact.doubles import rounded, size
 
 # Powers of two. HiGHS takes 1e20 for infinite, and its tolerances of 1e-7 mean nothing beside 1e12.
 _LARGEST, _LARGEST_MAGNIFIED = 50, 30
-_POLL_SECONDS = 0.02
-_INTERRUPTS = ("kCallbackSimplexInterrupt", "kCallbackIpmInterrupt", "kHighsCallbackQpInterrupt")
-
-
-@cache
-def core() -> Any:
-    """The compiled part of highspy. The package around it imports NumPy, which takes five times as long."""
-    package = None if "highspy" in sys.modules else find_spec("highspy")
-    spec = package and PathFinder.find_spec("highspy._core", package.submodule_search_locations)
-    if not spec or not spec.loader:
-        return import_module("highspy._core")
-    module = module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+_STATUSES = {LOWER: highs.LOWER, BASIC: highs.BASIC, UPPER: highs.UPPER, ZERO: highs.ZERO}
+# A superbasic variable is one that a quadratic cost holds between its bounds.
+_PLACES = {status: place for place, status in _STATUSES.items()} | {highs.SUPERBASIC: BASIC}
 
 
 def propose(
@@ -51,29 +37,24 @@ def propose(
 
     HiGHS adds `ridge` to the diagonal of Q. Without one, it sees only the slope of the cost at the corner.
     """
-    pairs, highs = corner.pairs, core()._Highs()
+    pairs = corner.pairs
     options = {
-        "output_flag": False,
-        "threads": 1,
         "simplex_iteration_limit": 1000 + 20 * len(pairs.rows),
         # Its active-set method can cycle, and is dense in the variables that no constraint holds.
         "qp_iteration_limit": 500 + 2 * len(pairs.rows),
         "qp_nullspace_limit": 500,
         "qp_regularization_value": ridge or 0.0,
     }
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
     unknowns, forms = _exponents(corner, scaled, magnify)
-    slacks = _load(highs, corner, scaled, unknowns, forms, _LARGEST_MAGNIFIED if magnify else _LARGEST)
+    model, slacks = _model(corner, scaled, unknowns, forms, _LARGEST_MAGNIFIED if magnify else _LARGEST)
     if ridge is not None:
-        _load_hessian(highs, pairs, unknowns, forms)
-    elif start:
-        _set_basis(highs, pairs, start, slacks)
-    _run(highs, poll)
+        model = model._replace(hessian=_hessian(pairs, len(model.cost), unknowns, forms))
+    statuses = _statuses(pairs, start, slacks) if start and ridge is None else None
+    solution = highs.solve(model, options, statuses, poll)
     hopeless = ["kInfeasible"] + ["kUnbounded", "kUnboundedOrInfeasible"] * (
         pairs.is_linear or ridge is not None
     )
-    return Proposal(_get_basis(highs, pairs, slacks), highs.getModelStatus().name in hopeless)
+    return Proposal(_basis(pairs, solution.basis, slacks), solution.status in hopeless)
 
 
 def _exponents(corner: Corner, scaled: Scaled, magnify: bool) -> tuple[list[int], list[int]]:
@@ -102,115 +83,64 @@ def _exponents(corner: Corner, scaled: Scaled, magnify: bool) -> tuple[list[int]
     )
 
 
-def _load(
-    highs: Any, corner: Corner, scaled: Scaled, unknowns: list[int], forms: list[int], cap: int
-) -> list[int]:
-    """Returns the multipliers whose rows got a column for their slack, which has them as its cost."""
+def _model(
+    corner: Corner, scaled: Scaled, unknowns: list[int], forms: list[int], cap: int
+) -> tuple[highs.Model, list[int]]:
+    """Also the multipliers whose rows got a column for their slack, which has them as its cost."""
     pairs, width, denominator = corner.pairs, corner.pairs.width, corner.denominator
     values = [rounded(form, denominator, shift, cap) for form, shift in zip(corner.forms, forms, strict=True)]
-    # The calls that take all costs at once would import NumPy.
-    for j in range(width):
-        low, high = pairs.lower[j], pairs.upper[j]
-        highs.addVar(
+    cost = values[:width]
+    bounds = [
+        (
             -inf if low is None else rounded(*corner.room(j, low), unknowns[j], cap),
             inf if high is None else rounded(*corner.room(j, high), unknowns[j], cap),
         )
-        if values[j]:
-            highs.changeColCost(j, values[j])
-    indices: list[Any] = list(pairs.rows[width:])
-    entries, ranges = list(scaled.entries), []
-    slacks: list[int] = []
+        for j, low, high in zip(range(width), pairs.lower, pairs.upper, strict=False)
+    ]
+    indices: list[Collection[int]] = list(pairs.rows[width:])
+    entries, ranges, slacks = list(scaled.entries), [], []
     for k, i in enumerate(range(width, len(pairs.rows))):
         ends = (-inf if pairs.upper[i] == 0 else -values[i]), (-values[i] if pairs.lower[i] is None else inf)
         if corner.z[i] and ends[0] != ends[1]:
-            column = width + len(slacks)
-            highs.addVar(*ends)
-            highs.changeColCost(column, rounded(corner.z[i], denominator, unknowns[i], cap))
-            indices[k], entries[k], ends = [*indices[k], column], [*entries[k], -1.0], (0.0, 0.0)
+            bounds.append(ends)
+            indices[k], entries[k], ends = [*indices[k], len(cost)], [*entries[k], -1.0], (0.0, 0.0)
+            cost.append(rounded(corner.z[i], denominator, unknowns[i], cap))
             slacks.append(i)
         ranges.append(ends)
-    model = highs.getLp()
-    model.num_row_ = len(ranges)
-    model.row_lower_, model.row_upper_ = [low for low, _ in ranges], [high for _, high in ranges]
-    matrix = model.a_matrix_
-    matrix.format_, matrix.num_row_ = core().MatrixFormat.kRowwise, len(ranges)
-    _fill(matrix, indices, entries)
-    highs.passModel(model)
-    return slacks
+    lower, upper = np.array(bounds + ranges).T
+    return highs.Model(np.array(cost), lower, upper, _sparse(indices, entries)), slacks
 
 
-def _load_hessian(highs: Any, pairs: Pairs, unknowns: list[int], forms: list[int]) -> None:
+def _hessian(pairs: Pairs, order: int, unknowns: list[int], forms: list[int]) -> highs.Sparse:
     triangle = [{j: q for j, q in pairs.rows[i].items() if i <= j < pairs.width} for i in range(pairs.width)]
-    triangle += [{}] * (highs.getNumCol() - pairs.width)
+    triangle += [{}] * (order - pairs.width)
     columns = [-exponent for exponent in unknowns]
-    hessian = core().HighsHessian()
-    hessian.dim_, hessian.format_ = len(triangle), core().HessianFormat.kTriangular
-    _fill(
-        hessian,
-        triangle,
-        [scaled_row(row, shift, columns) for row, shift in zip(triangle, forms, strict=False)],
+    return _sparse(
+        triangle, [scaled_row(row, shift, columns) for row, shift in zip(triangle, forms, strict=False)]
     )
-    highs.passHessian(hessian)
 
 
-def _fill(matrix: Any, indices: list[Any], entries: list[list[float]]) -> None:
-    matrix.start_ = [0, *accumulate(map(len, indices))]
-    matrix.index_, matrix.value_ = list(chain.from_iterable(indices)), list(chain.from_iterable(entries))
+def _sparse(indices: Sequence[Collection[int]], entries: list[list[float]]) -> highs.Sparse:
+    return highs.Sparse(
+        np.array([0, *accumulate(map(len, indices))]),
+        np.fromiter(chain.from_iterable(indices), int),
+        np.fromiter(chain.from_iterable(entries), float),
+    )
 
 
-def _set_basis(highs: Any, pairs: Pairs, start: Basis, slacks: list[int]) -> None:
+def _statuses(pairs: Pairs, start: Basis, slacks: list[int]) -> list[int]:
     """A row is basic for HiGHS where its multiplier is not."""
-    statuses = [core().HighsBasisStatus(place) for place in (LOWER, BASIC, UPPER, ZERO)]
-    rows = {i: statuses[LOWER if start[i] == BASIC else BASIC] for i in range(pairs.width, len(start))}
-    basis = core().HighsBasis()
-    basis.col_status = [statuses[place] for place in start[: pairs.width]] + [rows[i] for i in slacks]
-    basis.row_status = list((rows | dict.fromkeys(slacks, statuses[LOWER])).values())
-    highs.setBasis(basis)
+    rows = {i: highs.LOWER if start[i] == BASIC else highs.BASIC for i in range(pairs.width, len(start))}
+    columns = [_STATUSES[place] for place in start[: pairs.width]] + [rows[i] for i in slacks]
+    return [*columns, *(rows | dict.fromkeys(slacks, highs.LOWER)).values()]
 
 
-def _get_basis(highs: Any, pairs: Pairs, slacks: list[int]) -> Basis | None:
-    basis = highs.getBasis()
-    # The last status is that of a variable which a quadratic cost holds between its bounds.
-    places = LOWER, BASIC, UPPER, ZERO, BASIC
-    columns, rows = (
-        [places[int(status)] for status in part] for part in (basis.col_status, basis.row_status)
-    )
-    if not basis.valid or len(columns) + len(rows) != len(pairs.rows) + len(slacks):
+def _basis(pairs: Pairs, statuses: list[int] | None, slacks: list[int]) -> Basis | None:
+    if statuses is None or len(statuses) != len(pairs.rows) + len(slacks):
         return None
+    places, count = [_PLACES[status] for status in statuses], pairs.width + len(slacks)
+    columns, rows = places[:count], places[count:]
     for i, place in zip(slacks, columns[pairs.width :], strict=True):
         if place == BASIC:
             rows[i - pairs.width] = BASIC
     return columns[: pairs.width] + [LOWER if place in (BASIC, ZERO) else BASIC for place in rows]
-
-
-def _run(highs: Any, poll: Poll) -> None:
-    """In its own thread, so that this one can poll, and the caller's use of HiGHS keeps its settings."""
-    stop, done = Event(), Event()
-
-    def interrupt(_kind: int, _message: str, _report: Any, reply: Any, _data: Any) -> None:
-        if stop.is_set():
-            reply.user_interrupt = True
-
-    def work() -> None:
-        try:
-            highs.run()
-        except (MemoryError, RuntimeError, ValueError):
-            # It then has no basis to propose.
-            pass
-        finally:
-            done.set()
-
-    highs.setCallback(interrupt, None)
-    for name in _INTERRUPTS:
-        if (kind := getattr(core().cb.HighsCallbackType, name, None)) is not None:
-            highs.startCallback(kind)
-    thread = Thread(target=work)
-    try:
-        thread.start()
-        poll()
-        while not done.wait(_POLL_SECONDS):
-            poll()
-    finally:
-        stop.set()
-        if thread.is_alive():
-            thread.join()

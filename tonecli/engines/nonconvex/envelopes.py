@@ -33,7 +33,7 @@ class Envelopes(Relaxation):
         constant, cost = program.cost_at(node)
         scale = float(np.abs(cost) @ (self._high - self._low)) + TINY
         weights, values, self._basis, ray = program.proposed(
-            self._matrix, self._low, self._high, cost / scale
+            self._matrix, self._low, self._high, cost / scale, poll
         )
         if max(self._least(0 * cost, sign * ray)[0] for sign in (1, -1)) > 0:
             raise Empty

@@ -7,12 +7,12 @@ two ends.
 
 from __future__ import annotations
 
-import threading
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from tonecli.engines.linear.highs import core
+from tonecli.engines import highs
 from tonecli.engines.nonconvex.node import ZERO, Node
 from tonecli.engines.nonconvex.scaled import TINY, Floats, roundoff, sizes
 
@@ -43,7 +43,13 @@ class LiftedProgram:
         self._rows = np.vstack([np.pad(stated, ((0, 0), (0, self._columns - width))), *planes])
         self.walls = self._columns + count + np.arange(len(self.general))
         self.watched = np.append(np.arange(width), self.walls)
-        self._highs, self._lock = _loaded(self.at(node)[0][:, : self._columns]), threading.Lock()
+        matrix, low, high = self.at(node)
+        pattern = matrix[:, : self._columns] != 0
+        pattern[np.arange(count), width + np.arange(count)] = True
+        self._entries = np.nonzero(pattern)
+        self._starts = np.searchsorted(self._entries[0], np.arange(len(matrix) + 1))
+        options: highs.Options = {"presolve": "off", "simplex_iteration_limit": 10 * len(matrix)}
+        self._series = highs.Series(self._model(matrix, low, high, np.zeros(self._columns)), options)
 
     def at(self, node: Node) -> tuple[Floats, Floats, Floats]:
         """The matrix, and the ends of the unknowns."""
@@ -73,43 +79,16 @@ class LiftedProgram:
         return float(middle @ model.cost @ middle - error), np.concatenate(parts)
 
     def proposed(
-        self, matrix: Floats, low: Floats, high: Floats, cost: Floats
+        self, matrix: Floats, low: Floats, high: Floats, cost: Floats, poll: Callable[[], None]
     ) -> tuple[Floats, Floats, Any, Floats]:
         """The weights, the unknowns, those that are basic, and weights that may show there is no point."""
-        highs, columns, height = self._highs, self._columns, len(matrix)
-        each, first_place = (
-            np.arange(columns, dtype=np.int32),
-            columns - len(self.products) - len(self.quadratic),
-        )
-        with self._lock:
-            highs.changeColsCost(columns, each, cost[:columns])
-            highs.changeColsBounds(columns, each, low[:columns], high[:columns])
-            for k in range(height):
-                highs.changeRowBounds(k, low[columns + k], high[columns + k])
-            for k in range(len(self.quadratic)):
-                highs.changeCoeff(k, first_place + k, matrix[k, first_place + k])
-            highs.run()
-            solution, basis = highs.getSolution(), highs.getBasis()
-            ray = highs.getDualRay()[2] if highs.getModelStatus().name == "kInfeasible" else ()
-        basic = np.flatnonzero([int(status) == 1 for status in basis.col_status + basis.row_status])
-        return (
-            _padded(solution.row_dual, height),
-            _padded(solution.col_value, columns),
-            basic,
-            _padded(ray, height),
-        )
+        _, basis, values, duals, ray = self._series.solve(self._model(matrix, low, high, cost), poll)
+        basic, height = np.flatnonzero(np.equal(basis or (), highs.BASIC)), len(matrix)
+        return _padded(duals, height), _padded(values, self._columns), basic, _padded(ray, height)
 
-
-def _loaded(matrix: Floats) -> Any:
-    highs, (height, width) = core()._Highs(), matrix.shape
-    options = {"output_flag": False, "threads": 1, "presolve": "off", "simplex_iteration_limit": 10 * height}
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
-    highs.addVars(width, np.zeros(width), np.zeros(width))
-    rows, columns = np.nonzero(matrix)
-    starts, ends = np.searchsorted(rows, np.arange(height)), np.zeros(height)
-    highs.addRows(height, ends, ends, len(rows), starts, columns, matrix[rows, columns])
-    return highs
+    def _model(self, matrix: Floats, low: Floats, high: Floats, cost: Floats) -> highs.Model:
+        sparse = highs.Sparse(self._starts, self._entries[1], matrix[self._entries])
+        return highs.Model(cost[: self._columns], low, high, sparse)
 
 
 def _padded(values: Any, length: int) -> Floats:
