@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from operator import index
 from typing import TYPE_CHECKING, ClassVar, SupportsIndex
 
@@ -39,6 +40,8 @@ class Hull:
     keep: tuple[int, ...] | None = None
     # What the reader skipped or found doubtful.
     notes: tuple[str, ...] = field(default=(), compare=False, kw_only=True)
+    # What a table's header calls the variables of `source`.
+    headers: tuple[str, ...] = field(default=(), compare=False, kw_only=True)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -61,24 +64,44 @@ def hull_of(problem: Problem, keep: str | Iterable[str | SupportsIndex] | None =
         return hull
     names = hull.source.variables
     if isinstance(keep, str):
-        keep = [keep] if keep in names else [name.strip() for name in re.split(_COMMA, keep)]
+        keep = names_in(keep, names + hull.headers)
     if not isinstance(keep, Iterable):
         raise UsageError("keep must list the variables to keep")
-    places = [_place(variable, names) for variable in keep]
+    places = [_place(variable, names, hull.headers) for variable in keep]
     if not places or len(set(places)) < len(places):
         raise UsageError("the variables to keep must be at least one, and none twice")
-    return Hull(hull.source, tuple(places), notes=hull.notes)
+    return replace(hull, keep=tuple(places))
 
 
-def _place(variable: object, names: tuple[str, ...]) -> int:
+def names_in(text: str, known: Sequence[str]) -> list[str]:
+    """The names in a list with commas. One that is `known` may hold commas itself."""
+    parts, names = re.split(_COMMA, text), []
+    while parts:
+        ends = range(len(parts), 1, -1) if any("," in name for name in known) else ()
+        end = next((end for end in ends if ",".join(parts[:end]).strip() in known), 1)
+        names.append(",".join(parts[:end]).strip())
+        del parts[:end]
+    return names
+
+
+def listed(names: Sequence[str]) -> str:
+    return ", ".join(names if len(names) <= 12 else (*names[:10], "...", names[-1]))
+
+
+def _place(variable: object, names: tuple[str, ...], headers: tuple[str, ...]) -> int:
     if isinstance(variable, str) and variable in names:
         return names.index(variable)
+    if isinstance(variable, str) and variable and variable in headers:
+        if headers.count(variable) > 1:
+            either = " or ".join(name for name, own in zip(names, headers, strict=False) if own == variable)
+            raise UsageError(f"{variable!r} could mean more than one column", f"write {either}")
+        return headers.index(variable)
     if (
         isinstance(variable, SupportsIndex)
         and not isinstance(variable, bool)
         and 0 <= index(variable) < len(names)
     ):
         return index(variable)
-    listed = ", ".join(names if len(names) <= 12 else (*names[:10], "...", names[-1]))
+    known = listed([f"{name} ({own})" if own else name for name, own in zip_longest(names, headers)])
     counted = "" if isinstance(variable, str) else ", counted from 0"
-    raise UsageError(f"there is no variable {variable!r} to keep", f"the variables are {listed}{counted}")
+    raise UsageError(f"there is no variable {variable!r} to keep", f"the variables are {known}{counted}")
