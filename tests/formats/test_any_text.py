@@ -7,7 +7,10 @@ import pytest
 
 from tonecli.formats import parse
 from tonecli.formats.matrix import MatrixFile, read_bimatrix, read_lcp
+from tonecli.formats.matrix.pairs import read_pairs
+from tonecli.formats.matrix.points import read_points
 from tonecli.model.errors import InputError
+from tonecli.model.hull import Hull
 from tonecli.model.problem import Game
 
 MATRICES = [
@@ -39,6 +42,17 @@ SAMPLES = {
     "lrsnash": ["1 2\n1 2\n3 4\n"],
     "bimatrix": MATRICES,
     "lcp": MATRICES,
+    "points": [
+        *MATRICES,
+        "id,x,kind,y\n#1,1,oak,- 2\n7,3,,4\n8,5,elm,6",
+        "3 2\n1 2 3\n4 5 6\n",
+        "COFF\n2 1 0\n0 0 0 1\n1 2 3 1\n2 0 1\n",
+    ],
+    "pairs": [
+        ",L,R\nU,(1, 2),(3, 4)\n#2,(5,6),(7,8)",
+        "[[[1, 2], [3, 4]],\n [[5, 6], [7, 8]]]",
+        "1,2 3,4\n5,6 7,8",
+    ],
 }
 STRAY = [*"\n\t ,;\"'[]{}#%*\\/:=<-+.$^²λ\0\xa0“", "", "0", "1e30", "-1e30", "nan", "1/0", "9" * 5000]
 
@@ -49,6 +63,10 @@ def read(kind, text):
         return read_bimatrix(file, file)
     if kind == "lcp":
         return read_lcp(MatrixFile(b"1;2\n3;4", "M"), file)
+    if kind == "points":
+        return read_points(file)
+    if kind == "pairs":
+        return read_pairs(file) or read_pairs(file, bare=True) or read_bimatrix(file, file)
     return parse(text, kind)
 
 
@@ -67,6 +85,10 @@ def assert_well_formed(problem):
         assert problem.row_labels
         assert problem.column_labels
         return
+    if isinstance(problem, Hull):
+        assert {len(row) for row in problem.source.rows} == {1 + len(problem.variables)}
+        assert problem.variables
+        return
     names = problem.variables + problem.slacks
     assert len(set(names)) == len(names) > 0
     for form in [c.form for c in problem.constraints] + [o.linear for o in problem.objectives]:
@@ -80,7 +102,7 @@ def assert_well_formed(problem):
 def test_damaged_files(kind):
     rng = random.Random(1975)
     problems, positions = [], []
-    for _ in range(2000):
+    for _ in range(600 if kind in ("points", "pairs") else 2000):
         try:
             problems.append(read(kind, damaged(rng.choice(SAMPLES[kind]), rng)))
         except InputError as error:

@@ -1,6 +1,8 @@
 import datetime
 import io
+import re
 import sys
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -11,8 +13,8 @@ import scipy.sparse
 
 from support.reading import assert_refused, matrix, rows
 from tonecli import formats
-from tonecli.exact.linear import fractions
-from tonecli.formats.matrix import MatrixFile, read_bimatrix, read_lcp, read_points
+from tonecli.formats.matrix import MatrixFile, read_bimatrix, read_lcp
+from tonecli.formats.matrix.points import read_points
 from tonecli.model.errors import InputError
 
 
@@ -67,6 +69,10 @@ ONLY_NUMBERS = [
     "[5/2  -1]\n[  1   3]",
     "[(2.5, -1), (1, 3)]",
     "(2.5, -1)\n(1, 3)\n",
+    "2.5, - 1\n+ 1, 3",
+    "2,5;−  1,0\n1;3",
+    "[[+ 5/2, - 1.0e0],\n [1,\n + 3]]",
+    "[(2.5, - 1), (1, 3)]",
 ]
 WITH_TEXT = [
     "Stiffness\n2.5 -1\n1 3",
@@ -231,6 +237,12 @@ def test_labels_name_the_strategies():
         ("[1,,2]", "1:4", "empty"),
         ("[1 nan]", "1:4", "finite"),
         ("[1 - 2]", "1:4", "not a number"),
+        ("[1, 2 - 3]", "1:7", "not a number"),
+        ("[[1\n - 2, 3]]", "2:2", "not a number"),
+        ("- 1, 2\n- 3, 4", "1:1", "not a number"),
+        ("a,1,2\n#2,3,x\nc,5,6", "2:6", "not a number"),
+        ("(1, 2) (3, 4)\n(5, 6) (7, 8)", "1:1", "this file alone"),
+        ("OFF\n1 0 0\n1 2 3", "1:1", "OFF mesh"),
         ("[[1, 2], [3, 4]", "1:1", "never closed"),
         ("[1 2; 3 4", "1:1", "never closed"),
         ("[[1, 2], 3]", "1:10", "expected a row"),
@@ -414,7 +426,7 @@ def test_a_workbook_is_read_as_its_first_sheet_with_a_number():
 @pytest.mark.parametrize(
     ("content", "where", "words"),
     [
-        ([[1, 2], ["=A1", "=B1"]], "1:1", "formula in A2"),
+        ([[1, 2], ["=A1", "=B1"]], "2:1", "formula in A2"),
         ([[1, 2, 3], [4, None, 6]], "2:3", "empty"),
         ([[1, 2], [3, datetime.date(2020, 1, 2)]], "2:3", "not a number"),
         ([[1, 2], [3, "#DIV/0!"]], "2:3", "#DIV/0!"),
@@ -432,35 +444,6 @@ def test_without_openpyxl_the_extra_is_named(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("text", "points"),
-    [
-        ("x,y\n0.5,-2\n1.25,1e2", "1/2 -2; 5/4 100"),
-        ("1/3 1/7\n1e-30 4", f"1/3 1/7; 1/{10**30} 4"),
-        ("5\n0.1", "5; 1/10"),
-        ("[1 2; 3 0]'", "1 3; 2 0"),
-        (market("coordinate real general", "2 2 1\n2 1 0.5"), "0 0; 1/2 0"),
-    ],
-)
-def test_points_are_integer_rows(text, points):
-    assert tuple(map(fractions, read_points(file(text, "P")).source.rows)) == matrix(points)
-
-
-def test_there_may_be_more_points_than_variables_are_allowed():
-    hull = read_points(file("0,1\n" + "2,3\n" * 20_000, "P"))
-    assert (len(hull.source.rows), hull.variables) == (20_001, ("x1", "x2"))
-    assert "--header" in hull.notes[0]
-
-
-@pytest.mark.parametrize(
-    ("text", "kind"),
-    [("1 2\n3 4", "hull"), ("x + y <= 1", "polyhedron"), ("t\nbegin\n1 2 real\n0 1\nend", "cone")],
-)
-def test_without_an_extension_the_text_shows_the_format_of_a_hull(tmp_path, text, kind):
-    (tmp_path / "input").write_text(text)
-    assert formats.load_hull(tmp_path / "input").kind == kind
-
-
-@pytest.mark.parametrize(
     "text", ["u;3;-1,5\nd;0;1.200,25", "u\t3\t-1,5\nd\t0\t1.200,25", "u,3,2 100\nd,0,1 200"]
 )
 def test_a_separator_of_thousands_does_not_turn_numbers_into_a_label(text):
@@ -468,23 +451,64 @@ def test_a_separator_of_thousands_does_not_turn_numbers_into_a_label(text):
         game(text)
 
 
-def test_the_input_of_qhull():
-    text = "2 rbox 3 D2\n3\n0 0\n1 0\n0 0.5\n"
-    assert tuple(map(fractions, read_points(file(text, "P")).source.rows)) == matrix("0 0; 1 0; 0 1/2")
-    with pytest.raises(InputError, match="3 points in 2 dimensions, but it has 4 rows"):
-        read_points(file(text + "1 1\n", "P"))
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("name,L,R\n#1,2.5,-1\nb,1,3", ("#1", "b")),
+        ("name;L;R\na;2,5;-1\n# 2;1;3", ("a", "# 2")),
+        ("name L R\n#1 2.5 -1 # first\n#2 1 3", ("#1", "#2")),
+        (",0,1\n#1,2.5,-1\n#2,1,3", ("#1", "#2")),
+        (",name,L,R\n,#a,2.5,-1\n,b,1,3", ("#a", "b")),
+        ("Table 1\nname,L,R\n#1,2.5,-1\n#2,1,3", ("#1", "#2")),
+        ("Table 1\n#1 2.5 -1\n#2 1 3", ("#1", "#2")),
+        ("#1\t2.5\t-1\n#2\t1\t3", ("#1", "#2")),
+    ],
+)
+def test_a_label_may_start_with_a_hash(text, labels):
+    read = game(text)
+    assert (read.row_payoffs, read.row_labels) == (matrix("5/2 -1; 1 3"), labels)
+    assert "starts with #" in read.notes[-1]
 
 
-def test_the_faces_of_a_mesh_are_no_points():
-    with pytest.raises(InputError, match="OBJ"):
-        read_points(file("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n", "P"))
+@pytest.mark.parametrize(
+    "text",
+    [
+        "L,R\n#7,7\n2.5,-1\n#1,7,7\n1,3",
+        "#1,7,7\nname,L,R\na,2.5,-1\n#1,7\n#1,7,7,7\n# in May, 2020, by Ann\n%c,7,7\nb,1,3",
+        "a 2.5 -1\n# 7 7\n# c 7 7\nb 1 3",
+    ],
+)
+def test_other_lines_with_a_hash_are_comments(text):
+    assert game(text).row_payoffs == matrix("5/2 -1; 1 3")
 
 
-@pytest.mark.parametrize(("first", "words"), [("x0 x1", "by their place"), ("2 2", "only gives the size")])
-def test_doubtful_points_get_a_note(first, words):
-    assert words in read_points(file(f"{first}\n5 6\n7 8", "P")).notes[-1]
+def computed_as_zero(data, flag):
+    """As XlsxWriter saves a workbook; or without the flag, as a spreadsheet program does."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(stream, "w") as new:
+        for name in old.namelist():
+            part = re.sub(rb"<v ?/>|<v></v>", b"<v>0</v>", old.read(name))
+            new.writestr(name, part.replace(b'fullCalcOnLoad="1"', flag))
+    return stream.getvalue()
 
 
-def test_a_representation_under_any_extension_is_read_as_one(tmp_path):
-    (path := tmp_path / "points.txt").write_text("V-representation\nbegin\n1 2 integer\n1 5\nend\n")
-    assert list(formats.load_hull(path).source.rows) == [(1, 5)]
+@pytest.mark.parametrize("flag", [b'fullCalcOnLoad="1"', b'fullCalcOnLoad="true"'])
+def test_a_formula_that_was_never_computed_is_refused_where_it_is_read(flag):
+    sheet = [["x", "y", "z"], [1, 2, 5], [3, 4, "=A3+B3"]]
+    stale = computed_as_zero(workbook(sheet), flag)
+    assert_refused(lambda: game(stale), "3:5", "formula in C3")
+    assert_refused(lambda: read_points(file(stale, "P")), "3:5", "formula in C3")
+    assert read_points(file(stale, "P"), "x,y").source.rows == [(1, 1, 2), (1, 3, 4)]
+    for data in (workbook([[7]], sheet), computed_as_zero(workbook([[7]], sheet), flag)):
+        assert game(data).row_payoffs == matrix("7")
+
+
+@pytest.mark.parametrize("flag", [b"", b'fullCalcOnLoad="0"'])
+def test_a_computed_formula_is_its_value(flag):
+    assert game(computed_as_zero(workbook([[1, "=A1-1"]]), flag)).row_payoffs == matrix("1 0")
+
+
+def test_a_workbook_may_hold_pairs(tmp_path):
+    (tmp_path / "game").write_bytes(workbook([["Notes"]], [[None, "L", "R"], ["U", "(1, 2)", "(3, -4)"]]))
+    read = formats.load_game(tmp_path / "game")
+    assert (read.row_payoffs, read.column_payoffs) == (matrix("1 3"), matrix("2 -4"))

@@ -8,14 +8,17 @@ import click
 
 from tonecli import formats
 from tonecli.cli.answer import answer
-from tonecli.cli.inputs import encoding_option, from_option, header_option
+from tonecli.cli.inputs import columns_option, encoding_option, from_option, header_option
 from tonecli.cli.options import PATH, Settings, solver_options
 from tonecli.model.hull import hull_of
 
 
 @click.command(short_help="Find the facets of points, or of a system.")
 @click.argument("file", type=PATH)
-@click.option("--keep", metavar="NAMES", help="Project on these variables, such as x1,x3, in that order.")
+@columns_option
+@click.option(
+    "--keep", metavar="NAMES", help="Project on these variables, such as x1,x3 or a header's names."
+)
 @click.option("--incidence", is_flag=True, help="Also the input rows on each inequality.")
 @from_option(*formats.FORMATS, "matrix")
 @encoding_option
@@ -23,6 +26,7 @@ from tonecli.model.hull import hull_of
 @solver_options
 def hull(
     file: str,
+    columns: str | None,
     keep: str | None,
     source_format: str | None,
     encoding: str | None,
@@ -31,8 +35,9 @@ def hull(
 ) -> int:
     """Find the fewest equations and inequalities that describe the set in FILE.
 
-    FILE holds points, one in each row of a matrix; or vertices, rays and lines (.ext); or a system,
-    which loses its redundant rows. Under conditions, the set is the closed convex hull of the solutions.
+    FILE holds points, one in each row of a matrix, or an OFF mesh; or vertices, rays and lines (.ext);
+    or a system, which loses its redundant rows. Under conditions, the set is the closed convex hull
+    of the solutions.
 
     \b
     Examples:
@@ -41,5 +46,6 @@ def hull(
       tone hull examples/either-or.cone --format cone
     """
     return answer(
-        lambda: hull_of(formats.load_hull(file, source_format, encoding, header), keep), Settings(**options)
+        lambda: hull_of(formats.load_hull(file, source_format, encoding, header, columns), keep),
+        Settings(**options),
     )

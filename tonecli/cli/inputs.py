@@ -18,6 +18,9 @@ def from_option(*formats: str) -> Callable[[_Command], _Command]:
 encoding_option = click.option(
     "--encoding", metavar="NAME", help="Such as cp1251, gbk or shift_jis. Default: UTF-8, else Windows-1252."
 )
+columns_option = click.option(
+    "--columns", metavar="NAMES", help="Read only these columns of points, by header or by number from 1."
+)
 header_option = click.option(
     "--header/--no-header",
     default=None,

@@ -29,8 +29,9 @@ def nash(
 ) -> int:
     """All extreme Nash equilibria of a two-player game in which both players maximize.
 
-    GAME is a Gambit .nfg file or the input of lrsnash. A and B are the two players' payoff matrices,
-    each with a row for every strategy of the first player. A alone is the zero-sum game with B = -A.
+    GAME is a Gambit .nfg file, the input of lrsnash, or a table of payoff pairs such as (3, 5). A and B
+    are the two players' payoff matrices, each with a row for every strategy of the first player. A alone
+    is the zero-sum game with B = -A.
 
     \b
     Examples:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from tonecli.formats.limits import MAX_ALGEBRAIC_BYTES, MAX_TABULAR_BYTES
 from tonecli.formats.source import (
+    MEBIBYTE,
     STANDARD_INPUT,
     Path,
     Source,
@@ -57,6 +59,8 @@ def load(path: Path, format: str | None = None, *, encoding: str | None = None) 
     if format is None and not (format := format_of(path)):
         # Reading a missing file or a directory says best what is wrong with it.
         if os.path.splitext(path)[1][1:] and os.path.isfile(path):
+            with suppress(OSError), open(path, "rb") as stream:
+                _refuse_foreign(Source.from_text(stream.read(MEBIBYTE).decode("latin-1"), os.fsdecode(path)))
             hint = f"use .{', .'.join(FORMATS[:-1])} or --from; matrices are for tone lcp, nash and hull"
             raise file_error("the extension of this file does not tell its format", os.fsdecode(path), hint)
         format = "cone"
@@ -77,8 +81,9 @@ def load_game(
     encoding: str | None = None,
     header: bool | None = None,
 ) -> Problem:
-    """A game from two matrices, from a file for Gambit or lrsnash, or with one matrix the zero-sum game."""
+    """A game from two matrices, a table of pairs, or a file for Gambit or lrsnash. One matrix is zero-sum."""
     from tonecli.formats.matrix import read_bimatrix, read_zero_sum
+    from tonecli.formats.matrix.pairs import may_be_pairs, read_pairs
 
     if second is not None:
         if format not in (None, "matrix"):
@@ -87,47 +92,63 @@ def load_game(
     if format != "matrix" and (format or format_of(path) == "nfg"):
         return load(path, format, encoding=encoding)
     (file,) = _matrix_files([path], encoding, header)
-    if format or header is not None or not file.is_text:
-        return read_zero_sum(file)
-    source = file.source()
-    if _GAMBIT.match(source.text):
+    source, may_be_other = file.source, not format and header is None and file.is_text
+    if may_be_other and _GAMBIT.match(source.text):
         return _read(source, "nfg")
+    if game := read_pairs(file):
+        return game
     try:
         game = read_zero_sum(file)
     except InputError:
-        if _TWO_COUNTS.match(source.text):
+        if may_be_other and _TWO_COUNTS.match(source.text):
             return _read(source, "lrsnash")
-        game = None
-    try:
-        problem = _read(source, "lrsnash")
-        note = "read as the input of lrsnash, although it is a matrix too; --from matrix decides"
-    except InputError:
-        problem = game or read_zero_sum(file)
-        note = "read as one matrix A, and so as the zero-sum game with B = -A"
-    return replace(problem, notes=(*problem.notes, f"{file.name}: {note}")) if game else problem
+        if may_be_other:
+            with suppress(InputError):
+                return _read(source, "lrsnash")
+        if game := read_pairs(file, bare=True):
+            return game
+        raise
+    problem: Problem = game
+    notes = ["read as one matrix A, and so as the zero-sum game with B = -A"] if may_be_other else []
+    if may_be_other:
+        with suppress(InputError):
+            problem = _read(source, "lrsnash")
+            notes = ["read as the input of lrsnash, although it is a matrix too; --from matrix decides"]
+    if may_be_pairs(file):
+        notes.append("the commas are read as decimal marks; write a pair of payoffs like (3, 5)")
+    return replace(problem, notes=(*problem.notes, *(f"{file.name}: {note}" for note in notes)))
 
 
 def load_hull(
-    path: Path, format: str | None = None, encoding: str | None = None, header: bool | None = None
+    path: Path,
+    format: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    columns: str | None = None,
 ) -> Problem:
-    """As `load`, but a file of no known format is a matrix with a point in each row."""
-    from tonecli.formats.matrix import read_points
-
+    """As `load`, but a file of no known format is a matrix with a point in each row, in `columns`."""
     if (format := format or format_of(path)) not in (None, "matrix"):
+        if columns is not None:
+            raise UsageError(f"--columns is for a matrix, not for .{format}", "--keep projects on variables")
         return load(path, format, encoding=encoding)
+    from tonecli.formats.matrix.points import read_points
+
     (file,) = _matrix_files([path], encoding, header)
     try:
-        return read_points(file)
+        return read_points(file, columns)
     except InputError:
         # Where no extension names a format, as in a pipe, the text may show one.
-        if not format and file.is_text:
-            source = file.source()
-            if re.search(r"(?im)^\s*begin\b", source.text):
-                return _read(source, "ine")
-            may_be_cone = not os.path.splitext(path)[1] and len(file.data) <= MAX_ALGEBRAIC_BYTES
-            if may_be_cone and re.search(r"[<>=≤≥](?!\s*\[)", source.text):
-                return _read(source, "cone")
+        if not format and columns is None and file.is_text and (shown := _format_shown(file, path)):
+            return _read(file.source, shown)
         raise
+
+
+def _format_shown(file: MatrixFile, path: Path) -> str | None:
+    text = file.source.text
+    if re.search(r"(?im)^\s*begin\b", text):
+        return "ine"
+    may_be_cone = not os.path.splitext(path)[1] and len(file.data) <= MAX_ALGEBRAIC_BYTES
+    return "cone" if may_be_cone and re.search(r"[<>=≤≥](?!\s*\[)", text) else None
 
 
 def format_of(path: Path) -> str | None:
@@ -138,8 +159,18 @@ def format_of(path: Path) -> str | None:
 
 def _read(source: Source, format: str) -> Problem:
     module, function = _READERS[format]
-    problem: Problem = getattr(import_module(f"tonecli.{module}"), function)(source)
+    try:
+        problem: Problem = getattr(import_module(f"tonecli.{module}"), function)(source)
+    except InputError:
+        _refuse_foreign(source)
+        raise
     return replace(problem, notes=source.notes + problem.notes) if source.notes else problem
+
+
+def _refuse_foreign(source: Source) -> None:
+    from tonecli.formats.foreign import refuse_foreign
+
+    refuse_foreign(source)
 
 
 def _max_bytes(format: str) -> int:

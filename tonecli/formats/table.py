@@ -38,6 +38,8 @@ class Table(NamedTuple):
     allows_decimal_commas: bool = False
     # Whether the first row is 0, 1, 2 and so on, as pandas heads columns without names.
     may_have_header: bool = False
+    # If only some columns of numbers were read, the place of each among them all.
+    places: tuple[int, ...] = ()
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -53,6 +55,13 @@ class Table(NamedTuple):
 
     def negated(self) -> Table:
         return self._replace(entries=(list(map(neg, self.entries[0])), self.entries[1]), notes=())
+
+    def of_columns(self, columns: Sequence[int]) -> Table:
+        width, new = self.width, {column: k for k, column in enumerate(columns)}
+        kept = [entry for entry in self.nonzeros() if entry[0] % width in new]
+        cells = [cell // width * len(new) + new[cell % width] for cell, _, _ in kept]
+        entries = [entry[1] for entry in kept], [entry[2] for entry in kept]
+        return self._replace(width=len(new), entries=entries, cells=cells, places=tuple(columns))
 
     def sparse_rows(self, first_column: int = 0) -> list[dict[int, Fraction]]:
         rows: list[dict[int, Fraction]] = [{} for _ in range(self.height)]

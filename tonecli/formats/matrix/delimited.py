@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, compress, islice
 
 from tonecli.formats.limits import MAX_CONSTRAINTS, MAX_VARIABLES, SizeLimit
+from tonecli.formats.matrix.cleaning import hash_rows
 from tonecli.formats.matrix.layout import (
     DECIMAL_COMMA,
     SPACE,
+    Layout,
     cells,
     find_layout,
     find_separator,
@@ -29,23 +32,49 @@ _MAX_LINES = 4 * MAX_CONSTRAINTS
 _MAX_PIECES = 8 * MAX_VARIABLES
 _CELLS_AT_ONCE = 1 << 14
 _TOTAL = re.compile(r"(?i)(?:grand )?totals?:?|sum:?")
+_TOTAL_HINT = "delete it, or give it another name if it is one"
 _GROUPED_BY_COMMA = re.compile(r"[-+−–]?[1-9][0-9]{0,2},[0-9]{3}")
 _GROUPED_BY_SPACE = re.compile(r"(?<![0-9.])[0-9]{1,3}([ \xa0\u202f\u2009])[0-9]{3}(?![0-9])")
 
 
-def read_delimited(source: Source, text: str, limit: SizeLimit, header: bool, separator: str | None) -> Table:
-    """`text` is that of `source` with its comments blanked. With `header`, numbers may be one too."""
+def read_delimited(
+    source: Source,
+    raw: str,
+    text: str,
+    limit: SizeLimit,
+    header: bool | None,
+    separator: str | None,
+    by_lines: Callable[[Reader], Table] | None,
+) -> list[Table]:
+    """The readings of `text`, which is `raw` with its comments blanked. See `MatrixFile.readings`."""
     if text.count("\n") > _MAX_LINES:
         raise source.error(f"the file has more rows than the limit of {MAX_CONSTRAINTS:,}", 0)
-    lines = text.split("\n")
-    is_filled = list(map(bool, map(_FILLED.search, lines)))
-    offsets = list(compress(accumulate((len(line) + 1 for line in lines), initial=0), is_filled))
-    lines = list(compress(lines, is_filled))
+    lines, offsets = filled_lines(text)
+    if any(islice(_PIECE.finditer(longest := max(lines, key=len, default="")), _MAX_PIECES, None)):
+        raise source.error(f"this row has more cells than the limit of {MAX_VARIABLES:,}", text.find(longest))
+    notes: tuple[str, ...] = ()
+    if "#" in raw and (rows := hash_rows(raw, lines, offsets, separator)):
+        offsets, lines = map(list, zip(*sorted([*zip(offsets, lines, strict=True), *rows]), strict=True))
+        note = "a line that starts with # and has all the cells of a row is read as one; % starts a comment"
+        notes = (source.note(note, rows[0][0]),)
     if not lines:
         raise source.error("the file is empty", 0)
-    if any(islice(_PIECE.finditer(longest := max(lines, key=len)), _MAX_PIECES, None)):
-        raise source.error(f"this row has more cells than the limit of {MAX_VARIABLES:,}", text.find(longest))
-    return _Reader(source, lines, offsets, separator or find_separator(lines), header).table(limit)
+    separator = separator or find_separator(lines)
+    layout = find_layout(lines, separator, labels_anywhere=by_lines is not None)
+    reader = Reader(source, lines, offsets, separator, layout)
+    readers = [reader.under_header() if header else reader]
+    if reader.may_have_header and header is None:
+        readers.append(reader.under_header())
+    tables = [by_lines(reader) if by_lines else reader.table(limit) for reader in readers]
+    return [table._replace(notes=table.notes + notes) for table in tables]
+
+
+def filled_lines(text: str, start: int = 0) -> tuple[list[str], list[int]]:
+    """The lines from `start` on that hold more than separators, and their offsets."""
+    lines = text[start:].split("\n")
+    is_filled = list(map(bool, map(_FILLED.search, lines)))
+    offsets = list(compress(accumulate((len(line) + 1 for line in lines), initial=start), is_filled))
+    return list(compress(lines, is_filled)), offsets
 
 
 def ragged_row(source: Source, offset: int, found: int, wanted: int) -> InputError:
@@ -57,27 +86,36 @@ def skipped_note(source: Source, offset: int, text: str, what: str = "title") ->
     return source.note(f"skipped the {what} {quoted(' '.join(text[:200].split()))}", offset)
 
 
-class _Reader:
+class Reader:
     """Rows are numbered as in `lines`, where the titles and the header come first."""
 
-    def __init__(self, source: Source, lines: list[str], offsets: list[int], separator: str, header: bool):
+    def __init__(self, source: Source, lines: list[str], offsets: list[int], separator: str, layout: Layout):
         self.source, self.lines, self.offsets, self.separator = source, lines, offsets, separator
-        layout = find_layout(lines, separator)
-        self.left = layout.margin + layout.has_labels
-        top = cells(lines[layout.first_row], separator)[self.left :]
-        self.width = len(top)
-        could_be_header = not layout.header and layout.first_row + 1 < len(lines)
-        self.may_have_header = could_be_header and top == [str(k) for k in range(self.width)]
-        # A title as wide as the table is more likely the header, with spaces inside its names.
-        is_headed = layout.first_row and len(cells(lines[layout.first_row - 1], separator)) > self.width
-        if header and (self.may_have_header or (could_be_header and not is_headed)):
-            layout = layout._replace(first_row=layout.first_row + 1, header=tuple(top))
-            self.may_have_header = False
         self.layout = layout
+        self.left = layout.margin + layout.has_labels
+        self.top = cells(lines[layout.first_row], separator)[self.left :]
+        self.width = len(self.top)
+        self.could_have_header = not layout.header and layout.first_row + 1 < len(lines)
+        self.may_have_header = self.could_have_header and self.top == [str(k) for k in range(self.width)]
         self.labels: list[str] = []
         # The first cell with each decimal mark, and whether some comma cannot be a separator of thousands.
         self.marks: dict[str, tuple[int, int]] = {}
         self.comma_is_decimal = separator == ";"
+
+    def under_header(self) -> Reader:
+        """The reader that takes the first row for a header, unless there is one above it."""
+        first = self.layout.first_row
+        # A title as wide as the table is more likely the header, with spaces inside its names.
+        is_headed = first and len(cells(self.lines[first - 1], self.separator)) > self.width
+        if not self.may_have_header and (is_headed or not self.could_have_header):
+            return self
+        layout = self.layout._replace(first_row=first + 1, header=tuple(self.top))
+        return Reader(self.source, self.lines, self.offsets, self.separator, layout)
+
+    def batches(self) -> Iterator[tuple[int, list[str]]]:
+        step = 1 + _CELLS_AT_ONCE // (1 + self.width)
+        for start in range(self.layout.first_row, len(self.lines), step):
+            yield start, self.lines[start : start + step]
 
     def table(self, limit: SizeLimit) -> Table:
         first, count = self.layout.first_row, len(self.lines)
@@ -85,20 +123,23 @@ class _Reader:
             raise self.source.error(fault, self.offsets[first])
         numerators: list[int] = []
         denominators: list[int] = []
-        step = 1 + _CELLS_AT_ONCE // (1 + self.width)
-        for start in range(first, count, step):
-            above, below = self.read_rows(start, self.lines[start : start + step])
+        for start, lines in self.batches():
+            above, below = self.read_rows(start, lines)
             numerators += above
             denominators += below
         self.check_decimal_marks()
         self.check_headings()
+        notes = self.heading_notes()
+        if self.labels:
+            labels = ", ".join(self.labels[:100])
+            notes.append(skipped_note(self.source, self.offsets[first], labels, "label column"))
         return Table(
             count - first,
             self.width,
             (numerators, denominators),
             source=self.source,
             offsets=self.offsets[first:],
-            notes=self.notes(),
+            notes=tuple(notes),
             row_labels=tuple(self.labels),
             column_labels=self.layout.header,
             allows_decimal_commas=self.separator == ";" or "," in self.marks,
@@ -107,13 +148,12 @@ class _Reader:
 
     def read_rows(self, start: int, lines: list[str]) -> Ratios:
         left, margin = self.left, self.layout.margin
+        columns = range(left, left + self.width)
         if not left and (words := self.plain_cells(lines)):
-            return self.numbers(words, start, self.width)
+            return self.numbers(words, start, columns)
         entries: list[str] = []
-        for index, line in enumerate(lines, start):
-            row = cells(line, self.separator)
-            if margin and any(row[:margin]):
-                raise self.error("this row starts further left than the others", index, 0)
+        for index in range(start, start + len(lines)):
+            row = self.row(index)
             if len(row) <= left:
                 raise self.source.line_error(
                     "this row has no numbers", self.offsets[index], "put # before a comment"
@@ -122,15 +162,22 @@ class _Reader:
                 self.labels.append(row[margin])
                 if not self.layout.has_corner and not is_label(row[margin]):
                     raise self.error("this row has no label, but later ones have", index, margin)
-            if self.separator == SPACE and ("\t" in line or not line.isascii()):
-                self.check_digit_groups(index)
             if len(row) != left + self.width:
                 # A cell that is no number tells more than the length of its row.
-                self.numbers(entries, start, self.width)
-                self.numbers(row[left:], index, len(row))
+                self.numbers(entries, start, columns)
+                self.numbers(row[left:], index, range(left, len(row)))
                 raise ragged_row(self.source, self.offsets[index], len(row) - left, self.width)
             entries += row[left:]
-        return self.numbers(entries, start, self.width)
+        return self.numbers(entries, start, columns)
+
+    def row(self, index: int) -> list[str]:
+        line = self.lines[index]
+        row = cells(line, self.separator)
+        if self.layout.margin and any(row[: self.layout.margin]):
+            raise self.error("this row starts further left than the others", index, 0)
+        if self.separator == SPACE and ("\t" in line or not line.isascii()):
+            self.check_digit_groups(index)
+        return row
 
     def plain_cells(self, lines: list[str]) -> list[str] | None:
         """All cells at once, if the lines are just digits and signs with one separator between the cells."""
@@ -141,11 +188,12 @@ class _Reader:
         words = text.replace(self.separator, " ").split()
         return words if len(words) == self.width * len(lines) else None
 
-    def numbers(self, entries: list[str], start: int, width: int) -> Ratios:
-        """The values of the rows from `start` on, which have this width."""
+    def numbers(self, entries: list[str], start: int, columns: Sequence[int]) -> Ratios:
+        """The values in these columns of the rows from `start` on."""
+        width = len(columns)
 
         def place(index: int) -> tuple[int, int]:
-            return start + index // width, self.left + index % width
+            return start + index // width, columns[index % width]
 
         joined = "".join(entries)
         if "." in joined:
@@ -173,15 +221,23 @@ class _Reader:
 
     def check_headings(self) -> None:
         header, offset = self.layout.header, self.offsets[self.layout.first_row - 1]
-        hint = "delete it, or give it another name if it is one"
-        if self.labels[1:] and _TOTAL.fullmatch(self.labels[-1]):
-            raise self.error("a total is not a row of the matrix", -1, self.layout.margin, hint)
-        if header[1:] and _TOTAL.fullmatch(header[-1]):
-            raise self.source.line_error("a total is not a column of the matrix", offset, hint)
+        self.check_total_row([self.layout.margin] if self.labels else [])
+        self.check_total_column(header)
         if self.layout.has_corner and len(header) != self.width:
             message = f"this header names {counted(len(header), 'column')}, but the rows have {self.width}"
             hint = "an empty top-left cell marks a header row and a label column"
             raise self.source.line_error(message, offset, hint)
+
+    def check_total_row(self, label_columns: Sequence[int]) -> None:
+        last = self.row(-1) if self.layout.first_row + 1 < len(self.lines) else []
+        for column in label_columns:
+            if column < len(last) and _TOTAL.fullmatch(last[column]):
+                raise self.error("a total is not a row of the matrix", -1, column, _TOTAL_HINT)
+
+    def check_total_column(self, names: Sequence[str]) -> None:
+        if names[1:] and _TOTAL.fullmatch(names[-1]):
+            offset = self.offsets[self.layout.first_row - 1]
+            raise self.source.line_error("a total is not a column of the matrix", offset, _TOTAL_HINT)
 
     def check_digit_groups(self, row: int) -> None:
         """Beside tabs, or if it is a special one, a space may stand inside a number."""
@@ -191,17 +247,12 @@ class _Reader:
                 message = f"{quoted(match[0])} could be one number or two"
                 raise self.source.error(message, self.offsets[row] + match.start(), len(match[0]), hint)
 
-    def notes(self) -> tuple[str, ...]:
+    def heading_notes(self) -> list[str]:
         first = self.layout.first_row
         kinds = ["header row" if self.layout.header and k == first - 1 else "title" for k in range(first)]
-        notes = [
+        return [
             skipped_note(self.source, self.offsets[k], self.lines[k], kind) for k, kind in enumerate(kinds)
         ]
-        if self.labels:
-            notes.append(
-                skipped_note(self.source, self.offsets[first], ", ".join(self.labels), "label column")
-            )
-        return tuple(notes)
 
     def error(self, message: str, row: int, column: int, hint: str | None = None) -> InputError:
         start, end = spans(self.lines[row], self.separator)[column]

@@ -20,12 +20,12 @@ DECIMAL_COMMA = re.compile(r"[-+−–]?[0-9]*,[0-9]+(?:[eE][-+]?[0-9]+)?")
 _SPACED_NUMBERS = re.compile(r"(?:^|\t) *[-+−–.0-9][-+./0-9eE]* +[-+−–.]*[0-9][-+./0-9eE]*(?!\S)")
 # Cut at its comma, `down;0;1.200,25` would be a label and 25. `x[1,2]` is a label.
 _SWALLOWED_CELL = re.compile(r"(?:.*[;\t]|[^(\[{]*,) *[-+−–]?[0-9]")
-# A letter, or an index as R prints it.
-_LABEL = re.compile(r"[^\W\d_]|^\[(?:\d+,?|,\d+)\]$")
+# A letter, a rank such as #1, or an index as R prints it.
+_LABEL = re.compile(r"[^\W\d_]|^#|^\[(?:\d+,?|,\d+)\]$")
 # What a spreadsheet writes for a formula that failed, such as #N/A or #DIV/0!.
 SPREADSHEET_ERROR = re.compile(r"[#](?:N/A|NV|[A-Z][A-Z/0]*[!?])|Err:\d+")
 # A word and a number look like a row. With one of these words they are a title.
-_CAPTION = re.compile(r"(?i)(?:table|player|game|example|matrix|vector|problem|figure|case|test)\W*")
+CAPTION = re.compile(r"(?i)(?:table|player|game|example|matrix|vector|problem|figure|case|test)\W*")
 # R calls unnamed columns V1 or X1, and pandas calls them 0.
 _COLUMN_PREFIXES = "VX"
 
@@ -83,7 +83,10 @@ def find_separator(lines: Sequence[str]) -> str:
     """The separator of the last line that has one. Titles, which may hold any sign, come first."""
     for line in reversed(lines):
         if present := [s for s in _CELLS if s in line.strip()]:
-            separator = next((s for s in (*present, SPACE) if _is_row(line, s)), present[0])
+            # A label at the end of a row may hold any sign too, but hardly in each of the last lines.
+            last = [re.sub(_QUOTED, "", other.strip()) for other in lines[-3:]]
+            common = next((s for s in present if all(s in other for other in last)), present[0])
+            separator = next((s for s in (*present, SPACE) if _is_row(line, s)), common)
             is_mixed = separator == "\t" and any(
                 _SPACED_NUMBERS.search(other) for other in lines if SPACE in other
             )
@@ -101,10 +104,11 @@ def _is_row(line: str, separator: str) -> bool:
     return is_label(first) and not _SWALLOWED_CELL.match(re.sub(_QUOTED, "", line[start:end]))
 
 
-def find_layout(lines: Sequence[str], separator: str) -> Layout:
-    last, sample = _last_row(lines, separator)
+def find_layout(lines: Sequence[str], separator: str, *, labels_anywhere: bool = False) -> Layout:
+    ending = slice(None if labels_anywhere else -1, None)
+    last, sample = last_row(lines, separator, ending)
     margin = min(_margin(cells(lines[k], separator)) for k in (last, max(last - 1, 0)))
-    if last == 0 or not any(map(is_entry, cells(lines[last - 1], separator)[-1:])):
+    if last == 0 or not any(map(is_entry, cells(lines[last - 1], separator)[ending])):
         margin = _margin(sample)
 
     def inside(index: int) -> list[str]:
@@ -119,9 +123,11 @@ def find_layout(lines: Sequence[str], separator: str) -> Layout:
         # Under a header of names, a row of numbers that starts with an empty cell lacks a number.
         names = inside(first - 1) if first else []
         is_headed = len(names) == width and all(map(is_label, names)) and all(map(is_entry, row[1:]))
-        if not row[0] and inside(first + 1)[0] and (has_labels or not is_headed):
+        if not row[0] and inside(first + 1)[0] and (not is_headed or (has_labels and not labels_anywhere)):
             return Layout(first + 1, margin, True, tuple(row[1:]), has_corner=True)
         if not _is_heading(row, width, has_labels):
+            break
+        if labels_anywhere and _is_like(row, sample[margin:], separator):
             break
         first += 1
 
@@ -130,15 +136,45 @@ def find_layout(lines: Sequence[str], separator: str) -> Layout:
         for top in (first, first - 1):
             if 0 <= top < last and _lacks_corner(lines[top], lines[top + 1 :], separator, width):
                 return Layout(top + 1, margin, True, tuple(inside(top)), has_corner=True)
+    if labels_anywhere:
+        first -= _rows_below_names([inside(k) for k in range(first)], width, separator)
     above = inside(first - 1) if first else []
     columns = width - has_labels
     is_header = len(above) in (width, columns) and not any(map(is_entry, above))
+    if labels_anywhere and separator != SPACE and len(above) > width and not any(map(is_entry, above)):
+        # The last row ends in empty labels.
+        return Layout(first, margin, has_labels, tuple(above[has_labels:]))
     return Layout(first, margin, has_labels, tuple(above[-columns:]) if is_header else ())
 
 
-def _last_row(lines: Sequence[str], separator: str) -> tuple[int, list[str]]:
-    """The line that shows what a row looks like: the last that ends in a number, or at least has one."""
-    for part in (slice(-1, None), slice(None)):
+def _is_like(row: list[str], sample: list[str], separator: str) -> bool:
+    """However many labels it has, a line is a row if its numbers stand where those of `sample` do."""
+    if separator == SPACE:
+        # A label with a space in it is a mistake to point out, and no title.
+        is_longer = len(row) > len(sample) > 2 and is_label(sample[0])
+        return (len(row) == len(sample) or is_longer) and has_numbers_of(sample[::-1], row[::-1])
+    return has_numbers_of(sample, row)
+
+
+def _rows_below_names(headings: list[list[str]], width: int, separator: str) -> int:
+    """How many of the last `headings` are rows after all, as they have numbers and a header above them."""
+    for count, line in enumerate(reversed(headings)):
+        numbers = sum(map(is_entry, line))
+        # Between spaces any title has several cells, so only the very look of a row will do.
+        if separator == SPACE and (len(line) != width or numbers == 1):
+            return 0
+        if not numbers:
+            return count if len(line) >= width else 0
+    return 0
+
+
+def has_numbers_of(sample: list[str], row: list[str]) -> bool:
+    return all(k < len(row) and is_entry(row[k]) for k, cell in enumerate(sample) if is_entry(cell))
+
+
+def last_row(lines: Sequence[str], separator: str, ending: slice = slice(None)) -> tuple[int, list[str]]:
+    """The line that shows what a row looks like: the last with a number in `ending`, or else anywhere."""
+    for part in (ending, slice(None)):
         for index in reversed(range(len(lines))):
             row = cells(lines[index], separator)
             if any(map(is_entry, row[part])):
@@ -159,7 +195,7 @@ def _is_heading(row: list[str], width: int, has_labels: bool) -> bool:
         return False
     if words >= max(2, numbers):
         return len(row) != width or is_label(row[0])
-    if len(row) == 2 and _CAPTION.fullmatch(row[0]):
+    if len(row) == 2 and CAPTION.fullmatch(row[0]):
         return True
     return not has_labels and is_label(row[0]) and len(row) not in (width, width + 1)
 
@@ -173,7 +209,7 @@ def _lacks_corner(top: str, rows: Sequence[str], separator: str, width: int) -> 
     if len(header) != width - 1:
         return False
     label_is_quoted, *others_are_quoted = _are_quoted(rows[0], separator)
-    if label_is_quoted and not any(others_are_quoted) and all(_are_quoted(top, separator)):
+    if label_is_quoted and not all(others_are_quoted) and all(_are_quoted(top, separator)):
         return True
     labels = [cells(row, separator)[0] for row in rows]
     is_indented = separator == SPACE and _indent(top) > _indent(rows[0])
