@@ -80,6 +80,7 @@ def test_a_result_reads_back_as_the_same_set(text, format):
         (["--keep", "x1,x1"], "none twice"),
         (["--keep", "x1", "--incidence"], "no incidence"),
         (["--format", "ext"], "no such list"),
+        (["--from", "cone", "--columns", "1"], "--keep projects"),
         (["--one"], "a hull is none"),
     ],
 )
@@ -87,6 +88,18 @@ def test_refusals(options, words):
     done = hull("x1 + x2 <= 1", *options)
     assert (done.code, done.out) == (2, "")
     assert words in done.err
+
+
+def test_chosen_columns_keep_their_names_and_verify(tmp_path):
+    (path := tmp_path / "wells.csv").write_text("id,east,depth,north\n1,0,5,0\n2,2,NA,0\n3,0,,4\n")
+    options = "--columns", "north,east", "--proof", tmp_path / "proof"
+    done = tone("hull", path, "--json", *options)
+    assert (done.json["variables"], done.json["inequalities"][-1]) == (["x4", "x2"], ["4", "-1", "-2"])
+    assert "'north' as x4, 'east' as x2" in done.err
+    assert tone("verify", path, "-", *options, stdin=done.out).code == 0
+    kept = tone("hull", path, "--json", "--columns", "2,4", "--keep", "north")
+    assert (kept.json["variables"], kept.json["inequalities"]) == (["x4"], [["0", "1"], ["4", "-1"]])
+    assert tone("verify", path, "-", "--columns", "2,4", "--keep", "north", stdin=kept.out).code == 0
 
 
 def test_what_only_a_hull_or_only_a_set_has():

@@ -12,7 +12,7 @@ import click
 
 from tonecli import formats
 from tonecli.cli.exit_codes import ExitCode
-from tonecli.cli.inputs import encoding_option, from_option, header_option
+from tonecli.cli.inputs import columns_option, encoding_option, from_option, header_option
 from tonecli.cli.messages import Notes
 from tonecli.cli.options import PATH, quiet_option
 from tonecli.cli.output import STANDARD_OUTPUT, open_output
@@ -28,6 +28,7 @@ _MAX_RESULT_BYTES = 2048 * MEBIBYTE
 @click.argument("files", type=PATH, nargs=-1, required=True, metavar="FILE [FILE]")
 @click.argument("result", type=PATH, metavar="RESULT.json")
 @click.option("--proof", type=PATH, metavar="FILE", help="Also check this proof that nothing is missing.")
+@columns_option
 @click.option("--keep", metavar="NAMES", help="For a hull, the variables that the result must be on.")
 @from_option(*formats.FORMATS, "matrix", "lcp")
 @encoding_option
@@ -37,6 +38,7 @@ def verify(
     files: tuple[str, ...],
     result: str,
     proof: str | None,
+    columns: str | None,
     keep: str | None,
     source_format: str | None,
     encoding: str | None,
@@ -60,7 +62,7 @@ def verify(
     if source_format == "lcp" and len(files) != 2:
         raise click.UsageError("--from lcp takes two files, M and q, and then the result")
     claim = read_source(result, _MAX_RESULT_BYTES)
-    problem = _load_problem(files, claim, source_format, encoding, header)
+    problem = _load_problem(files, claim, source_format, encoding, header, columns)
     if keep is not None:
         problem = hull_of(problem, keep)
     Notes(quiet, problem.notes)
@@ -96,8 +98,12 @@ def _load_problem(
     source_format: str | None,
     encoding: str | None,
     header: bool | None,
+    columns: str | None,
 ) -> Problem:
     """Matrix files do not say what they state, so the result's kind decides."""
+    is_hull = re.search(r'"kind"\s*:\s*"hull"', claim.text)
+    if columns is not None and (files[1:] or not is_hull):
+        raise click.UsageError("--columns is for the points of a hull")
     is_game = re.search(r'"kind"\s*:\s*"game"', claim.text)
     if len(files) == 2 and is_game and source_format != "lcp":
         return formats.load_game(files[0], files[1], None, encoding, header)
@@ -105,6 +111,6 @@ def _load_problem(
         return formats.load_lcp(files[0], files[1], encoding, header)
     if is_game and (source_format or not formats.format_of(files[0])):
         return formats.load_game(files[0], None, source_format, encoding, header)
-    if re.search(r'"kind"\s*:\s*"hull"', claim.text):
-        return formats.load_hull(files[0], source_format, encoding, header)
+    if is_hull:
+        return formats.load_hull(files[0], source_format, encoding, header, columns)
     return formats.load(files[0], source_format, encoding=encoding)
