@@ -119,6 +119,20 @@ def test_generated_sets_with_a_piece_left_out_or_the_wrong_convex():
     assert hidden, "some piece has no generator of its own"
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_no_piece_can_be_left_out_or_cut_down(seed):
+    """Conditions of two and three factors, on an orthant."""
+    random = Random(seed)
+    conditions = {tuple(sorted(random.sample(range(8), random.choice([2, 3, 3])))) for _ in range(9)}
+    problem, result = solved(from_arrays(bounds=[(0, None)] * 8, conditions=sorted(conditions)), pieces=True)
+    pieces = result["pieces"]
+    assert "Any listed solutions that can be mixed lie in one piece." in check(problem, result).proved
+    for k, piece in enumerate(pieces):
+        others, smaller = pieces[:k] + pieces[k + 1 :], {"rays": piece["rays"][1:]}
+        for wrong in (others, [*others, smaller], [*pieces, smaller]):
+            assert check(problem, result, pieces=wrong).faults
+
+
 def test_generated_programs_with_the_wrong_unique():
     seen = set()
     for seed in range(260):

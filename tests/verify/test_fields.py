@@ -200,6 +200,8 @@ def test_an_added_field_is_a_fault_or_is_named(name):
     point = {"x": ["-9"] * len(result["variables"]), "objective": "77"}
     added = {
         "unknown": True,
+        "rays.x": True,
+        "optima.multipliers": True,
         "objective": "77",
         "bound": "77",
         "best": point,

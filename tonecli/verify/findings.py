@@ -154,7 +154,8 @@ class Findings:
         for key in sorted(set[str]().union(*objects)):
             field = path + key
             values = (value for each in objects if (value := each.get(key)) is not None)
-            if any(name.startswith(f"{field}.") for name in self._settled):
+            # A key with a dot must not pass for a path.
+            if "." not in key and any(name.startswith(f"{field}.") for name in self._settled):
                 inner = [v for value in values for v in (value if isinstance(value, list) else [value])]
                 yield from self._unsettled([v for v in inner if isinstance(v, dict)], f"{field}.")
             elif (field not in named or "." in key) and next(values, None) is not None:

@@ -139,7 +139,7 @@ def _check_lines(constraints: Constraints, lines: Sequence[Entry], claim: Claim,
     findings.each(_LINE, "can be followed both ways", lines, fault)
     basis = "the lines are a basis of the lineality space" if lines else "there is no line"
     # Any other line is listed as two opposite rays.
-    findings.prove(basis + " that the free factors leave" * bool(problem.free_factors), gaps(), "lines")
+    findings.prove(basis + " with constant free factors" * bool(problem.free_factors), gaps(), "lines")
 
 
 def _rays_from_vertices(

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
 from itertools import chain
+from operator import and_
 from typing import NamedTuple
 
+from tonecli.exact.bit_sets import holders, members
 from tonecli.verify.claim import Claim, Part
 from tonecli.verify.findings import Findings, Noun, Undecided, unless
 from tonecli.verify.supports import broken, union
@@ -16,6 +19,8 @@ Member = tuple[str, int]
 Members = frozenset[Member]
 # The search for a missing piece can be exponential. It may split this often for each piece and condition.
 _SPLITS = 100
+# So many excluded supports are kept for pruning. To try them all costs more than it saves.
+_KEPT = 2
 
 
 class Piece(NamedTuple):
@@ -82,34 +87,35 @@ def check_pieces(
         for key, listed in lists.items()
         for index, support in enumerate(listed)
     }
-    holders: dict[Member, list[Piece]] = {member: [] for member in supports}
-    for piece in pieces:
-        for member in piece.members:
-            holders[member].append(piece)
+    spanned = {piece: union(map(supports.__getitem__, piece.members)) for piece in pieces}
+    pieces_with = holders([spanned[piece] for piece in pieces], anchor.bit_length())
 
-    def around(members: Members) -> Iterator[Piece]:
-        fewest = min(map(holders.__getitem__, members), key=len)
-        return (piece for piece in fewest if members <= piece.members)
+    def around(support: int) -> int:
+        """The bit set of the pieces whose supports hold this one."""
+        return reduce(and_, map(pieces_with, members(support)), (1 << len(pieces)) - 1)
 
     def breach(piece: Piece) -> str | None:
-        support = union(map(supports.__getitem__, piece.members))
-        if broken(support, conditions) is not None:
+        if broken(spanned[piece], conditions) is not None:
             return "breaks a condition: its members cannot be mixed"
-        return None if support & anchor else "has no vertex"
+        return None if spanned[piece] & anchor else "has no vertex"
 
     def inclusion(piece: Piece) -> str | None:
-        other = next((other for other in around(piece.members) if other is not piece), None)
-        return other and f"is not maximal: it lies inside {other.name}"
+        other = next((pieces[k] for k in members(around(spanned[piece])) if pieces[k] is not piece), None)
+        return other and f"is not maximal, or {other.name} is not: the two can be mixed"
 
     def gaps() -> Iterator[str]:
         alike: dict[int, list[Member]] = {}
         for member, support in supports.items():
             alike.setdefault(support, []).append(member)
+        piece_on = {support: piece for piece, support in spanned.items()}
         for mixed in _mixable(list(alike), anchor, conditions, _SPLITS * (1 + len(pieces)) * len(conditions)):
-            members = frozenset(chain(*map(alike.__getitem__, mixed)))
-            if not any(around(members)):
-                names = ", ".join(f"{key}[{index}]" for key, index in sorted(members)[:10])
-                names += ", ..." * (len(members) > 10)
+            support, found = union(mixed), chain.from_iterable(map(alike.__getitem__, mixed))
+            # A set whose support lies strictly inside a piece's is not maximal, so it need not be listed.
+            if not (piece_on[support].members.issuperset(found) if support in piece_on else around(support)):
+                listed = sorted(chain(*map(alike.__getitem__, mixed)))
+                names = ", ".join(
+                    [f"{key}[{index}]" for key, index in listed[:10]] + ["..."] * (len(listed) > 10)
+                )
                 yield f"A piece is missing or not maximal: {{{names}}} can be mixed, and is in no piece."
                 return
 
@@ -123,26 +129,36 @@ def check_pieces(
 
 
 def _mixable(supports: list[int], anchor: int, conditions: Sequence[int], splits: int) -> Iterator[list[int]]:
-    """Sets of supports that break no condition together. Any other such set with the anchor lies in one.
+    """Sets of supports that break no condition together, among them all maximal ones that have the anchor.
 
-    A node stands for the subsets of `left` whose union holds the factors `taken`.
+    A node stands for the subsets of `left` whose union holds the factors `taken`. As in Bron and Kerbosch's
+    search for cliques, none is maximal if one of the `excluded` supports could join them all.
     """
-    stack = [(anchor, supports, conditions)]
+    stack: list[tuple[int, list[int], list[int], Sequence[int]]] = [(anchor, supports, [], conditions)]
     while stack:
-        taken, left, conditions = stack.pop()
+        taken, left, excluded, unmet = stack.pop()
         used = union(left)
         if taken & ~used:
             continue
-        conditions = [factors for factors in conditions if used & factors == factors]
-        if not conditions:
+        unmet = [factors for factors in unmet if used & factors == factors]
+        if not unmet:
             yield left
             continue
         if (splits := splits - 1) < 0:
             raise Undecided("the search for another piece is too long")
-        if undecided := conditions[0] & ~taken:
-            factor = undecided & -undecided
-            stack.append((taken, [support for support in left if not support & factor], conditions))
-            taken |= factor
-            for rest in (factors & ~taken for factors in conditions if factors & factor):
-                left = [support for support in left if support & rest != rest]
-            stack.append((taken, left, conditions))
+        undecided = unmet[0] & ~taken
+        if not undecided or not all(_may_clash(s & ~taken, used | s, conditions) for s in reversed(excluded)):
+            continue
+        factor = undecided & -undecided
+        users = [support for support in left if support & factor]
+        stack.append(
+            (taken, [support for support in left if not support & factor], (excluded + users)[-_KEPT:], unmet)
+        )
+        taken |= factor
+        for rest in (factors & ~taken for factors in conditions if factors & factor):
+            left, excluded = ([s for s in supports if s & rest != rest] for supports in (left, excluded))
+        stack.append((taken, left, excluded, unmet))
+
+
+def _may_clash(new: int, most: int, conditions: Sequence[int]) -> bool:
+    return any(factors & new and most & factors == factors for factors in conditions)
