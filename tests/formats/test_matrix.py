@@ -474,7 +474,7 @@ def test_a_label_may_start_with_a_hash(text, labels):
     "text",
     [
         "L,R\n#7,7\n2.5,-1\n#1,7,7\n1,3",
-        "#1,7,7\nname,L,R\na,2.5,-1\n#1,7\n#1,7,7,7\n# in May, 2020, by Ann\n%c,7,7\nb,1,3",
+        "#1,7,7\nname,L,R\na,2.5,-1\n#1,7\n#1,7,7,7\n# in May, 2020, by Ann\n%c,7,7\n,#c,7\nb,1,3",
         "a 2.5 -1\n# 7 7\n# c 7 7\nb 1 3",
     ],
 )

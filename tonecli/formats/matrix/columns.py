@@ -15,10 +15,12 @@ from tonecli.model.errors import InputError, UsageError
 from tonecli.model.hull import listed, names_in
 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]*\.?[0-9]*")
-# A gap in a column of numbers, or a complex number, does not make it a column of labels.
-_NO_TEXT = re.compile(r"(?i)n[./]a\.?|<na>|null|none|nil|missing|\(?[-+.\de ]*[-+][.\de ]+(?:[ij]|im)\)?")
-# Dates, times and codes such as 12-7 are text without a letter.
-_CODE = re.compile(r"\d+(?:[-:_]\d+)+[-+:.\d ]*|\d\d?([./])\d\d?\1\d{2,4}[:\d ]*|\d{4}([./])\d\d?\2\d\d?")
+# A gap, a complex number or a mistyped decimal does not make a column of numbers one of labels.
+_NO_TEXT = re.compile(
+    r"(?i)n[./]a\.?|<na>|null|none|nil|missing|\(?[-+.\de ]*[-+][.\de ]+(?:[ij]|im)\)?|(?=.*\.)[\W\ded]+"
+)
+# Dates, times and codes such as 12-7 are text without a letter, unless they stand among numbers.
+_CODE = re.compile(r"\d+[-:_]\d[-+:._\d ]*|\d\d?([./])\d\d?\1\d{2,4}[:\d ]*|\d{4}([./])\d\d?\2\d\d?")
 
 
 def read_columns(reader: Reader, wanted: str | None) -> Table:
@@ -31,12 +33,14 @@ def read_columns(reader: Reader, wanted: str | None) -> Table:
         except InputError as error:
             fault = error
         else:
-            return table._replace(column_labels=names[reader.layout.has_labels :][: table.width])
+            left = reader.layout.has_labels
+            notes = _empty_notes(reader, names, left + table.width)
+            return table._replace(column_labels=names[left:][: table.width], notes=(*table.notes, *notes))
     width, labels = _survey(reader, names)
     numeric = [column for column in range(width) if column not in labels]
     if fault and not (labels and numeric):
         raise fault
-    picked = numeric if wanted is None else pick(wanted, names, width, labels)
+    picked = numeric if wanted is None else pick(wanted, names[:width], width, labels)
     for column in picked:
         if column in labels:
             message = f"the column {_called(names, column)} holds text, so it is no coordinate"
@@ -47,6 +51,7 @@ def read_columns(reader: Reader, wanted: str | None) -> Table:
     places = tuple(map(numeric.index, picked))
     notes = reader.heading_notes()
     if wanted is None:
+        notes += _empty_notes(reader, names, width)
         notes += [_label_note(reader, names, column, *labels[column]) for column in sorted(labels)]
     else:
         read = ", ".join(f"{_called(names, c)} as x{k + 1}" for c, k in zip(picked, places, strict=True))
@@ -66,8 +71,9 @@ def pick(wanted: str, names: Sequence[str], width: int, labels: Collection[int] 
         found = {column for column, name in enumerate(names) if name == word != ""}
         if 1 <= (number := count_value(word) or 0) <= width:
             found.add(number - 1)
-        if not found and word in variables:
+        if not found and word in variables and word not in map(str.lower, names):
             found.add(variables[word])
+        found = found or {column for column, name in enumerate(names) if name.lower() == word.lower() != ""}
         if not found:
             known = f"{listed([name for name in names if name])}, or " if any(names) else ""
             raise UsageError(f"there is no column {quoted(word)}", f"the columns are {known}1 to {width}")
@@ -103,19 +109,17 @@ def _names(reader: Reader) -> tuple[str, ...]:
     return ()
 
 
-def _is_text(cell: str) -> bool:
-    return bool(_CODE.fullmatch(cell)) or (is_label(cell) and not _NO_TEXT.fullmatch(cell))
-
-
 def _survey(reader: Reader, names: tuple[str, ...]) -> tuple[int, dict[int, tuple[int, bool]]]:
     """The number of columns; and of each with labels, a row with text and whether others have numbers."""
     layout = reader.layout
 
     def is_text(cell: str) -> bool:
-        # In `2 x<=5` it would turn an inequality into a point.
-        return _is_text(cell) and (reader.separator != SPACE or not re.search("[<>=≤≥]", cell))
+        # As a label, it would turn the inequality `2 x<=5` into a point.
+        is_relation = reader.separator == SPACE and re.search("[<>=≤≥]", cell)
+        return is_label(cell) and not is_relation and not _NO_TEXT.fullmatch(cell)
 
     texts: dict[int, int] = {}
+    codes: dict[int, int] = {}
     numbers: set[int] = set()
     lengths: set[int] = set()
     for start, lines in reader.batches():
@@ -130,14 +134,23 @@ def _survey(reader: Reader, names: tuple[str, ...]) -> tuple[int, dict[int, tupl
             odd = filterfalse(_PLAIN_NUMBER.fullmatch, entries[skipped:])
             if column not in texts and (text := next(filter(is_text, odd), None)):
                 texts[column] = start + entries.index(text)
+            if column not in numbers and (code := next(filter(_CODE.fullmatch, entries), None)):
+                codes.setdefault(column, start + entries.index(code))
+    texts = {column: row for column, row in codes.items() if column not in numbers} | texts
     if layout.has_corner:
         texts.setdefault(0, layout.first_row)
-    width = len(names) or (layout.has_labels + reader.width if reader.separator == SPACE else max(lengths))
+    width = layout.has_labels + reader.width if reader.separator == SPACE else max(lengths)
+    width = min(len(names), max(lengths)) if names else width
     return width, {column: (row, column in numbers) for column, row in texts.items() if column < width}
 
 
 def _called(names: Sequence[str], column: int) -> str:
     return quoted(names[column]) if column < len(names) and names[column] else str(column + 1)
+
+
+def _empty_notes(reader: Reader, names: Sequence[str], width: int) -> list[str]:
+    offset = reader.offsets[reader.layout.first_row]
+    return [reader.source.note(f"skipped the empty column {quoted(name)}", offset) for name in names[width:]]
 
 
 def _label_note(reader: Reader, names: Sequence[str], column: int, row: int, has_numbers: bool) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, compress, islice
 
 from tonecli.formats.limits import MAX_CONSTRAINTS, MAX_VARIABLES, SizeLimit
-from tonecli.formats.matrix.cleaning import hash_rows
+from tonecli.formats.matrix.hash_rows import hash_rows
 from tonecli.formats.matrix.layout import (
     DECIMAL_COMMA,
     SPACE,

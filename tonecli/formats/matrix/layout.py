@@ -106,7 +106,7 @@ def _is_row(line: str, separator: str) -> bool:
 
 def find_layout(lines: Sequence[str], separator: str, *, labels_anywhere: bool = False) -> Layout:
     ending = slice(None if labels_anywhere else -1, None)
-    last, sample = last_row(lines, separator, ending)
+    last, sample = _last_row(lines, separator, ending)
     margin = min(_margin(cells(lines[k], separator)) for k in (last, max(last - 1, 0)))
     if last == 0 or not any(map(is_entry, cells(lines[last - 1], separator)[ending])):
         margin = _margin(sample)
@@ -149,11 +149,11 @@ def find_layout(lines: Sequence[str], separator: str, *, labels_anywhere: bool =
 
 def _is_like(row: list[str], sample: list[str], separator: str) -> bool:
     """However many labels it has, a line is a row if its numbers stand where those of `sample` do."""
-    if separator == SPACE:
-        # A label with a space in it is a mistake to point out, and no title.
-        is_longer = len(row) > len(sample) > 2 and is_label(sample[0])
-        return (len(row) == len(sample) or is_longer) and has_numbers_of(sample[::-1], row[::-1])
-    return has_numbers_of(sample, row)
+    if has_numbers_of(sample, row) and (separator != SPACE or len(row) == len(sample)):
+        return True
+    # A label with a separator in it is a mistake to point out, and no title.
+    is_longer = len(row) > len(sample) and is_label(sample[0]) and sum(map(is_entry, sample)) > 1
+    return is_longer and has_numbers_of(sample[::-1], row[::-1])
 
 
 def _rows_below_names(headings: list[list[str]], width: int, separator: str) -> int:
@@ -172,7 +172,7 @@ def has_numbers_of(sample: list[str], row: list[str]) -> bool:
     return all(k < len(row) and is_entry(row[k]) for k, cell in enumerate(sample) if is_entry(cell))
 
 
-def last_row(lines: Sequence[str], separator: str, ending: slice = slice(None)) -> tuple[int, list[str]]:
+def _last_row(lines: Sequence[str], separator: str, ending: slice) -> tuple[int, list[str]]:
     """The line that shows what a row looks like: the last with a number in `ending`, or else anywhere."""
     for part in (ending, slice(None)):
         for index in reversed(range(len(lines))):

@@ -42,14 +42,15 @@ def read_pairs(file: MatrixFile, *, bare: bool = False) -> Game | None:
 
         return file.readings(game_size_fault, text=re.sub(pattern, replaced, file.source.text))[0]
 
-    marked = table(lambda _: _MARK)
+    a, b, marked = table(lambda pair: pair[0]), table(lambda pair: pair[1]), table(lambda _: _MARK)
+    if bare and marked.width < 2:
+        return None
     for index, entry in enumerate(zip(*marked.entries, strict=True)):
         if entry != (0, 7):
             message = "this row has a single number where a pair of payoffs must be"
             raise marked.error(message, index // marked.width, "write each cell like (3, 5)")
     if any(_MARK in label for label in marked.row_labels + marked.column_labels):
         raise marked.error("a strategy is named like a pair of payoffs", 0, "put a letter before its name")
-    a, b = table(lambda pair: pair[0]), table(lambda pair: pair[1])
     notes = [f"{file.name}: a cell such as 3,5 is read as the two players' payoffs"] if bare else []
     return bimatrix_game(a, b._replace(notes=tuple(notes)))
 

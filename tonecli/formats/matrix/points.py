@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from tonecli.exact.linear import Vector
@@ -11,16 +12,19 @@ from tonecli.formats.limits import matrix_size_fault
 from tonecli.formats.matrix.cleaning import without_comments
 from tonecli.formats.matrix.columns import pick, read_columns
 from tonecli.formats.matrix.file import MatrixFile, fitting
-from tonecli.formats.numbers import quoted
+from tonecli.formats.numbers import counted, is_number, quoted
 from tonecli.formats.table import Table
-from tonecli.model.errors import InputError, ToneError
+from tonecli.model.errors import InputError
 from tonecli.model.hull import Generators, Hull
 
 _COMMENTS = r"(?:\s*#.*\n)*\s*"
 _GAP = r"(?:\s|#.*\n)+"
 _REMARK = r"(?:[ \t]*#.*|[ \t]+[^\W\d].*|[ \t]*)"
 # The dimension and the number of points, on one line or two, each perhaps with a remark.
-_QHULL = rf"{_COMMENTS}([0-9]{{1,5}})(?:[ \t]+|({_REMARK}\n){_COMMENTS})([0-9]{{1,7}}){_REMARK}\n"
+_QHULL = (
+    rf"{_COMMENTS}(?P<dimension>[0-9]{{1,5}})(?:[ \t]+|(?P<break>{_REMARK}\n){_COMMENTS})"
+    rf"(?P<count>[0-9]{{1,7}}){_REMARK}\n(?={_COMMENTS}(?P<row>[^#\n]*))"
+)
 _OFF_COUNTS = r"(?P<vertices>\d{1,9})[ \t]+(?P<faces>\d{1,9})(?:[ \t]+(?P<edges>\d{1,9}))?[ \t]*(?:#.*)?$"
 _OFF = (
     rf"(?mi){_COMMENTS}(?P<kind>(?:ST)?C?N?C?4?(?-i:(n))?OFF)(?:{_GAP})?(?(2)(?P<dimension>\d{{1,5}}){_GAP})"
@@ -68,31 +72,31 @@ def _read_mesh(file: MatrixFile) -> Table | None:
 
 
 def _read_table(file: MatrixFile, columns: str | None) -> Table:
-    def read(text: str | None = None) -> list[Table]:
-        return file.readings(matrix_size_fault, text=text, by_lines=partial(read_columns, wanted=columns))
-
+    source, mismatch = file.source, None
+    if file.is_text and (heading := re.match(_QHULL, source.text)) and _is_qhulls(heading):
+        dimension, count, start = int(heading["dimension"]), int(heading["count"]), heading.start("dimension")
+        text = re.sub(".", " ", heading[0]) + source.text[heading.end() :]
+        table = replace(file, header=False).readings(matrix_size_fault, text=text)[0]
+        if table.shape == (count, dimension):
+            note = source.note("read as Qhull's heading: the dimension and the number of points", start)
+            return table if heading["break"] else table._replace(notes=(*table.notes, note))
+        stated = f"{counted(count, 'point')} in {counted(dimension, 'dimension')}"
+        mismatch = source.line_error(
+            f"as Qhull's input this is {stated}, but it has {table.shape_text}", start
+        )
     try:
-        return fitting(lambda _: True, read())[0]
-    except ToneError as error:
-        source = file.source
-        if not file.is_text or not (heading := re.match(_QHULL, source.text)):
-            raise
-        fault = error
-    dimension, count, start = int(heading[1]), int(heading[3]), heading.start(1)
-    blanked = re.sub(".", " ", heading[0]) + source.text[heading.end() :]
-    # Two numbers on one line are as likely to be a short row, unless the rest bears them out.
-    is_sure = heading[2] is not None
-    try:
-        table = MatrixFile(file.data, file.name, file.encoding).readings(matrix_size_fault, text=blanked)[0]
+        readings = file.readings(matrix_size_fault, by_lines=partial(read_columns, wanted=columns))
     except InputError as error:
-        raise error if is_sure else fault from None
-    if table.shape != (count, dimension):
-        if not is_sure and table.width != dimension:
-            raise fault
-        stated = f"{count:,} points in {dimension:,} dimensions"
-        raise source.line_error(f"as Qhull's input this is {stated}, but it has {table.shape_text}", start)
-    note = source.note("read as Qhull's heading: the dimension and the number of points", start)
-    return table if is_sure else table._replace(notes=(*table.notes, note))
+        raise mismatch or error from None
+    return fitting(lambda _: True, readings)[0]
+
+
+def _is_qhulls(heading: re.Match[str]) -> bool:
+    """Whether the row below has the stated dimension, and the heading cannot be points itself."""
+    row, dimension = heading["row"].replace(",", " ").split(), int(heading["dimension"])
+    has_remark = re.search(r"[^\W\d]", without_comments(heading[0]))
+    is_point = dimension == (1 if heading["break"] else 2) and not has_remark
+    return len(row) == dimension and all(map(is_number, row)) and not is_point
 
 
 def _doubts_of_heading(table: Table, variables: tuple[str, ...], rows: Sequence[Vector]) -> Iterator[str]:
