@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from tonecli.interruptible.allocation import require
+
 # Paths differ much in length, so many are tried for a short way before any for a long one.
 _STARTS, _ROUNDS = 24, 3
 
@@ -15,8 +17,13 @@ def proposed_supports(
 ) -> Iterator[list[int]]:
     """The z that are basic at the end of a path, for rows (*m, q). A game's paths start at the origin."""
     size, random = len(rows), np.random.default_rng(0)
-    tops = [max(map(abs, row)) or 1 for row in rows]
-    system = np.array([[a / top for a in row] for row, top in zip(rows, tops, strict=True)])
+    # The system, its tableau, and the change of that in one pivot.
+    require(3 * 8 * size**2)
+    system = np.empty((size, size + 1))
+    for i, row in enumerate(rows):
+        poll()
+        top = max(map(abs, row)) or 1
+        system[i] = [a / top for a in row]
     system /= np.maximum(np.abs(system).max(axis=0), 1e-300)
     for pivots in (4 * size * 8**k for k in range(_ROUNDS)):
         for start in range(min(_STARTS, size)):

@@ -80,7 +80,7 @@ class _Method:
 
         if constraint.is_equation:
             outside = above + below
-            self.equations, _ = echelon([*self.equations, constraint.coefficients])
+            self.equations, _ = echelon([*self.equations, constraint.coefficients], self.poll)
             dropped = {}
         else:
             outside = below

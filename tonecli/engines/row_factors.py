@@ -8,17 +8,25 @@ from fractions import Fraction
 import numpy as np
 
 from tonecli.exact.doubles import power_of_two
+from tonecli.interruptible import polled
+from tonecli.interruptible.allocation import require
+from tonecli.interruptible.lapack import linalg, product
 
 _BALANCING_ROUNDS = 60
 _NEWTON_STEPS = 80
+# So many matrices of doubles are held before the first call of LAPACK.
+_MATRICES = 4
 
 
 def definite_factors(rows: Sequence[Sequence[int]], poll: Callable[[], None]) -> list[Fraction] | None:
     """The diagonal must be positive. Entries past the square are ignored."""
     size = len(rows)
+    require(_MATRICES * 8 * size**2)
     try:
         with np.errstate(all="raise", under="ignore"):
-            M = np.array([[a / row[i] for a in row[:size]] for i, row in enumerate(rows)])
+            M = np.array(
+                [np.array([a / row[i] for a in row[:size]]) for i, row in enumerate(polled(rows, poll))]
+            )
             scales = _balancing(np.square(M), poll)
             d = _centre(M * np.outer(scales, 1 / scales), poll)
             if d is None:
@@ -54,16 +62,18 @@ def _centre(M: np.ndarray, poll: Callable[[], None]) -> np.ndarray | None:
     for _ in range(_NEWTON_STEPS):
         poll()
         S = d[:, None] * M + M.T * d
-        least = np.linalg.eigvalsh(S)[0]
+        least = linalg(np.linalg.eigvalsh, S, poll=poll)[0]
         if least > 1e-10 * size:
             return d
         shift = 0.6 * (shift + least) - least if shift < np.inf else 1 - 2 * least
         if shift + least < 1e-4 * -least:
             return None
-        G = np.linalg.inv(S + shift * np.eye(size))
-        MG = M @ G
-        gradient, hessian = 2 * np.diag(MG), 2 * (MG * MG.T + G * (MG @ M.T))
-        ascent, growth = np.linalg.solve(hessian, np.column_stack([gradient, np.ones(size)])).T
+        G = linalg(np.linalg.inv, S + shift * np.eye(size), poll=poll)
+        MG = product(M, G, poll)
+        gradient, hessian = 2 * np.diag(MG), 2 * (MG * MG.T + G * product(MG, M.T, poll))
+        ascent, growth = linalg(
+            np.linalg.solve, hessian, np.column_stack([gradient, np.ones(size)]), poll=poll
+        ).T
         # The factors keep their sum.
         change = ascent - growth * ascent.sum() / growth.sum()
         d = d + change / (1 + np.sqrt(max(change @ gradient, 0)))

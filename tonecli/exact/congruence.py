@@ -7,22 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from tonecli.exact.factor import Factor, Poll, Rows, null_space
+from tonecli.exact import work
+from tonecli.exact.factor import Factor, Poll, Rows, factors, null_vectors
 from tonecli.exact.semidefinite import balanced, halves
+from tonecli.interruptible import call, polled
+from tonecli.interruptible.lapack import linalg
 
 _BITS = 44
 
 
-def has_cholesky_factor(floats: Rows) -> bool:
+def has_cholesky_factor(floats: Rows, poll: Poll) -> bool:
     try:
-        return bool(np.isfinite(np.linalg.cholesky(dense_array(floats))).all())
+        return bool(np.isfinite(linalg(np.linalg.cholesky, dense_array(floats, poll), poll=poll)).all())
     except np.linalg.LinAlgError:
         return False
 
 
 def eigenvectors(rows: Rows, poll: Poll) -> np.ndarray:
     """Of the balanced matrix, as rows, from that of the least eigenvalue up."""
-    return np.linalg.eigh(dense_array(balanced(rows, poll)))[1].T
+    return np.asarray(linalg(np.linalg.eigh, dense_array(balanced(rows, poll), poll), poll=poll)[1].T)
 
 
 def falls_along(rows: Rows, eigenvector: np.ndarray, poll: Poll) -> bool:
@@ -35,14 +38,14 @@ def falls_along(rows: Rows, eigenvector: np.ndarray, poll: Poll) -> bool:
     )
 
 
-def without_flat_rows(indices: list[int], null_vectors: np.ndarray, poll: Poll) -> set[int]:
-    """Leaves out one index for each vector, so that what is left is far from singular."""
+def without_flat_rows(indices: list[int], flat: np.ndarray, poll: Poll) -> set[int]:
+    """Leaves out one index for each null vector in `flat`, so that what is left is far from singular."""
     kept = set(indices)
-    for _ in range(len(null_vectors)):
+    for _ in range(len(flat)):
         poll()
-        first, null_vectors = null_vectors[0], null_vectors[1:]
+        first, flat = flat[0], flat[1:]
         position = int(np.argmax(np.abs(first)))
-        null_vectors = null_vectors - np.outer(null_vectors[:, position], first / first[position])
+        flat = flat - np.outer(flat[:, position], first / first[position])
         kept.discard(indices[position])
     return kept
 
@@ -50,16 +53,17 @@ def without_flat_rows(indices: list[int], null_vectors: np.ndarray, poll: Poll) 
 def regular_part(rows: Rows, poll: Poll) -> tuple[Rows, set[int]]:
     """A multiple of the matrix in integers, and the indices of a largest regular principal submatrix."""
     rows = _cleared(rows, poll)
-    factor = Factor({i: dict(row) for i, row in rows.items()}, poll)
-    kept = factor.columns
-    # The factor's rank may come from a prime. Whichever is less work proves it.
-    if 20 * (len(rows) - len(kept)) < len(rows) or 20 * sum(map(len, rows.values())) < len(rows) ** 2:
-        null_space(rows, list(rows), poll, factor)
-    else:
-        from tonecli.exact.lifting import confirm_rank
+    return rows, next(factor.columns for factor in factors(rows, poll) if _has_true_rank(factor, rows))
 
-        confirm_rank([[row.get(j, 0) for j in rows] for row in rows.values()], len(kept), poll)
-    return rows, kept
+
+def _has_true_rank(factor: Factor, rows: Rows) -> bool:
+    """Whichever is less work proves it."""
+    left_out = rows.keys() - factor.columns
+    if 20 * len(left_out) < len(rows) or 20 * sum(map(len, rows.values())) < len(rows) ** 2:
+        return null_vectors(rows, left_out, factor) is not None
+    from tonecli.exact.lifting import has_rank
+
+    return has_rank(_entries(rows, factor.poll), len(factor.columns), factor.poll)
 
 
 def is_definite(rows: Rows, poll: Poll) -> bool:
@@ -68,9 +72,7 @@ def is_definite(rows: Rows, poll: Poll) -> bool:
     NumPy proposes V with V'AV nearly diagonal, and FLINT multiplies that out. The signs of the diagonal
     then decide, or else the product takes the place of A and shows ten more digits of its eigenvalues.
     """
-    from flint import fmpz_mat
-
-    entries = [[row.get(j, 0) for j in rows] for row in rows.values()]
+    entries = _entries(rows, poll)
     while all(row[i] > 0 for i, row in enumerate(entries)):
         half = [row[i].bit_length() // 2 for i, row in enumerate(entries)]
         top = max(half)
@@ -83,20 +85,31 @@ def is_definite(rows: Rows, poll: Poll) -> bool:
             # That entry is larger than any on the diagonal.
             return False
         shift = max(2 * top - 60, 0)
-        floats = np.array([[value >> shift for value in row] for row in entries], float)
+        floats = np.array(
+            [np.array([value >> shift for value in row], float) for row in polled(entries, poll)]
+        )
         # Rounding leaves an orthogonal matrix regular.
-        vectors = fmpz_mat(_integers(np.linalg.eigh(floats)[1]))
-        poll()
-        product = fmpz_mat(entries) * vectors
-        poll()
-        entries = [list(map(int, row)) for row in (vectors.transpose() * product).tolist()]
+        vectors = [_integers(row) for row in polled(linalg(np.linalg.eigh, floats, poll=poll)[1], poll)]
+        both = 2 * work.product(len(rows), len(rows), len(rows), 2 * top + _BITS)
+        entries = call(_congruent, entries, vectors, work=both, poll=poll)
     return False
 
 
-def dense_array(floats: Rows) -> np.ndarray:
+def _congruent(entries: list[list[int]], vectors: list[list[int]]) -> list[list[int]]:
+    from flint import fmpz_mat
+
+    along = fmpz_mat(vectors)
+    return [list(map(int, row)) for row in (along.transpose() * (fmpz_mat(entries) * along)).tolist()]
+
+
+def _entries(rows: Rows, poll: Poll) -> list[list[int]]:
+    return [[row.get(j, 0) for j in rows] for row in polled(rows.values(), poll)]
+
+
+def dense_array(floats: Rows, poll: Poll) -> np.ndarray:
     position = {i: k for k, i in enumerate(floats)}
     array = np.zeros((len(floats), len(floats)))
-    for k, row in enumerate(floats.values()):
+    for k, row in enumerate(polled(floats.values(), poll)):
         array[k, [position[j] for j in row]] = list(row.values())
     return array
 

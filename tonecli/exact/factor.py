@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from heapq import heapify, heappop, heappush
+from itertools import count
 from math import lcm
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+from tonecli.interruptible import Poll as Poll
+from tonecli.interruptible import polled
 
 if TYPE_CHECKING:
     from tonecli.exact.lifting import DenseFactor
 
 # A Fraction or one of FLINT's, which are ten times as fast once they are imported.
 Rational = Any
-Poll = Callable[[], None]
 Rows = dict[int, dict[int, Rational]]
 
 # With fewer operations than this, Python's fractions are done before FLINT is imported.
@@ -53,10 +57,13 @@ class _Block(NamedTuple):
 
 
 class Factor:
-    """A matrix of any shape and rank, ready for right sides. The rows that it is given are used up."""
+    """A matrix of any shape and rank, ready for right sides. The rows that it is given are used up.
 
-    def __init__(self, rows: Rows, poll: Poll) -> None:
-        self._poll = poll
+    The rank of a dense block is found modulo a prime, and is too low if that is unlucky. See `factors`.
+    """
+
+    def __init__(self, rows: Rows, poll: Poll, attempt: int = 0) -> None:
+        self.poll, self._attempt = poll, attempt
         self._work = sum(len(row) * _weight(max(row.values(), key=abs)) for row in rows.values() if row)
         self._rational = rational_type(self._work)
         self._steps: list[_Step] = []
@@ -73,12 +80,17 @@ class Factor:
         """As many independent columns as the rank."""
         return {step.column for step in self._steps}.union(*(block.columns for block in self._blocks))
 
+    @property
+    def is_modular(self) -> bool:
+        """Whether its rank rests on a prime."""
+        return bool(self._blocks)
+
     def solve(self, right: Mapping[int, int]) -> tuple[int, dict[int, int]]:
         """A positive denominator and the nonzero numerators of the solution on `columns`, if there is one."""
         rational, sides = self._rational, dict[int, Rational](right)
         for step in self._steps:
             if step.multiples and (side := sides.get(step.row)):
-                self._poll()
+                self.poll()
                 for i, multiple in step.multiples:
                     sides[i] = sides.get(i, 0) - multiple * side
         # The unknowns are kept times the blocks' long denominator, so that their own stay short.
@@ -90,12 +102,12 @@ class Factor:
                 if j in x:
                     total -= entry * x[j]
             if total:
-                self._poll()
+                self.poll()
                 x[step.column] = total / step.pivot
         common = rational(1).numerator
         for value in x.values():
             if common % value.denominator:
-                self._poll()
+                self.poll()
                 common *= rational(common, value.denominator).denominator
         return scale * int(common), {j: int(v.numerator * (common // v.denominator)) for j, v in x.items()}
 
@@ -118,8 +130,8 @@ class Factor:
         lines = [(len(row), 0, i) for i, row in rows.items()] + [(len(h), 1, j) for j, h in holders.items()]
         heapify(lines)
         while lines:
-            count, is_column, k = heappop(lines)
-            if not count or len((holders if is_column else rows).get(k, ())) != count:
+            length, is_column, k = heappop(lines)
+            if not length or len((holders if is_column else rows).get(k, ())) != length:
                 continue
             i = min(holders[k], key=lambda i: len(rows[i])) if is_column else k
             j = k if is_column else min(rows[k], key=lambda j: len(holders[j]))
@@ -152,7 +164,7 @@ class Factor:
         ]
 
     def _eliminate(self, i: int, j: int, rows: Rows, holders: dict[int, set[int]]) -> None:
-        self._poll()
+        self.poll()
         rest = rows.pop(i)
         pivot = self._rational(rest.pop(j))
         for column in rest:
@@ -180,12 +192,12 @@ class Factor:
 
         entries, scales = [], []
         for i in own_rows:
-            self._poll()
+            self.poll()
             row = rows[i]
             numerators, scale = fmpq_mat([[row.get(j, 0) for j in columns]]).numer_denom()
             entries.append(numerators.entries())
             scales.append(self._rational(scale))
-        factor = DenseFactor(entries, self._poll)
+        factor = DenseFactor(entries, self.poll, self._attempt)
         return _Block(
             factor, [(own_rows[i], scales[i]) for i in factor.rows], [columns[j] for j in factor.columns]
         )
@@ -205,27 +217,36 @@ def components(rows: Rows, holders: dict[int, set[int]]) -> Iterator[tuple[list[
         yield own_rows, sorted(columns)
 
 
-def null_space(
-    rows: Rows, columns: list[int], poll: Poll, factor: Factor | None = None
-) -> dict[int, dict[int, int]]:
+def factors(rows: Rows, poll: Poll, start: int = 0) -> Iterator[Factor]:
+    """Factors of one matrix by prime after prime, for a caller that checks the rank. Few are unlucky."""
+    for attempt in count(start):
+        yield Factor({i: dict(row) for i, row in polled(rows.items(), poll)}, poll, attempt)
+
+
+def null_space(rows: Rows, columns: list[int], poll: Poll) -> Rows:
     """A sparse basis of the vectors over `columns` that are orthogonal to these integer rows.
 
     Each is listed under a column in which it is positive, and the others are zero.
     """
-    entries: dict[int, dict[int, int]] = {j: {} for j in columns}
+    bases = (null_vectors(rows, set(columns) - factor.columns, factor) for factor in factors(rows, poll))
+    return next(basis for basis in bases if basis is not None)
+
+
+def null_vectors(rows: Rows, columns: Iterable[int], factor: Factor) -> Rows | None:
+    """A null vector for each of some columns that the factor left out. None shows its rank to be too low."""
+    entries: Rows = defaultdict(dict)
     for i, row in rows.items():
         for j, value in row.items():
             entries[j][i] = -value
-    factor = factor or Factor({i: dict(row) for i, row in rows.items()}, poll)
     basis = {}
-    for j in sorted(set(columns) - factor.columns):
+    for j in sorted(columns):
         denominator, vector = factor.solve(entries[j])
         vector[j] = denominator
         sums: dict[int, int] = {}
-        for k, weight in vector.items():
+        for k, weight in polled(vector.items(), factor.poll):
             for i, value in entries[k].items():
                 sums[i] = sums.get(i, 0) + weight * value
         if any(sums.values()):
-            raise ArithmeticError("a rank modulo a prime was too low")
+            return None
         basis[j] = vector
     return basis

@@ -5,7 +5,7 @@ FLINT's own solver does the same in one call, which cannot be stopped and keeps 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from math import gcd
@@ -14,9 +14,13 @@ from typing import Any
 
 from flint import fmpq_mat, fmpz, fmpz_mat, nmod_mat
 
+from tonecli.exact import work
+from tonecli.interruptible import MOMENT, Poll, call, polled
+from tonecli.interruptible.allocation import require
+
 _PRIME_BITS = 60
 _TILE = 400
-# Up to this order FLINT's own solver takes only a moment, and with long numbers it is far quicker.
+# Up to this order FLINT's own solver is used, which with long numbers is far quicker.
 _SMALL = 12
 # A try at the fractions costs about as much as this share of the digits so far.
 _GROWTH = 1.25
@@ -31,7 +35,29 @@ def primes(seed: int) -> Iterator[int]:
         candidate += 2
 
 
-def independent_columns(matrix: nmod_mat) -> list[int]:
+def has_rank(entries: list[list[int]], rank: int, poll: Poll) -> bool:
+    """For a rank that is not too high.
+
+    No minor of one more row is as long as Hadamard's bound, so it is zero if enough primes divide it.
+    """
+    lengths = sorted((sum(v * v for v in row).bit_length() + 1) // 2 for row in polled(entries, poll))
+    count = sum(lengths[-rank - 1 :]) // _PRIME_BITS + 1
+    each = work.modular_elimination(len(entries), len(entries[0]))
+    return call(_highest_rank, entries, count, poll, work=each, poll=poll) == rank
+
+
+def _highest_rank(entries: list[list[int]], count: int, poll: Poll) -> int:
+    matrix = fmpz_mat(entries)
+    return max(int(nmod_mat(matrix, prime).rank()) for prime in polled(islice(primes(0), count), poll))
+
+
+def _regular_submatrix(entries: list[list[Any]], prime: int) -> tuple[list[int], list[int]]:
+    """The rows and the columns of a largest one, modulo the prime."""
+    residues = nmod_mat(fmpz_mat(entries), prime)
+    return _independent_columns(residues.transpose()), _independent_columns(residues)
+
+
+def _independent_columns(matrix: nmod_mat) -> list[int]:
     reduced, rank = matrix.rref()
     columns, column = [], 0
     for row in range(rank):
@@ -41,23 +67,13 @@ def independent_columns(matrix: nmod_mat) -> list[int]:
     return columns
 
 
-def confirm_rank(entries: list[list[int]], rank: int, poll: Callable[[], None]) -> None:
-    """No minor of one more row is as long as Hadamard's bound, so it is zero if enough primes divide it."""
-    lengths = sorted((sum(value * value for value in row).bit_length() + 1) // 2 for row in entries)
-    matrix = fmpz_mat(entries)
-    for prime in islice(primes(0), sum(lengths[-rank - 1 :]) // _PRIME_BITS + 1):
-        poll()
-        if nmod_mat(matrix, prime).rank() > rank:
-            raise ArithmeticError("a rank modulo a prime was too low")
-
-
 class _Inverse:
     """Of a matrix modulo a prime, as steps of elimination on tiles, each of which takes only a moment.
 
     Raises ZeroDivisionError if there is none.
     """
 
-    def __init__(self, entries: list[list[Any]], prime: int, poll: Callable[[], None]) -> None:
+    def __init__(self, entries: list[list[Any]], prime: int, poll: Poll) -> None:
         count = -(-len(entries) // _TILE)
         self._prime = prime
         self._parts = [
@@ -99,30 +115,45 @@ class _Inverse:
 
 
 class DenseFactor:
-    """`rows` and `columns` pick a regular submatrix, which is a largest one unless the prime is unlucky."""
+    """`rows` and `columns` pick a regular submatrix, which is a largest one unless the prime is unlucky.
 
-    def __init__(self, entries: list[list[Any]], poll: Callable[[], None]) -> None:
+    The matrix is not zero. Each `attempt` begins at another prime.
+    """
+
+    def __init__(self, entries: list[list[Any]], poll: Poll, attempt: int = 0) -> None:
         self._poll = poll
-        self._prime = prime = next(primes(hash(tuple(map(sum, entries)))))
-        self.rows, self.columns = list(range(len(entries))), list(range(len(entries[0])))
+        for prime in islice(primes(hash(tuple(map(sum, polled(entries, poll))))), attempt, None):
+            with suppress(ZeroDivisionError):
+                self._factor(entries, prime)
+                return
+
+    def _factor(self, entries: list[list[Any]], prime: int) -> None:
+        """Raises ZeroDivisionError where the prime is seen to be unlucky."""
+        poll, height, width = self._poll, len(entries), len(entries[0])
+        self.rows, self.columns = list(range(height)), list(range(width))
         inverse = None
         with suppress(ZeroDivisionError):
-            inverse = _Inverse(entries, prime, poll) if self.rows == self.columns else None
+            inverse = _Inverse(entries, prime, poll) if height == width else None
         if inverse is None:
-            residues = nmod_mat(fmpz_mat(entries), prime)
-            self.columns = independent_columns(residues)
-            poll()
-            self.rows = independent_columns(residues.transpose())
-            entries = [[entries[i][j] for j in self.columns] for i in self.rows]
-        self._matrix, self._inverse = fmpz_mat(entries), inverse or _Inverse(entries, prime, poll)
+            both = 2 * work.modular_elimination(height, width)
+            # Python's integers go to another process many times faster than FLINT's.
+            sent = [list(map(int, row)) for row in polled(entries, poll)] if both > MOMENT else entries
+            self.rows, self.columns = call(_regular_submatrix, sent, prime, work=both, poll=poll)
+            if not self.rows:
+                raise ZeroDivisionError
+            entries = [[entries[i][j] for j in self.columns] for i in polled(self.rows, poll)]
+        self._prime, self._inverse = prime, inverse or _Inverse(entries, prime, poll)
+        self._bits = work.longest(polled(entries, poll))
+        require(8 * len(entries) ** 2)
+        self._matrix = fmpz_mat(entries)
 
     def solve(self, right: Sequence[Any]) -> tuple[int, list[int]]:
         """A denominator, and the numerators for `columns`, given the right sides for `rows`."""
-        size, prime = len(right), self._prime
+        size, prime, bits = len(right), self._prime, max(self._bits, work.longest([right]))
+        if size <= _SMALL:
+            whole = work.solution(size, 1, bits)
+            return call(_solved, self._matrix.entries(), list(right), work=whole, poll=self._poll)
         rest = target = fmpz_mat(size, 1, list(right))
-        if 0 < size <= _SMALL:
-            solved, common = fmpq_mat(self._matrix).solve(fmpq_mat(target)).numer_denom()
-            return int(common), list(map(int, solved.entries()))
         total, modulus, digits = fmpz_mat(size, 1), fmpz(1), 0
         while True:
             block, weight = fmpz_mat(size, 1), fmpz(1)
@@ -135,13 +166,23 @@ class DenseFactor:
             total, modulus, digits = total + block * modulus, modulus * weight, digits + count
             if found := _fractions(total.entries(), modulus, self._poll):
                 denominator, numerators = found
-                if self._matrix * fmpz_mat(size, 1, numerators) == target * denominator:
+                # Both sides agree modulo the modulus, so they are equal if they are shorter than it.
+                longest = bits + work.longest([[denominator, *numerators]]) + size.bit_length()
+                if (
+                    longest < modulus.bit_length()
+                    or self._matrix * fmpz_mat(size, 1, numerators) == target * denominator
+                ):
                     return int(denominator), list(map(int, numerators))
 
 
-def _fractions(
-    residues: list[fmpz], modulus: fmpz, poll: Callable[[], None]
-) -> tuple[fmpz, list[fmpz]] | None:
+def _solved(entries: list[fmpz], right: list[Any]) -> tuple[int, list[int]]:
+    size = len(right)
+    matrix, sides = fmpq_mat(fmpz_mat(size, size, entries)), fmpq_mat(fmpz_mat(size, 1, right))
+    solved, common = matrix.solve(sides).numer_denom()
+    return int(common), list(map(int, solved.entries()))
+
+
+def _fractions(residues: list[fmpz], modulus: fmpz, poll: Poll) -> tuple[fmpz, list[fmpz]] | None:
     """The fractions of one denominator that have these residues, if they are too short to be chance."""
     bits = (modulus.bit_length() - 32) // 2
     half, denominator = modulus // 2, fmpz(1)
@@ -160,7 +201,7 @@ def _fractions(
     return denominator, numerators
 
 
-def _denominator(residue: int, modulus: int, bits: int, poll: Callable[[], None]) -> int:
+def _denominator(residue: int, modulus: int, bits: int, poll: Poll) -> int:
     """Euclid's algorithm until the remainder has only `bits`, with Lehmer's steps on the leading digits."""
     a, b, s, t = modulus, residue, 0, 1
     while (spare := b.bit_length() - bits) > 0:

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from itertools import compress
 from math import gcd, lcm
 from typing import NamedTuple
 
+from tonecli.exact import work
 from tonecli.exact.digits import fraction
+from tonecli.interruptible import Poll, call, never
 
 Vector = tuple[int, ...]
 
 # Below this many entry updates, eliminating here is quicker than importing FLINT.
 _FLINT_WORK = 200_000
+# With longer entries it is not, as Python's greatest common divisor takes time by the square of the length.
+_FLINT_MINOR_BITS = 50_000
 
 
 class Form(NamedTuple):
@@ -80,26 +84,41 @@ def coprime(integers: Sequence[int]) -> Vector:
     return tuple(integers) if divisor <= 1 else tuple(value // divisor for value in integers)
 
 
-def echelon(rows: Sequence[Sequence[int]]) -> tuple[list[Vector], list[int]]:
+def echelon(rows: Iterable[Sequence[int]], poll: Poll = never) -> tuple[list[Vector], list[int]]:
     """The nonzero rows of the reduced row echelon form, and their pivot columns.
 
     Each row is in coprime integers with a positive pivot.
     """
-    if not rows:
+    nonzero, bits = [], 0
+    for row in rows:
+        poll()
+        if any(row):
+            nonzero.append(row)
+            bits = max(bits, work.longest([row]))
+    if not nonzero:
         return [], []
-    height, width = len(rows), len(rows[0])
-    reduce = _reduce_with_flint if height * width * min(height, width) > _FLINT_WORK else _reduce
-    reduced = [coprime(row) for row in reduce(rows)]
-    pivots = [next(column for column, value in enumerate(row) if value) for row in reduced]
-    signed = [row if row[j] > 0 else tuple(-v for v in row) for row, j in zip(reduced, pivots, strict=True)]
-    return signed, pivots
+    height, width = len(nonzero), len(nonzero[0])
+    order = min(height, width)
+    if height * width * order > _FLINT_WORK or work.minor_bits(order, bits) > _FLINT_MINOR_BITS:
+        reduced = call(
+            _reduce_with_flint, nonzero, poll, work=work.elimination(height, width, bits), poll=poll
+        )
+    else:
+        reduced = list(map(coprime, _reduce(nonzero, poll)))
+    pivots = [next(compress(range(width), row)) for row in reduced]
+    for i, (row, j) in enumerate(zip(reduced, pivots, strict=True)):
+        if row[j] < 0:
+            poll()
+            reduced[i] = tuple([-value for value in row])
+    return reduced, pivots
 
 
-def kernel_basis(rows: Sequence[Sequence[int]], width: int) -> list[Vector]:
+def kernel_basis(rows: Iterable[Sequence[int]], width: int, poll: Poll = never) -> list[Vector]:
     """A basis of the vectors orthogonal to every row."""
-    reduced, pivots = echelon(rows)
+    reduced, pivots = echelon(rows, poll)
     basis = []
     for column in sorted(set(range(width)) - set(pivots)):
+        poll()
         vector: list[Fraction | int] = [0] * width
         vector[column] = 1
         for row, pivot in zip(reduced, pivots, strict=True):
@@ -108,9 +127,9 @@ def kernel_basis(rows: Sequence[Sequence[int]], width: int) -> list[Vector]:
     return basis
 
 
-def moved_along(point: Vector, lines: Sequence[Vector], poll: Callable[[], None]) -> tuple[Vector, list[int]]:
+def moved_along(point: Vector, lines: Sequence[Vector], poll: Poll) -> tuple[Vector, list[int]]:
     """The point, moved along the lines until it is zero in their pivot columns; and those."""
-    reduced, pivots = echelon(lines)
+    reduced, pivots = echelon(lines, poll)
     for line, j in zip(reduced, pivots, strict=True):
         poll()
         if point[j]:
@@ -118,11 +137,12 @@ def moved_along(point: Vector, lines: Sequence[Vector], poll: Callable[[], None]
     return point, pivots
 
 
-def _reduce(rows: Sequence[Sequence[int]]) -> list[Sequence[int]]:
+def _reduce(rows: Sequence[Sequence[int]], poll: Poll) -> list[Sequence[int]]:
     def eliminated(row: Sequence[int], pivot_row: Sequence[int], column: int) -> Sequence[int]:
         factor, pivot = row[column], pivot_row[column]
         if not factor:
             return row
+        poll()
         return coprime([pivot * a - factor * b for a, b in zip(row, pivot_row, strict=True)])
 
     waiting = list(rows)
@@ -136,8 +156,12 @@ def _reduce(rows: Sequence[Sequence[int]]) -> list[Sequence[int]]:
     return done
 
 
-def _reduce_with_flint(rows: Sequence[Sequence[int]]) -> list[Sequence[int]]:
+def _reduce_with_flint(rows: Sequence[Sequence[int]], poll: Poll) -> list[Vector]:
     from flint import fmpz_mat
 
-    reduced, _, rank = fmpz_mat([list(row) for row in rows]).rref()
-    return [[int(value) for value in row] for row in reduced.tolist()[:rank]]
+    matrix, _, rank = fmpz_mat([list(row) for row in rows]).rref()
+    reduced = []
+    for row in matrix.tolist()[:rank]:
+        poll()
+        reduced.append(coprime([int(value) for value in row]))
+    return reduced

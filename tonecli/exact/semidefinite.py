@@ -76,7 +76,7 @@ def _is_clearly_definite(rows: Rows, poll: Poll) -> bool:
         return answer
     from tonecli.exact import congruence
 
-    return congruence.has_cholesky_factor(floats)
+    return congruence.has_cholesky_factor(floats, poll)
 
 
 def halves(rows: Rows) -> dict[int, int]:

@@ -7,7 +7,7 @@ Counted work chooses between the two, and the value is the same.
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from threading import Event, Thread, current_thread, main_thread
 from typing import Any, TypeVar
 
@@ -23,6 +23,13 @@ _POLL_SECONDS = 0.01
 
 def never() -> None:
     """The poll of a computation that has no limits."""
+
+
+def polled(items: Iterable[_T], poll: Poll) -> Iterator[_T]:
+    """The items, with a poll before each."""
+    for item in items:
+        poll()
+        yield item
 
 
 def call(function: Callable[..., _T], *arguments: Any, work: float, poll: Poll) -> _T:

@@ -10,8 +10,10 @@ from tonecli.checker import rules
 from tonecli.checker.algebra import Form, combined
 from tonecli.checker.cones import Cone, Rejected
 from tonecli.checker.rules import Node
+from tonecli.exact import work
 from tonecli.exact.bit_sets import members
-from tonecli.exact.linear import coprime
+from tonecli.exact.linear import Vector, coprime
+from tonecli.interruptible import call
 from tonecli.prover import exact
 
 if TYPE_CHECKING:
@@ -77,18 +79,22 @@ class Sketch:
         for propose in (guide.small_weights, guide.rounded_weights):
             if (weights := propose()) is not None:
                 yield {k: int(weight) for k, weight in weights}
-        from flint import fmpz_mat
-
         rows, columns = guide.cancellation()
         forms = [self._cone.forms[k] for k, _ in rows]
         entries = [form.get(j, 0) for j in columns for form in forms]
-        kernel_basis, nullity = fmpz_mat(len(columns), len(rows), entries).nullspace()
-        if nullity:
-            solution = coprime([int(kernel_basis[i, 0]) for i in range(len(rows))])
+        needed = work.elimination(len(columns), len(rows), work.longest([entries]))
+        if solution := call(_null_vector, len(columns), len(rows), entries, work=needed, poll=self._poll):
             # The largest of the rough weights is surely right in its sign.
             surest = max(range(len(rows)), key=lambda i: abs(rows[i][1]))
             sign = 1 if (solution[surest] > 0) == (rows[surest][1] > 0) else -1
             yield {k: sign * weight for (k, _), weight in zip(rows, solution, strict=True) if weight}
+
+
+def _null_vector(height: int, width: int, entries: list[int]) -> Vector | None:
+    from flint import fmpz_mat
+
+    basis, nullity = fmpz_mat(height, width, entries).nullspace()
+    return coprime([int(basis[i, 0]) for i in range(width)]) if nullity else None
 
 
 def choice(node: Node, support: int) -> int:

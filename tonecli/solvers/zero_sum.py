@@ -27,7 +27,8 @@ def zero_sum_factors(game: Game, poll: Callable[[], None]) -> Vector | None:
     cells = list(product(range(1, m), range(1, size - m)))
     corner = [equation(*cell) for cell in cells if max(cell) < _CORNER]
     unknowns = sorted({k for row in corner for k in row})
-    if unknowns and not kernel_basis([[row.get(k, 0) for k in unknowns] for row in corner], len(unknowns)):
+    rows = [[row.get(k, 0) for k in unknowns] for row in corner]
+    if unknowns and not kernel_basis(rows, len(unknowns), poll):
         return None
     # The border nearly always fixes the factors, and the other cells only confirm them.
     for chosen in ([cell for cell in cells if min(cell) < _CORNER], cells):

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from tonecli.exact.linear import Form, Vector, coprime, dense, echelon, kernel_basis
 from tonecli.exact.rows import Rows
+from tonecli.interruptible import polled
 from tonecli.model.canonical import CanonicalCone, Row
 from tonecli.model.problem import Cone, Program, System
 from tonecli.transforms.reduction import Reduction, step
@@ -78,7 +79,7 @@ class _System:
     """The constraints as integer rows on `(t, *x)`; k is an index into them."""
 
     def __init__(self, problem: System, poll: Callable[[], None]) -> None:
-        self._problem = problem
+        self._problem, self._poll = problem, poll
         self.width = len(problem.variables) + 1
         self.forms: list[Form] = []
         self._rows: list[list[int]] = []
@@ -93,8 +94,10 @@ class _System:
     def lines_and_other_free_variables(self) -> tuple[tuple[Vector, ...], list[int]]:
         """The lineality space in echelon form. The variables in its pivot columns are then held at zero."""
         free = sorted(index + 1 for index in self._problem.free)
-        basis, pivots = echelon(kernel_basis([[row[j] for j in free] for row in self._rows], len(free)))
-        lines = tuple(tuple(dense(zip(free, line, strict=True), self.width)) for line in basis)
+        poll = self._poll
+        rows = [[row[j] for j in free] for row in polled(self._rows, poll)] if free else []
+        basis, pivots = echelon(kernel_basis(rows, len(free), poll), poll)
+        lines = tuple(tuple(dense(zip(free, line, strict=True), self.width)) for line in polled(basis, poll))
         return lines, sorted(set(free) - {free[i] for i in pivots})
 
     def independent_rows(self, variables: Sequence[int], preferred: Sequence[int]) -> list[int]:
@@ -103,7 +106,8 @@ class _System:
             dict.fromkeys((*preferred, *self.pattern_order)),
             key=lambda k: not self._problem.constraints[k].is_equation,
         )
-        return [order[i] for i in echelon([[self._rows[k][j] for k in order] for j in variables])[1]]
+        columns = [[self._rows[k][j] for k in order] for j in polled(variables, self._poll)]
+        return [order[i] for i in echelon(columns, self._poll)[1]]
 
     def solved_for(
         self,
@@ -114,16 +118,17 @@ class _System:
     ) -> tuple[tuple[Form, ...], int]:
         """Each entry of `(t, *x)`, times a common scale, in the cone's columns; and that scale."""
         equations = []
-        for k in rows:
+        for k in polled(rows, self._poll):
             right = [(column, -self._rows[k][j]) for j, column in column_of_entry.items()]
             if k in column_of_slack:
                 right.append((column_of_slack[k], self.forms[k].denominator))
             left = [self._rows[k][j] for j in variables]
             equations.append(left + dense(right, len(column_of_entry) + len(column_of_slack)))
-        solved = echelon(equations)[0]
+        solved = echelon(equations, self._poll)[0]
         scale = lcm(*(row[i] for i, row in enumerate(solved)))
         lift = {j: Form(((column, scale),)) for j, column in column_of_entry.items()}
         for i, (j, row) in enumerate(zip(variables, solved, strict=True)):
+            self._poll()
             lift[j] = Form(
                 tuple((c, v * (scale // row[i])) for c, v in enumerate(row[len(variables) :]) if v)
             )

@@ -14,6 +14,7 @@ from tonecli.engines.linear.pairs import BASIC, DENSE, LOWER, UPPER, Bound, Corn
 from tonecli.engines.linear.scaling import Scaled, fault_size, median
 from tonecli.exact.congruence import dense_array
 from tonecli.exact.doubles import rounded, size
+from tonecli.interruptible.lapack import linalg
 
 Sparse = dict[int, dict[int, float]]
 
@@ -96,9 +97,8 @@ def _solve(rows: Sparse, right: list[float], poll: Poll) -> list[float]:
     if len(rows) > DENSE:
         raise np.linalg.LinAlgError("too large")
     z = [0.0] * len(right)
-    for i, value in zip(
-        rows, np.linalg.solve(dense_array(rows), [right[i] for i in rows]).tolist(), strict=True
-    ):
+    solved = linalg(np.linalg.solve, dense_array(rows, poll), [right[i] for i in rows], poll=poll)
+    for i, value in zip(rows, solved.tolist(), strict=True):
         z[i] = value
     for i, pivot, row in reversed(steps):
         z[i] = (right[i] - sum(entry * z[j] for j, entry in row.items())) / pivot

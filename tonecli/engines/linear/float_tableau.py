@@ -9,6 +9,8 @@ import numpy as np
 from tonecli.engines.linear.homotopy import Column
 from tonecli.engines.linear.pairs import BASIC, Basis, Pairs, Poll
 from tonecli.engines.linear.scaling import Scaled
+from tonecli.interruptible.allocation import require
+from tonecli.interruptible.lapack import linalg, product
 
 # Updates are collected, since one product of matrices is far quicker than as many of vectors.
 _BATCH = 48
@@ -35,14 +37,17 @@ class FloatTableau:
         self._invert()
 
     def _invert(self) -> None:
-        self._columns = columns = np.zeros((len(self._basic),) * 2)
+        basic, size = np.flatnonzero(self._basic), len(self._basic)
+        self._columns = columns = np.zeros((size, size))
+        require(columns.itemsize * size * (size + len(basic)))
         columns.T[self._where] = self._entries
         self._count = self._age = 0
-        basic = np.flatnonzero(self._basic)
-        inverse, across = np.linalg.inv(columns[np.ix_(basic, basic)]), columns[basic]
+        inverse, across = (
+            linalg(np.linalg.inv, columns[np.ix_(basic, basic)], poll=self._poll),
+            columns[basic],
+        )
         across[:, basic] = np.eye(len(basic))
-        self._poll()
-        across = inverse @ across
+        across = product(inverse, across, self._poll)
         for k in np.array_split(np.flatnonzero(~self._basic), 8):
             self._poll()
             weights = columns[np.ix_(k, basic)]

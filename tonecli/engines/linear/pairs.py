@@ -10,17 +10,19 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum
 from fractions import Fraction
+from itertools import chain
 from math import lcm
 from operator import mul
 from typing import NamedTuple
 
-from tonecli.exact.factor import Factor
+from tonecli.exact.factor import Factor, Rows, factors, null_vectors
 from tonecli.exact.factor import Poll as Poll
+from tonecli.interruptible import polled
 
 Row = Mapping[int, int]
 Bound = Fraction | int | None
 
-# The largest order of a dense matrix of doubles: 200 MB, and seconds in one call that cannot be stopped.
+# The largest order of a dense matrix of doubles: 200 MB, and seconds for its inverse.
 DENSE = 5000
 
 
@@ -84,14 +86,25 @@ def regular_part(pairs: Pairs, wish: Sequence[Place], poll: Poll) -> tuple[Basis
     """
     basic = {i for i, place in enumerate(wish) if place == BASIC}
     while True:
-        rows = {}
-        for i in basic:
-            poll()
-            rows[i] = {j: value for j, value in pairs.rows[i].items() if j in basic}
-        factor = Factor(rows, poll)
+        factor = Factor(_principal(pairs, basic, poll), poll)
+        if factor.columns != basic and factor.is_modular:
+            factor = _unless_unlucky(factor, _principal(pairs, basic, poll))
         if factor.columns == basic:
             return [BASIC if i in basic else pairs.resting(i, place) for i, place in enumerate(wish)], factor
         basic = factor.columns
+
+
+def _principal(pairs: Pairs, basic: set[int], poll: Poll) -> Rows:
+    return {i: {j: value for j, value in pairs.rows[i].items() if j in basic} for i in polled(basic, poll)}
+
+
+def _unless_unlucky(first: Factor, rows: Rows) -> Factor:
+    """A factor that leaves out columns only if the matrix is singular, which one null vector proves."""
+    return next(
+        factor
+        for factor in chain([first], factors(rows, first.poll, start=1))
+        if null_vectors(rows, sorted(rows.keys() - factor.columns)[:1], factor) is not None
+    )
 
 
 class Corner:

@@ -9,18 +9,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 from flint import fmpq, fmpq_mat
 
 from tonecli.engines.nonconvex.node import Node
-from tonecli.engines.nonconvex.stationary import Exact, rational
+from tonecli.engines.nonconvex.stationary import Exact, fraction, rational
+from tonecli.exact import work
 from tonecli.exact.semidefinite import is_semidefinite
+from tonecli.interruptible import call, polled
 from tonecli.model.forms import affine
 
 # For each wall with a multiplier: that, and how fast each wall can use it up.
 Growth = dict[int, tuple[fmpq, dict[int, fmpq]]]
 
-# A larger system is not solved, as that cannot be interrupted.
+# A larger system is not solved, as the time for its exact inverse grows with the fifth power of the order.
 _LARGEST = 600
 
 
@@ -33,18 +36,16 @@ def growth(exact: Exact, prices: dict[int, fmpq], poll: Callable[[], None]) -> G
     system = [[exact.hessian[i].get(j, 0) for j in each] + [row.get(i, 0) for row in normals] for i in each]
     system += [[row.get(j, 0) for j in each] + [0] * len(normals) for row in normals]
     curved = [j for j in each if exact.hessian[j].keys() - {0}]
-    solved = fmpq_mat(system).solve(fmpq_mat([[int(i + 1 == j) for j in curved] for i in range(size)]))
-    poll()
-    # How the quadratic variables move with each wall.
-    moves = [row for k, row in zip(prices, solved.tolist()[exact.width :], strict=True) if k < exact.walls]
-    along = fmpq_mat(len(walls), len(curved), [entry for row in moves for entry in row])
-    bends = (
-        along * fmpq_mat([[exact.hessian[i].get(j, 0) for j in curved] for i in curved]) * along.transpose()
+    hessian = [[exact.hessian[i].get(j, 0) for j in curved] for i in curved]
+    places = [place for place, k in enumerate(prices, exact.width) if k < exact.walls]
+    bits = work.minor_bits(size, exact.bits)
+    whole_work = work.solution(size, len(curved), exact.bits) + work.product(
+        len(walls), len(curved), size, bits
     )
-    rows = [dict(zip(walls, row, strict=True)) for row in bends.tolist()]
+    bends = call(_bends, system, curved, places, hessian, work=whole_work, poll=poll)
+    rows = [dict(zip(walls, row, strict=True)) for row in bends]
     weak = [place for place, k in enumerate(walls) if not prices[k]]
-    numerators = bends.numer_denom()[0]
-    block = [[int(numerators[i, j]) for j in weak] for i in weak]
+    block = [[fraction(bends[i][j]) for j in weak] for i in polled(weak, poll)]
     if any(min(row) < 0 for row in block) and not is_semidefinite(
         [affine(enumerate(r)) for r in block], poll
     ):
@@ -54,6 +55,17 @@ def growth(exact: Exact, prices: dict[int, fmpq], poll: Callable[[], None]) -> G
         for k, row in zip(walls, rows, strict=True)
         if prices[k]
     }
+
+
+def _bends(
+    system: list[list[Any]], curved: list[int], places: list[int], hessian: list[list[Any]]
+) -> list[list[fmpq]]:
+    """The matrix M. The walls have these `places` in the system."""
+    units = fmpq_mat([[int(i + 1 == j) for j in curved] for i in range(len(system))])
+    solved = fmpq_mat(system).solve(units).tolist()
+    # How the quadratic variables move with each wall.
+    along = fmpq_mat(len(places), len(curved), [entry for place in places for entry in solved[place]])
+    return list((along * fmpq_mat(hessian) * along.transpose()).tolist())
 
 
 def walls_of_ties(growth: Growth, node: Node) -> list[int] | None:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
+from tonecli.exact import work
 from tonecli.exact.linear import Vector, coprime
 from tonecli.exact.semidefinite import is_semidefinite
+from tonecli.interruptible import call, polled
 from tonecli.model.forms import Affine, affine
 from tonecli.model.problem import Program
 
@@ -51,6 +53,10 @@ class Exact:
         self.hessian = list(
             map(_row, [cost.linear_part._replace(constant=2 * cost.constant), *cost.gradient])
         )
+        # Of the longest entry, where each row has one denominator.
+        self.bits = work.longest(
+            [v.p for v in _cleared([*row.values()])] for row in self.rows + self.hessian if row
+        )
         wall = {c: k for k, c in enumerate([*signed, *range(width, width + len(program.inequalities))])}
         self.conditions = [[wall[coordinate] for coordinate in factors] for factors in program.conditions]
 
@@ -64,13 +70,12 @@ class Exact:
         for j, k in holder.items():
             v[j] = -self.rows[k].get(0, fmpq(0)) / self.rows[k][j]
         forms = [self.hessian[j] for j in loose] + [self.rows[k] for k in general]
-        matrix = [[form.get(j, 0) for j in loose] + [0] * len(general) for form in forms]
-        for row, j in zip(matrix, loose, strict=False):
+        matrix = [[form.get(j, 0) for j in loose] + [0] * len(general) for form in polled(forms, poll)]
+        for row, j in zip(matrix, polled(loose, poll), strict=False):
             row[len(loose) :] = [-self.rows[k].get(j, 0) for k in general]
+        right, whole_work = [[-dot(form, v)] for form in forms], work.solution(len(forms), 1, self.bits)
         try:
-            solved = (
-                fmpq_mat(matrix).solve(fmpq_mat([[-dot(f, v)] for f in forms])).entries() if forms else []
-            )
+            solved = call(_solved, matrix, right, work=whole_work, poll=poll) if forms else []
         except ZeroDivisionError:
             return None
         for j, value in zip(loose, solved, strict=False):
@@ -113,16 +118,35 @@ class Exact:
         held = set(map(sole_variable, rows))
         loose = [j for j in range(1, 1 + self.width) if j not in held]
         normals = [_cleared([row.get(j, fmpq(0)) for j in loose]) for row in rows if not sole_variable(row)]
-        entries = [entry.p for normal in normals for entry in normal]
-        basis, count = fmpz_mat(len(normals), len(loose), entries).nullspace()
-        if not count:
-            return True
-        along = fmpq_mat([row[:count] for row in basis.tolist()])
-        bends = (
-            along.transpose() * fmpq_mat([[self.hessian[i].get(j, 0) for j in loose] for i in loose]) * along
+        size, rank = len(loose), min(len(normals), len(loose))
+        hessian = [[self.hessian[i].get(j, 0) for j in loose] for i in polled(loose, poll)]
+        bits = self.bits + work.minor_bits(rank, self.bits)
+        whole_work = work.elimination(len(normals), size, self.bits) + 2 * work.product(
+            size, size, size - rank, bits
         )
-        forms = [affine(enumerate(map(int, row))) for row in bends.numer_denom()[0].tolist()]
-        return is_semidefinite(forms, poll) and bends.det() != 0
+        bends = call(_reduced_hessian, hessian, normals, work=whole_work, poll=poll)
+        if not is_semidefinite([affine(enumerate(row)) for row in polled(bends, poll)], poll):
+            return False
+        return call(_is_regular, bends, work=work.solution(len(bends), 1, work.longest(bends)), poll=poll)
+
+
+def _solved(matrix: list[list[Any]], right: list[list[fmpq]]) -> list[fmpq]:
+    return list(fmpq_mat(matrix).solve(fmpq_mat(right)).entries())
+
+
+def _reduced_hessian(hessian: list[list[Any]], normals: list[list[fmpq]]) -> list[list[int]]:
+    """A positive multiple of Z'HZ, where Z spans the null space of the normals, which are integers."""
+    entries = [entry.p for normal in normals for entry in normal]
+    basis, count = fmpz_mat(len(normals), len(hessian), entries).nullspace()
+    if not count:
+        return []
+    along = fmpq_mat([row[:count] for row in basis.tolist()])
+    bends = (along.transpose() * fmpq_mat(hessian) * along).numer_denom()[0]
+    return [list(map(int, row)) for row in bends.tolist()]
+
+
+def _is_regular(matrix: list[list[int]]) -> bool:
+    return not matrix or bool(fmpz_mat(matrix).det())
 
 
 def sole_variable(row: Row) -> int | None:

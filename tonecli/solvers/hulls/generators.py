@@ -86,7 +86,8 @@ def _find(
         if engine.run(context, take):
             set_equations(engine.lines)
             return _Found(engine.facet_rows)
-    flat = on_affine_hull(Rows(), kernel_basis(list(rows), rows.width), rows.width).problem
+    normals = kernel_basis(rows, rows.width, context.poll)
+    flat = on_affine_hull(Rows(), normals, rows.width, context.poll).problem
     set_equations(Rows(flat.equations))
     reduction = polar(generators, flat.columns)
     # The description counts the results, as it leaves out 1 >= 0.

@@ -95,7 +95,7 @@ def by_elimination(system: System, keep: Sequence[int], description: Description
     # The kept variables go last, so that an equation leads with one of them only if it has no other.
     order = [0, *(1 + j for j in sorted(set(range(size)) - set(keep))), *(1 + j for j in keep)]
     turned = [Rows(rows).mapped(entries(order)) for rows in (inner.strict.values(), inner.equations)]
-    flat = on_affine_hull(turned[0], turned[1], 1 + size).problem
+    flat = on_affine_hull(turned[0], turned[1], 1 + size, context.poll).problem
     gone = range(1, 1 + size - len(keep))
     kept = [0, *range(gone.stop, 1 + size)]
     description.set_equations(Rows(flat.equations).where_zero(entries(gone)).mapped(entries(kept)))

@@ -31,7 +31,7 @@ def describe_system(system: System, description: Description, context: Context) 
     inner = interior(system, context)
     if inner is None:
         return
-    reduction = on_affine_hull(Rows(inner.strict.values()), inner.equations, len(inner.point))
+    reduction = on_affine_hull(Rows(inner.strict.values()), inner.equations, len(inner.point), context.poll)
     flat, context.record.chain = reduction.problem, reduction.steps
     description.set_equations(Rows(flat.equations))
     numbers: dict[Vector, list[int]] = {}
