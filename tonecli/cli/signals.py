@@ -1,4 +1,4 @@
-"""Ctrl-C, SIGTERM, and the alarm that holds every phase to the time limit."""
+"""Ctrl-C, SIGTERM, and the alarm that holds every phase to the limits."""
 
 from __future__ import annotations
 
@@ -9,13 +9,18 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 
-from tonecli.model.errors import Stopped
+from tonecli.interruptible import allocation
+from tonecli.model.errors import InputError, Stopped
+from tonecli.runtime import memory
 
 # `timeout` and other launchers pass one signal on twice. Signals this close together count as one.
 _ECHO_SECONDS = 0.1
-# An alarm rings again and again, as work that is stopped may go on to other work.
+# The deadline stops the run again and again, as work that is stopped may go on to other work.
 _RING_SECONDS = 0.1
-_LONGEST_ALARM = 1e8
+# Python fills some 20 MB in this time.
+_WATCH_SECONDS = 0.02
+# Room to load libraries, and to make a result of a run that is stopped.
+_SPARE_BYTES = 32 << 20
 _ENDING = (signal.SIGINT, signal.SIGTERM)
 
 
@@ -31,57 +36,97 @@ def ending_on_signal() -> AbstractContextManager[None]:
 class Deadline:
     """The moment at which the command is to stop: its time limit, or the first signal."""
 
-    def __init__(self, seconds: float | None) -> None:
+    def __init__(self, seconds: float | None, memory_limit: int | None = None) -> None:
         self.moment = math.inf if seconds is None else time.monotonic() + seconds
         self.reason = "time limit"
         self.cancel = threading.Event()
+        self._memory_limit = memory_limit
 
     @property
     def seconds_left(self) -> float | None:
         return None if self.moment == math.inf else max(self.moment - time.monotonic(), 0)
 
-    @contextmanager
-    def enforced(self, grace: float) -> Iterator[None]:
+    def enforced(self, grace: float) -> AbstractContextManager[None]:
         """Inside, from `grace` seconds after the deadline on, Stopped is raised wherever Python is."""
-        if not hasattr(signal, "SIGALRM") or not _is_main_thread():
+        return _watching(self._clock(grace))
+
+    @contextmanager
+    def enforced_with_memory(self, grace: float) -> Iterator[None]:
+        """As `enforced`, and also once the memory is past its limit."""
+        require = _Memory(self._memory_limit).require
+        with allocation.checked_by(require), _watching(self._clock(grace), lambda: require(0)):
             yield
-            return
-        self._grace, is_inside = grace, True
-
-        def ring() -> None:
-            if is_inside:
-                raise Stopped(self.reason)
-
-        before = signal.getitimer(signal.ITIMER_REAL)
-        with _handling([signal.SIGALRM], ring):
-            try:
-                self._set_alarm()
-                yield
-            finally:
-                is_inside = False
-                signal.setitimer(signal.ITIMER_REAL, *before)
 
     @contextmanager
     def moved_by_signal(self, grace: float) -> Iterator[None]:
-        """As `enforced`. A first signal is the deadline and sets `cancel`; a second raises Interrupted."""
+        """As `enforced_with_memory`. A first signal is the deadline; a second raises Interrupted."""
 
         def react() -> None:
             if not self.cancel.is_set():
                 self.moment, self.reason = min(self.moment, time.monotonic()), "interrupted"
                 self.cancel.set()
-                self._set_alarm()
             elif time.monotonic() - self.moment > _ECHO_SECONDS:
                 _interrupt()
 
-        with self.enforced(grace), _handling(_ENDING, react):
+        with self.enforced_with_memory(grace), _handling(_ENDING, react):
             yield
 
-    def _set_alarm(self) -> None:
-        if (
-            hasattr(signal, "SIGALRM")
-            and (wait := self.moment + self._grace - time.monotonic()) < _LONGEST_ALARM
-        ):
-            signal.setitimer(signal.ITIMER_REAL, max(wait, _RING_SECONDS), _RING_SECONDS)
+    def _clock(self, grace: float) -> Callable[[], None]:
+        last = time.monotonic()
+
+        def check() -> None:
+            nonlocal last
+            if (now := time.monotonic()) >= max(self.moment + grace, last + _RING_SECONDS):
+                last = now
+                raise Stopped(self.reason)
+
+        return check
+
+
+class _Memory:
+    """The memory limit, for code that does not poll. What is in use at first, or after a stop, is let be."""
+
+    def __init__(self, limit: int | None) -> None:
+        self._limit, self._settled = limit, memory.in_use()
+
+    def require(self, size: int) -> None:
+        self._limit = self._limit or memory.default_limit()
+        used = memory.in_use()
+        if used + size > max(self._limit, self._settled + _SPARE_BYTES):
+            self._settled = used
+            raise Stopped("memory limit")
+
+
+@contextmanager
+def _watching(*checks: Callable[[], None]) -> Iterator[None]:
+    """Inside, an alarm makes the checks again and again, wherever Python is."""
+    if not hasattr(signal, "SIGALRM") or not _is_main_thread():
+        yield
+        return
+    is_inside = True
+    stops: list[str] = []
+
+    def ring() -> None:
+        try:
+            for check in checks if is_inside else ():
+                check()
+        except Stopped as stop:
+            stops.append(stop.reason)
+            raise
+
+    before = signal.getitimer(signal.ITIMER_REAL)
+    with _handling([signal.SIGALRM], ring):
+        try:
+            signal.setitimer(signal.ITIMER_REAL, _WATCH_SECONDS, _WATCH_SECONDS)
+            yield
+        except InputError:
+            # A reader takes whatever a library raises for damage to the file.
+            if stops:
+                raise Stopped(stops[0]) from None
+            raise
+        finally:
+            is_inside = False
+            signal.setitimer(signal.ITIMER_REAL, *before)
 
 
 def _interrupt() -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, overload
 from tonecli import kernel
 from tonecli.exact.digits import decimal_text
 from tonecli.exact.linear import Form, Vector, entries
+from tonecli.interruptible.allocation import require
 
 if TYPE_CHECKING or kernel.native:
     tables = kernel.native
@@ -46,9 +47,15 @@ class Rows(Sequence[Vector]):
         return chain.from_iterable(batch.tuples() for batch in self._batches(self.width))
 
     def __add__(self, other: Rows) -> Rows:
-        both = self[:]
-        both._table.extend(other._table)
-        return both
+        return Rows.joined((self, other))
+
+    @staticmethod
+    def joined(parts: Iterable[Rows]) -> Rows:
+        parts = iter(parts)
+        whole = next(parts, Rows())[:]
+        for part in parts:
+            whole._table.extend(part._table)
+        return whole
 
     def __reduce__(self) -> tuple[type[Rows], tuple[list[Vector]]]:
         return Rows, (list(self),)
@@ -71,6 +78,8 @@ class Rows(Sequence[Vector]):
 
     def mapped(self, forms: Sequence[Form]) -> Rows:
         """For each row, the numerators of the forms, divided by their common factor."""
+        if len(self._table) * len(forms) > _BATCH:
+            require(self.bytes * len(forms) // self.width - self.bytes)
         return Rows(self._table.mapped(forms))
 
     def where_zero(self, forms: Sequence[Form]) -> Rows:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import chain
+from math import lcm
 from operator import mul
 from typing import ClassVar, NamedTuple
 
 from tonecli.exact.linear import Form, Vector, cleared, entries, fractions
+from tonecli.interruptible import Poll, never, polled
 from tonecli.model.cost import Cost
 from tonecli.model.forms import Affine, Numbers
 from tonecli.model.hull import Hull
@@ -217,9 +219,14 @@ class Payoffs(NamedTuple):
     rows: list[Vector]
 
     @classmethod
-    def of(cls, matrix: Matrix) -> Payoffs:
-        denominator, flat = cleared([value for row in matrix for value in row])
-        return cls(denominator, [flat[k : k + len(matrix[0])] for k in range(0, len(flat), len(matrix[0]))])
+    def of(cls, matrix: Iterable[Sequence[Fraction]], poll: Poll) -> Payoffs:
+        parts = list(map(cleared, polled(matrix, poll)))
+        common = lcm(*{own for own, _ in parts})
+        for i, (own, row) in enumerate(polled(parts, poll)):
+            if own != common:
+                factor = common // own
+                parts[i] = common, tuple([value * factor for value in row])
+        return cls(common, [row for _, row in parts])
 
 
 @dataclass(frozen=True)
@@ -242,7 +249,14 @@ class Game:
 
     @cached_property
     def payoffs(self) -> tuple[Payoffs, Payoffs]:
-        return Payoffs.of(self.row_payoffs), Payoffs.of(tuple(zip(*self.column_payoffs, strict=True)))
+        return self.cleared_payoffs(never)
+
+    def cleared_payoffs(self, poll: Poll) -> tuple[Payoffs, Payoffs]:
+        """As `payoffs`, which then has them at hand."""
+        if "payoffs" not in vars(self):
+            columns = zip(*self.column_payoffs, strict=True)
+            vars(self)["payoffs"] = Payoffs.of(self.row_payoffs, poll), Payoffs.of(columns, poll)
+        return self.payoffs
 
     @property
     def slacks(self) -> tuple[str, ...]:

@@ -51,7 +51,8 @@ def solve(game: Game, context: Context) -> GameResult:
     if context.options.get("one"):
         return replace(result, status="solved")
     try:
-        convex, subsets = shape(points.take(order), len(order), equilibrium_conditions(game), context)
+        conditions = equilibrium_conditions(game, context.limits.poll_with_grace)
+        convex, subsets = shape(points.take(order), len(order), conditions, context)
     except Stopped as stop:
         return stopped(result, stop.reason)
     result = replace(result, status="solved", convex=convex)
@@ -74,7 +75,7 @@ def _chain(game: Game, context: Context) -> tuple[Reduction[System], bool]:
     if is_worth_presolving(smaller.problem, context) and (
         factors := zero_sum_factors(smaller.problem, context.poll)
     ):
-        return smaller.then(zero_sum, factors), False
+        return smaller.then(zero_sum, factors, context.poll), False
     return smaller.then(best_responses, context.poll, is_balanced=not as_stated), True
 
 

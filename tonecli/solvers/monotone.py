@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 from tonecli.exact.linear import Vector, primitive, sparse
+from tonecli.interruptible import polled
 from tonecli.model.forms import affine
 from tonecli.runtime.context import Context
 from tonecli.transforms.lcp_form import Lcp
@@ -22,7 +23,7 @@ _Rows = Sequence[dict[int, int]]
 def monotone_rows(lcp: Lcp, context: Context) -> _Rows | None:
     """The rows times positive factors that make them monotone, if such are found."""
     poll = context.poll
-    rows = [sparse(row.coefficients) for row in lcp.rows]
+    rows = [sparse(row.coefficients) for row in polled(lcp.rows, poll)]
     # No factor changes the sign of a principal minor.
     for i, row in enumerate(rows):
         poll()

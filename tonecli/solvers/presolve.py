@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from tonecli.exact.rows import Rows
+from tonecli.interruptible.allocation import require
 from tonecli.model.errors import Stopped
 from tonecli.model.problem import Cone, Problem, Program, System
 from tonecli.runtime.context import Context
@@ -94,7 +95,8 @@ def _by_blocks(blocks: Sequence[Reduction[System]], context: Context, stream: St
 
     def take(batch: Solutions) -> None:
         listing.add("rays", batch.rays)
-        for rows in sums([batch.vertices, *(part.vertices for part in parts)]) if batch.vertices else ():
+        lists = [batch.vertices, *(part.vertices for part in parts)]
+        for rows in sums(lists, context.limits.poll_with_grace) if batch.vertices else ():
             listing.add("vertices", rows)
             context.poll()
 
@@ -103,11 +105,13 @@ def _by_blocks(blocks: Sequence[Reduction[System]], context: Context, stream: St
         return Solutions(reason=largest.reason)
     reason = next((part.reason for part in (largest, *parts) if part.reason), None)
     try:
-        listing.add("rays", sum((part.rays for part in parts), Rows()))
+        # They are joined, put in the set, and returned by it.
+        require(3 * sum(part.rays.bytes for part in parts))
+        listing.add("rays", Rows.joined(part.rays for part in parts))
     except Stopped as stop:
         reason = reason or stop.reason
     # Falling order is that of the pivots in an echelon form.
-    lines = sum((part.lines for part in parts), largest.lines).ordered()[::-1]
+    lines = Rows.joined(part.lines for part in (largest, *parts)).ordered()[::-1]
     if stream and lines:
         stream(Solutions(lines=lines))
     return Solutions(listing.close("vertices"), listing.close("rays"), lines, reason)

@@ -109,8 +109,8 @@ def _note_standing(
     floors = [done.standing.floor for done in solved if done.standing.floor is not None]
     if len(floors) == len(solved):
         context.standing.prove(sum(floors, Fraction(0)))
-    points = [done.block.invert(Rows([done.standing.point]))[0] for done in solved if done.standing.point]
-    if len(points) == len(solved):
+    if all(done.standing.point for done in solved):
+        points = (done.block.invert(Rows([point]))[0] for done in solved if (point := done.standing.point))
         context.standing.reach(added(points), _cost(solved))
 
 
@@ -119,7 +119,7 @@ def _cost(solved: Sequence[_Solved]) -> Fraction:
 
 
 def _witness(solved: Sequence[_Solved]) -> Witness:
-    starts = [done.padded((done.result.witness or done.result.optima[0]).x) for done in solved]
+    starts = (done.padded((done.result.witness or done.result.optima[0]).x) for done in solved)
     direction = next(done.padded(way.direction, 0) for done in solved if (way := done.result.witness))
     return Witness(fractions(added(starts)), fractions(direction))
 
@@ -128,7 +128,7 @@ def _combined(
     program: Program, groups: Sequence[Sequence[int]], solved: Sequence[_Solved], context: Context
 ) -> ProgramResult:
     lists = [done.block.invert(done.result.optima.rows) for done in solved]
-    proved_optimal(program, added([rows[0] for rows in lists]), context)
+    proved_optimal(program, added(rows[0] for rows in lists), context)
     reason = next((done.result.reason for done in solved if done.result.reason), None)
     limit, optima = context.options.get("max_results"), RowSet()
     try:

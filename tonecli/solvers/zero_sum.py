@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import product
 from operator import mul
 
@@ -16,7 +16,7 @@ _CORNER = 5
 
 def zero_sum_factors(game: Game, poll: Callable[[], None]) -> Vector | None:
     """Positive factors for the rows of B and the columns of A, as the transform `zero_sum` needs them."""
-    ((_, A), (_, B)), m, size = game.payoffs, len(game.row_labels), len(game.variables)
+    ((_, A), (_, B)), m, size = game.cleared_payoffs(poll), len(game.row_labels), len(game.variables)
 
     def equation(i: int, j: int) -> dict[int, int]:
         """A sum of a row's term and a column's has no second differences."""
@@ -24,16 +24,22 @@ def zero_sum_factors(game: Game, poll: Callable[[], None]) -> Vector | None:
         terms = {m + j: A[i][j] - A[0][j], m: A[0][0] - A[i][0], i: B[j][i] - B[0][i], 0: B[0][0] - B[j][0]}
         return {k: value for k, value in terms.items() if value}
 
-    cells = list(product(range(1, m), range(1, size - m)))
-    corner = [equation(*cell) for cell in cells if max(cell) < _CORNER]
+    def cells() -> Iterator[tuple[int, int]]:
+        return product(range(1, m), range(1, size - m))
+
+    corner = [
+        equation(*cell) for cell in product(range(1, m)[: _CORNER - 1], range(1, size - m)[: _CORNER - 1])
+    ]
     unknowns = sorted({k for row in corner for k in row})
     rows = [[row.get(k, 0) for k in unknowns] for row in corner]
     if unknowns and not kernel_basis(rows, len(unknowns), poll):
         return None
     # The border nearly always fixes the factors, and the other cells only confirm them.
-    for chosen in ([cell for cell in cells if min(cell) < _CORNER], cells):
+    for chosen in ((cell for cell in cells() if min(cell) < _CORNER), cells()):
         factors = _positive_solution([equation(*cell) for cell in chosen], size, poll)
-        if not factors or not any(sum(factors[k] * v for k, v in equation(*cell).items()) for cell in cells):
+        if not factors or not any(
+            sum(factors[k] * v for k, v in equation(*cell).items()) for cell in cells()
+        ):
             break
     return factors
 

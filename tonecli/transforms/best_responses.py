@@ -5,12 +5,13 @@ They come back as points (*x, *y, *payoffs).
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from operator import mul, sub
 
 from tonecli.exact.linear import Vector, coprime
 from tonecli.exact.rows import Rows
+from tonecli.interruptible import Poll, never, polled
 from tonecli.model.forms import Affine, affine
 from tonecli.model.problem import Constraint, Game, Polyhedron, System
 from tonecli.transforms.reduction import Inverse, Reduction, step
@@ -21,19 +22,17 @@ _FAR = 1000
 _UNEVEN = 16
 
 
-def best_responses(
-    game: Game, poll: Callable[[], None] = lambda: None, *, is_balanced: bool = False
-) -> Reduction[System]:
+def best_responses(game: Game, poll: Poll = never, *, is_balanced: bool = False) -> Reduction[System]:
     """x, y >= 0 with Ay <= 1 and B'x <= 1, where a strategy is unused or a best response.
 
     A and B are the payoffs, shifted to be positive. The origin is a vertex too, and is no equilibrium.
     With `is_balanced`, floating point is spared outliers, and payoffs of very different scales.
     """
     rows, usual = [], None
-    for (unit, payoffs), first in zip(game.payoffs, (len(game.row_labels), 0), strict=True):
-        floors = _floors(payoffs, is_balanced)
-        gains = [list(map(sub, row, floors)) for row in payoffs]
-        positive = sorted(gain for row in gains for gain in row if gain > 0) or [unit]
+    for (unit, payoffs), first in zip(game.cleared_payoffs(poll), (len(game.row_labels), 0), strict=True):
+        floors = _floors(payoffs, is_balanced, poll)
+        gains = [list(map(sub, row, floors)) for row in polled(payoffs, poll)]
+        positive = sorted(gain for row in polled(gains, poll) for gain in row if gain > 0) or [unit]
         least, median = positive[0], positive[len(positive) // 2]
         if is_balanced and usual and not usual / _UNEVEN < Fraction(median, unit) < usual * _UNEVEN:
             unit = round(median / usual) or 1
@@ -45,7 +44,7 @@ def best_responses(
     return step("best responses", _system(game, rows), _equilibria(game, [1] * len(rows)))
 
 
-def zero_sum(game: Game, factors: Sequence[int]) -> Reduction[System]:
+def zero_sum(game: Game, factors: Sequence[int], poll: Poll = never) -> Reduction[System]:
     """Ay <= 1 and A'x >= 1 with A > 0, which is monotone.
 
     With each row of B and then each column of A, in integers, times its factor, their sum must be a term
@@ -53,20 +52,22 @@ def zero_sum(game: Game, factors: Sequence[int]) -> Reduction[System]:
     """
     m, ((_, A), (_, B)) = len(game.row_labels), game.payoffs
     by_column = [a * factor + factors[0] * b[0] for a, factor, b in zip(A[0], factors[m:], B, strict=True)]
-    A = [tuple(map(sub, map(mul, row, factors[m:]), by_column)) for row in A]
+    A = [tuple(map(sub, map(mul, row, factors[m:]), by_column)) for row in polled(A, poll)]
     low, high = min(map(min, A)), max(map(max, A))
     shift = (high - low or 1) - low
-    rows = [affine(enumerate((-a - shift for a in row), m), 1) for row in A]
-    rows += [affine(enumerate(a + shift for a in column), -1) for column in zip(*A, strict=True)]
+    rows = [affine(enumerate((-a - shift for a in row), m), 1) for row in polled(A, poll)]
+    rows += [
+        affine(enumerate(a + shift for a in column), -1) for column in polled(zip(*A, strict=True), poll)
+    ]
     return step("zero-sum form", _system(game, rows), _equilibria(game, factors))
 
 
-def equilibrium_conditions(game: Game) -> System:
+def equilibrium_conditions(game: Game, poll: Poll) -> System:
     """On points (*x, *y, *payoffs): a strategy is unused, or it earns the payoff."""
     m, size = len(game.row_labels), len(game.variables)
     (p, A), (q, B) = game.payoffs
-    rows = [affine([*enumerate(row, m), (size, -p)]) for row in A]
-    rows += [affine([*enumerate(row), (size + 1, -q)]) for row in B]
+    rows = [affine([*enumerate(row, m), (size, -p)]) for row in polled(A, poll)]
+    rows += [affine([*enumerate(row), (size + 1, -q)]) for row in polled(B, poll)]
     conditions = tuple((strategy, size + 2 + strategy) for strategy in range(size))
     return Polyhedron(("",) * (size + 2), tuple(Constraint(row, "") for row in rows), conditions)
 
@@ -81,12 +82,15 @@ def _system(game: Game, rows: Sequence[Affine]) -> System:
     )
 
 
-def _floors(payoffs: Sequence[Vector], spares_outliers: bool) -> list[int]:
+def _floors(payoffs: Sequence[Vector], spares_outliers: bool, poll: Poll) -> list[int]:
     """A constant taken from a column changes no best response. The less is left, the better a search steers.
 
     Lifting an outlier would drown the rest of its column, and one positive row bounds the polytope.
     """
-    columns, middle = [sorted(column) for column in zip(*payoffs, strict=True)], len(payoffs) // 2
+    columns, middle = (
+        [sorted(column) for column in polled(zip(*payoffs, strict=True), poll)],
+        len(payoffs) // 2,
+    )
     depths = sorted(column[middle] - column[middle // 2] for column in columns)
     reach = _FAR * depths[len(depths) // 2]
     usual = [next(value for value in column if value >= column[middle] - reach) for column in columns]

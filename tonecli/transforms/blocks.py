@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import product
+from itertools import compress, product
 from math import lcm
 from typing import TypeVar
 
 from tonecli.exact.linear import Form, Vector, coprime
 from tonecli.exact.rows import Rows
+from tonecli.interruptible import Poll, never, polled
 from tonecli.model.forms import Affine
 from tonecli.model.problem import Constraint, Objective, Program, System
 from tonecli.transforms.reduction import Reduction, step
 
 _System = TypeVar("_System", bound=System)
-_BATCH = 1 << 13
+# The most rows in a batch, and the most entries.
+_BATCH, _BATCH_ENTRIES = 1 << 13, 1 << 21
 
 
 def independent_groups(problem: System, poll: Callable[[], None]) -> list[list[int]]:
@@ -89,34 +91,46 @@ def blocks(problem: _System, groups: Sequence[Sequence[int]]) -> list[Reduction[
         if isinstance(part, Program):
             objective = _part_of(part.objective, {j: place[j] for j in own}, products[b], b == 0)
             part = replace(part, objective=objective, helpers=len(group) - len(own))
-        padding = [Form(((0, 1),))] + [Form(())] * declared
-        for k, j in enumerate(own, 1):
-            padding[1 + j] = Form(((k, 1),))
-        return step("independent blocks", part, lambda rows: rows.mapped(padding))
+
+        def padded(rows: Rows) -> Rows:
+            """The forms are not kept, as those of all blocks together grow with the square of the width."""
+            padding = [Form(((0, 1),))] + [Form(())] * declared
+            for k, j in enumerate(own, 1):
+                padding[1 + j] = Form(((k, 1),))
+            return rows.mapped(padding)
+
+        return step("independent blocks", part, padded)
 
     return [one_block(b, group) for b, group in enumerate(groups)]
 
 
-def added(points: Sequence[Vector]) -> Vector:
-    scale = lcm(*(point[0] for point in points))
-    total = [0] * len(points[0])
-    for point in points:
-        factor = scale // point[0]
-        total = [a + factor * b if b else a for a, b in zip(total, point, strict=True)]
-    return coprime([scale, *total[1:]])
+def added(points: Iterable[Vector]) -> Vector:
+    """The sum of at least one point. Only one is held at a time."""
+    points = iter(points)
+    scale, *total = next(points)
+    for own, *point in points:
+        if (common := lcm(scale, own)) != scale:
+            scale, total = common, [a * (common // scale) for a in total]
+        for j in compress(range(len(point)), point):
+            total[j] += scale // own * point[j]
+    return coprime([scale, *total])
 
 
-def sums(lists: Sequence[Rows]) -> Iterator[Rows]:
+def sums(lists: Sequence[Rows], poll: Poll = never) -> Iterator[Rows]:
     """In batches, every sum of one point from each list."""
     largest, *others = sorted(lists, key=len, reverse=True)
-    while others and len(others[0]) > 1 and len(largest) * len(others[0]) <= _BATCH:
-        largest = sum((_moved(largest, point) for point in others.pop(0)), Rows())
-    fixed = [rows[0] for rows in others if len(rows) == 1]
-    choices = [rows for rows in others if len(rows) != 1] + ([Rows([added(fixed)])] if fixed else [])
-    for points in product(*choices):
-        for first in range(0, len(largest), _BATCH):
-            batch = largest[first : first + _BATCH]
-            yield _moved(batch, added(points)) if points else batch
+    most = min(_BATCH, _BATCH_ENTRIES // (largest.width or 1))
+    while others and len(others[0]) > 1 and len(largest) * len(others[0]) <= most:
+        largest = Rows.joined([_moved(largest, point) for point in others.pop(0)])
+    choices = [rows for rows in others if len(rows) != 1]
+    if fixed := [rows for rows in others if len(rows) == 1]:
+        choices.append(Rows([added(rows[0] for rows in polled(fixed, poll))]))
+    # `product` holds all that it chooses from, which takes least room as numbers.
+    for chosen in product(*(range(len(rows)) for rows in choices)):
+        shift = chosen and added(rows[i] for rows, i in zip(choices, chosen, strict=True))
+        for first in range(0, len(largest), most):
+            batch = largest[first : first + most]
+            yield _moved(batch, shift) if shift else batch
 
 
 def _moved(rows: Rows, point: Vector) -> Rows:

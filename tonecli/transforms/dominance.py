@@ -9,20 +9,21 @@ from itertools import groupby
 from operator import or_
 
 from tonecli.exact.linear import Vector, spread
+from tonecli.interruptible import polled
 from tonecli.model.problem import Game
 from tonecli.transforms.reduction import Reduction, step
 
 
 def without_dominated(game: Game, poll: Callable[[], None]) -> Reduction[Game]:
     """Equilibria, as points (*x, *y, *payoffs), come back with the other strategies zero."""
-    players = [_Player(payoffs.rows, poll) for payoffs in game.payoffs]
+    players = [_Player(payoffs.rows, poll) for payoffs in game.cleared_payoffs(poll)]
     while players[0].drop_against(players[1].kept, poll) | players[1].drop_against(players[0].kept, poll):
         pass
     rows, columns, m = players[0].kept, players[1].kept, len(game.row_labels)
     if len(rows) + len(columns) == len(game.variables):
         return Reduction(game)
     A, B = (
-        tuple(tuple(payoffs[i][j] for j in columns) for i in rows)
+        tuple(tuple(payoffs[i][j] for j in columns) for i in polled(rows, poll))
         for payoffs in (game.row_payoffs, game.column_payoffs)
     )
     labels = tuple(game.row_labels[i] for i in rows), tuple(game.column_labels[j] for j in columns)
@@ -38,8 +39,8 @@ class _Player:
         self.kept = list(range(len(payoffs)))
         everyone = (1 << len(payoffs)) - 1
         # For strategy i against j, the bit sets of the strategies that earn less, and that earn more.
-        self._worse = [[0] * len(row) for row in payoffs]
-        self._better = [[0] * len(row) for row in payoffs]
+        self._worse = [[0] * len(row) for row in polled(payoffs, poll)]
+        self._better = [[0] * len(row) for row in polled(payoffs, poll)]
         for j, column in enumerate(zip(*payoffs, strict=True)):
             poll()
             earned, below = column.__getitem__, 0

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tonecli.engines.nonconvex.scaled import Floats, Indices, Scaled
+from tonecli.engines.nonconvex.scaled import Floats, Indices, Scaled, require_doubles
 
 # Each wall is moved out by about this much, so that no vertex is degenerate.
 _PERTURBATION = 1e-11
@@ -28,6 +28,7 @@ class Descent:
         self._poll, self._walls = poll, len(model.walls)
         self._rows = self._walls + len(model.equations)
         size = 1 + model.width
+        require_doubles(2 * size * (self._rows + size))
         self._table = np.vstack([model.walls, model.equations, np.eye(size)])
         self._table[: self._walls, 0] += _PERTURBATION * (1 + np.arange(self._walls) * 0.618034 % 1)
         self._columns = np.full(size, _LOOSE)

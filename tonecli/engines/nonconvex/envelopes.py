@@ -15,7 +15,7 @@ import numpy as np
 from tonecli.engines.nonconvex.lifted import LiftedProgram
 from tonecli.engines.nonconvex.node import Empty, Node
 from tonecli.engines.nonconvex.relaxation import Finding, Relaxation
-from tonecli.engines.nonconvex.scaled import TINY, Floats, rounding, roundoff
+from tonecli.engines.nonconvex.scaled import TINY, Floats, require_doubles, rounding, roundoff
 
 # The node is bounded again once a quadratic variable's range has shrunk to this part.
 _STALE = 0.7
@@ -64,6 +64,7 @@ class Envelopes(Relaxation):
         )
         program, model = self._program, node.model
         wanted = np.flatnonzero(np.isin(self._basis, program.watched))
+        require_doubles(2 * self._matrix.size)
         try:
             weights = np.linalg.solve(self._matrix[:, self._basis].T, np.eye(len(self._basis))[:, wanted]).T
         except np.linalg.LinAlgError:

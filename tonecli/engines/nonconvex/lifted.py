@@ -14,7 +14,7 @@ import numpy as np
 
 from tonecli.engines import highs
 from tonecli.engines.nonconvex.node import ZERO, Node
-from tonecli.engines.nonconvex.scaled import TINY, Floats, roundoff, sizes
+from tonecli.engines.nonconvex.scaled import TINY, Floats, require_doubles, roundoff, sizes
 
 # Where a convex square has its tangents.
 _TANGENTS = np.linspace(-1, 1, 9)
@@ -31,6 +31,11 @@ class LiftedProgram:
         width, count = model.width, len(moving)
         self.products = width + count + np.arange(len(self.pairs[0]))
         self._columns = width + count + len(self.products)
+        # Each product of two variables has two planes. The rows are held as they are, and with their values.
+        height = (
+            count + len(self.general) + len(model.equations) + 2 * int((self.pairs[0] != self.pairs[1]).sum())
+        )
+        require_doubles(2 * height * (self._columns + height))
         planes = []
         for i, j, product in zip(*self.pairs, self.products, strict=True):
             sign = np.sign(model.cost[1 + moving[i], 1 + moving[j]])
@@ -54,6 +59,7 @@ class LiftedProgram:
     def at(self, node: Node) -> tuple[Floats, Floats, Floats]:
         """The matrix, and the ends of the unknowns."""
         model, rows, count = node.model, self._rows, len(self.quadratic)
+        require_doubles(2 * len(rows) * (self._columns + len(rows)))
         matrix = np.hstack([rows[:, 1:], -np.eye(len(rows))])
         each = np.arange(count)
         matrix[each, model.width + each] = (node.low - node.high)[self.quadratic] / 2

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from tonecli.engines.nonconvex.intervals import Range
 from tonecli.engines.nonconvex.stationary import Exact, Row, dot, fraction, rational, sole_variable
+from tonecli.interruptible.allocation import require
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -19,6 +20,10 @@ Flags = NDArray[np.bool_]
 
 # More than all that underflow can lose.
 TINY = 1e-200
+
+
+def require_doubles(count: int) -> None:
+    require(8 * count)
 
 
 def roundoff(operations: int) -> float:
@@ -105,6 +110,7 @@ class Scaled:
         return math.nextafter(float(max(value, Fraction(-far))), math.inf)
 
     def _rounded(self, rows: list[Row], divisors: list[fmpq]) -> Floats:
+        require_doubles(len(rows) * (1 + self.width))
         matrix = np.zeros((len(rows), 1 + self.width))
         for target, row, divisor in zip(matrix, rows, divisors, strict=True):
             p, q = int(divisor.p) or 1, int(divisor.q)

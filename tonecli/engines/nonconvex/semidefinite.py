@@ -10,6 +10,7 @@ from tonecli.engines.nonconvex.certificate import Proof, completed
 from tonecli.engines.nonconvex.frame import Frame
 from tonecli.engines.nonconvex.node import Node
 from tonecli.engines.nonconvex.relaxation import Finding, Relaxation
+from tonecli.engines.nonconvex.scaled import require_doubles
 from tonecli.engines.nonconvex.splitting import Estimate, Splitting
 
 # A frame is made anew when the box has shrunk to this part of it, on average.
@@ -18,6 +19,8 @@ _STALE = 0.7
 _PATIENCE, _STALLED = 2, 0.6
 # Below this mean variance the relaxation is close to a single point.
 _SHARP = 0.05
+# A step holds at least so many matrices of the products of bounds, and the first step twice as many.
+_MATRICES = 4
 
 
 class Semidefinite(Relaxation):
@@ -27,6 +30,8 @@ class Semidefinite(Relaxation):
         self._floors: list[float] = []
 
     def improve(self, node: Node, ceiling: float, poll: Callable[[], None]) -> Finding:
+        order = 1 + 2 * int(np.count_nonzero(node.high - node.low))
+        require_doubles((_MATRICES if self._splitting else 2 * _MATRICES) * order**2)
         if self._splitting is None or self._is_stale(node):
             frame = Frame(node)
             self._splitting = Splitting(

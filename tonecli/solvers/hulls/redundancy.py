@@ -9,6 +9,7 @@ from typing import NamedTuple
 from tonecli.engines.tall import Clarkson, clarkson_cost
 from tonecli.exact.linear import Vector, coprime, dense
 from tonecli.exact.rows import Rows
+from tonecli.interruptible import polled
 from tonecli.model.errors import Stopped
 from tonecli.model.forms import affine
 from tonecli.model.planes import Planes
@@ -70,6 +71,7 @@ def interior(system: System, context: Context) -> Interior | None:
             strict[number] = constraint.form.row(width - 1)
     for j in range(width - 1):
         if j not in system.free:
+            context.poll()
             strict[len(system.constraints) + j] = tuple(dense([(1 + j, 1)], width))
     origin = tuple(dense([(0, 1)], width))
     if all(row[0] > 0 for row in strict.values()) and not any(row[0] for row in equations):
@@ -79,13 +81,13 @@ def interior(system: System, context: Context) -> Interior | None:
 
     region, point, tight = Region(system, context.poll), (0,) * width, dict(strict)
     while tight or not point[0]:
-        total = [-sum(column) for column in zip(*tight.values(), strict=True)]
+        total = [-sum(column) for column in polled(zip(*tight.values(), strict=True), context.poll)]
         best = region.minimize(affine(enumerate(total[1:])))
         if isinstance(best, Infeasible):
             return None
         steps = [best.point] if isinstance(best, Optimum) else [best.point, best.ray]
         point = tuple(map(sum, zip(point, *steps, strict=True)))
-        loose = [number for number, row in tight.items() if sum(map(mul, row, point))]
+        loose = [number for number, row in polled(tight.items(), context.poll) if sum(map(mul, row, point))]
         if not loose:
             break
         for number in loose:
