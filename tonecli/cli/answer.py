@@ -29,7 +29,7 @@ _SOLVING_GRACE = 0.9
 
 def answer(read: Callable[[], Problem], settings: Settings, *, typed: bool = False) -> int:
     """Read, solve, write the result, and return the exit code. A `typed` problem is one from a .cone file."""
-    with settings.deadline.enforced(_READING_GRACE):
+    with settings.deadline.enforced_with_memory(_READING_GRACE):
         problem = read()
     notes, format = Notes(settings.quiet, problem.notes), settings.format
     renderers.check_fit(format, problem)

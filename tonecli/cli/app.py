@@ -91,8 +91,9 @@ def run(arguments: Sequence[str] | None) -> int:
             ToneError("out of memory", "a lower --memory-limit stops the run in time, with its answers")
         )
         return ExitCode.LIMIT
-    except Stopped:
-        show_error(ToneError("the time limit came before the problem was read", "allow more time"))
+    except Stopped as stop:
+        more = stop.reason.removesuffix(" limit")
+        show_error(ToneError(f"the {stop.reason} came before the problem was read", f"allow more {more}"))
         return ExitCode.LIMIT
     except Interrupted:
         say("interrupted")

@@ -44,7 +44,7 @@ class Settings:
         self.output, self.plot = output, plot
         self.quiet, self.verbose = quiet, verbose
         self.options = cast("Options", options)
-        self.deadline = Deadline(self.options.get("time_limit"))
+        self.deadline = Deadline(self.options.get("time_limit"), self.options.get("memory_limit"))
 
 
 def parse_size(text: str) -> int:
