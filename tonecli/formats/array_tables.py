@@ -11,6 +11,7 @@ from typing import Any
 from tonecli.formats.limits import SizeLimit, matrix_size_fault, size_fault
 from tonecli.formats.numbers import NumberError, Ratios, counted, ratio, ratios
 from tonecli.formats.table import Table
+from tonecli.interruptible.allocation import require
 from tonecli.model.arrays import ExactArray
 from tonecli.model.errors import InputError
 from tonecli.model.points import Point, Points
@@ -88,6 +89,8 @@ def items_of(value: Any) -> Sequence[object] | None:
 
 def _ratios(name: str, entries: Any, width: int | None, cells: Sequence[int] | None = None) -> Ratios:
     """Without a `width` they are a flat list."""
+    # The entries, their numerators and their denominators.
+    require(3 * 8 * len(entries))
     dtype = getattr(entries, "dtype", None)
     if dtype is not None and dtype.kind == "f" and dtype.itemsize != 8:
         # As Python's floats, narrower ones would print with more digits.

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from tonecli.exact.linear import Vector
 from tonecli.formats.numbers import Ratios, counted, fractions_of
 from tonecli.formats.source import Source
+from tonecli.interruptible.allocation import require
 from tonecli.model.errors import InputError
 from tonecli.model.forms import Affine, affine
 from tonecli.model.hull import Generators
@@ -75,6 +76,8 @@ class Table(NamedTuple):
     def integer_rows(self, *, as_points: bool = False) -> list[Vector]:
         """Each row times a common denominator d, which for points comes first: `(d, *x)`."""
         above, below = self.entries
+        # The numerators and the denominators by columns, and the rows.
+        require(3 * 8 * self.height * self.width)
         if self.cells is not None:
             above, below = [0] * (self.height * self.width), [1] * (self.height * self.width)
             for cell, numerator, denominator in self.nonzeros():
