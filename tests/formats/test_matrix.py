@@ -499,6 +499,8 @@ def test_a_formula_that_was_never_computed_is_refused_where_it_is_read(flag):
     assert_refused(lambda: game(stale), "3:5", "formula in C3")
     assert_refused(lambda: read_points(file(stale, "P")), "3:5", "formula in C3")
     assert read_points(file(stale, "P"), "x,y").source.rows == [(1, 1, 2), (1, 3, 4)]
+    titled = computed_as_zero(workbook([["=TODAY()"], [1, 2], [3, 4]]), flag)
+    assert game(titled).row_payoffs == matrix("1 2; 3 4")
     for data in (workbook([[7]], sheet), computed_as_zero(workbook([[7]], sheet), flag)):
         assert game(data).row_payoffs == matrix("7")
 

@@ -191,6 +191,9 @@ def _is_heading(row: list[str], width: int, has_labels: bool) -> bool:
     numbers, words = sum(map(is_entry, row)), sum(map(is_label, row))
     if not numbers:
         return words > 0 or not any(character.isdigit() for character in "".join(row))
+    if len(row) == 1 < width and SPREADSHEET_ERROR.fullmatch(row[0]):
+        # A title may be a formula.
+        return True
     if has_labels and len(row) == width:
         return False
     if words >= max(2, numbers):
