@@ -182,6 +182,8 @@ class Reader:
     def plain_cells(self, lines: list[str]) -> list[str] | None:
         """All cells at once, if the lines are just digits and signs with one separator between the cells."""
         text = "\n".join(lines)
+        if self.separator != SPACE and SPACE in text:
+            text = text.replace(self.separator + SPACE, self.separator)
         skeleton = "\n".join([self.separator * (self.width - 1)] * len(lines))
         if text.encode("ascii", "replace").translate(None, b"0123456789+-./eE") != skeleton.encode():
             return None
