@@ -60,7 +60,9 @@ class Walk {
     std::copy(carried_.begin() + first, carried_.end(), level_.begin());
     const auto may_pair = [ops = ops_, common = leaders_.common(node), forbidden = forbidden_[slot],
                            largest = forest_.near.largest_union](const Word* other) {
-      return ops.are_disjoint(other, forbidden) & (ops.union_size(other, common) <= largest);
+      const bool is_allowed = ops.are_disjoint(other, forbidden);
+      const bool is_small = ops.union_size(other, common) <= largest;
+      return is_allowed & is_small;
     };
     forest_.partners().sift(level_, last - first, next_level_, size, may_pair, [&](Index partners) {
       carried_.push_back(partners);

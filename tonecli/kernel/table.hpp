@@ -46,8 +46,9 @@ class Table {
                    std::vector<Checked<std::int64_t>>, std::vector<Checked<Int128>>, std::vector<BigInteger>>;
   static constexpr std::size_t kWidths = std::variant_size_v<Entries>;
 
+  Table() : Table(0) {}
   // `width` is an index into Entries.
-  explicit Table(std::size_t columns = 0, std::size_t width = 0) : columns_(columns) { widen_to(width); }
+  explicit Table(std::size_t columns, std::size_t width = 0) : columns_(columns) { widen_to(width); }
 
   template <class Integer>
   Table(std::size_t columns, std::vector<Integer> entries)
