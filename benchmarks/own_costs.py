@@ -29,9 +29,9 @@ def row(what, first, second):
 
 def start_up(folder, _files):
     example = [*TONE, "solve", str(ROOT / "examples" / "tone1975.cone")]
-    imports = [sys.executable, "-c", "import click"]
+    imports = [sys.executable, "-c", "import click, lark, rich.table"]
     row(
-        "the paper's table, against importing click",
+        "the paper's table, against importing click, lark and `rich.table`",
         *measure.alternating([example, imports], folder, 30),
     )
 
