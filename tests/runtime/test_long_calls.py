@@ -22,6 +22,7 @@ from tonecli.exact.factor import null_space
 from tonecli.interruptible import call, child, never
 from tonecli.model.errors import Stopped
 from tonecli.runtime import memory
+from tonecli.verify import algebra
 
 LONG = 2 * interruptible.MOMENT
 
@@ -165,3 +166,15 @@ def test_the_answers_are_the_same_from_a_child(monkeypatch, sent):
         *("_solved", "_reduced_hessian", "_is_regular"),
         *("cholesky", "eigh", "eigvalsh", "inv", "matmul", "solve"),
     }
+
+
+def test_verify_leaves_its_long_calls_to_a_child(monkeypatch, sent):
+    rows = matrix(Random(0), 59, 60)
+    forms = [dict(enumerate(row)) for row in [*rows, rows[0]]]
+    for module in (interruptible, algebra):
+        monkeypatch.setattr(module, "MOMENT", 0)
+    assert algebra.rank(forms, range(60)) == 59
+    assert algebra.is_semidefinite({0: {0: 1, 1: 2}, 1: {0: 2, 1: 4}})
+    assert not algebra.is_semidefinite({0: {0: 1, 1: 2}, 1: {0: 2, 1: 3}})
+    assert list(algebra.products([[1, 2], [3, 4], [5, 6]], [{0: 1, 1: -2}])) == [[-3], [-5], [-7]]
+    assert sent == {"_modular_rank", "_rank", "_signs_alternate"}

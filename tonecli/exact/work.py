@@ -37,4 +37,9 @@ def elimination(height: int, width: int, bits: int) -> float:
 
 def product(height: int, inner: int, width: int, bits: int) -> float:
     multiplication: float = (1 + bits / 64) ** 1.5
-    return _COPY * (height + width) * inner + height * inner * width * multiplication
+    return _COPY * ((height + width) * inner + height * width) + height * inner * width * multiplication
+
+
+def charpoly(order: int, bits: int) -> float:
+    """An elimination modulo a prime for each word of the determinant."""
+    return 2 * order**3 * (1 + minor_bits(order, bits) / 64)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import BinaryIO, cast
 
-from tonecli import checker, kinds
+from tonecli import checker, interruptible, kinds
 from tonecli.checker.claims import Result
 from tonecli.checker.cones import Rejected
 from tonecli.language.names import same_name
@@ -38,6 +38,8 @@ def verify(problem: Problem, result_text: str, name: str, proof: BinaryIO | None
         if not findings.has_faults:
             findings = Findings(result, has_proof=proof is not None)
             findings.doubt("Anything: a search gave no witness that holds when it is substituted.", *result)
+    finally:
+        interruptible.release()
     try:
         return findings.verdict(lambda: checker.check(problem, result, cast("BinaryIO", proof)))
     except Rejected as fault:

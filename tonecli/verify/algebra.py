@@ -8,7 +8,9 @@ from itertools import chain
 
 from flint import fmpz_mat, nmod_mat
 
+from tonecli.exact import work
 from tonecli.exact.linear import dense
+from tonecli.interruptible import MOMENT, call, never
 
 Form = Mapping[int, int]
 
@@ -33,14 +35,24 @@ def restricted(form: Form, columns: Collection[int]) -> Form:
 def rank(forms: Sequence[Form], columns: Collection[int]) -> int:
     """The rank of the matrix that the forms have in these columns."""
     if len(forms) * len(columns) <= _SMALL:
-        return int(fmpz_mat([[form.get(j, 0) for j in columns] for form in forms]).rank())
+        return _rank([[form.get(j, 0) for j in columns] for form in forms])
     columns = set(columns)
     found, forms = _without_singletons([restricted(form, columns) for form in forms])
     columns = set(chain(*forms))
-    matrix = fmpz_mat([[form.get(j, 0) for j in columns] for form in forms])
+    rows = [[form.get(j, 0) for j in columns] for form in forms]
     # The rank modulo a prime is never too high, and is found much sooner.
-    full = min(len(forms), len(columns))
-    return found + (full if nmod_mat(matrix, _PRIME).rank() == full else int(matrix.rank()))
+    size = len(rows), len(columns)
+    if call(_modular_rank, rows, work=work.modular_elimination(*size), poll=never) == min(size):
+        return found + min(size)
+    return found + call(_rank, rows, work=work.elimination(*size, work.longest(rows)), poll=never)
+
+
+def _rank(rows: list[list[int]]) -> int:
+    return int(fmpz_mat(rows).rank())
+
+
+def _modular_rank(rows: list[list[int]]) -> int:
+    return int(nmod_mat(fmpz_mat(rows), _PRIME).rank())
 
 
 def _without_singletons(forms: list[Form]) -> tuple[int, list[Form]]:
@@ -62,8 +74,11 @@ def products(rows: Sequence[Sequence[int]], forms: Sequence[Form]) -> Iterator[l
         yield from ([value(form, row) for form in forms] for row in rows)
         return
     columns = fmpz_mat([dense(form.items(), len(rows[0])) for form in forms]).transpose()
-    for start in range(0, len(rows), _ROWS_AT_ONCE):
-        for values in (fmpz_mat(list(rows[start : start + _ROWS_AT_ONCE])) * columns).tolist():
+    # A signal waits for the product in hand.
+    needed = work.product(_ROWS_AT_ONCE, len(rows[0]), len(forms), work.longest(rows))
+    count = min(_ROWS_AT_ONCE, int(_ROWS_AT_ONCE * MOMENT / needed) + 1)
+    for start in range(0, len(rows), count):
+        for values in (fmpz_mat(list(rows[start : start + count])) * columns).tolist():
             yield list(map(int, values))
 
 
@@ -72,5 +87,10 @@ def is_semidefinite(symmetric: Mapping[int, Form]) -> bool:
     if all(2 * row.get(j, 0) >= sum(map(abs, row.values())) for j, row in symmetric.items()):
         # Gershgorin's discs.
         return True
-    matrix = fmpz_mat([[row.get(j, 0) for j in symmetric] for row in symmetric.values()])
-    return all((-1) ** k * entry >= 0 for k, entry in enumerate(reversed(matrix.charpoly().coeffs())))
+    rows = [[row.get(j, 0) for j in symmetric] for row in symmetric.values()]
+    return call(_signs_alternate, rows, work=work.charpoly(len(rows), work.longest(rows)), poll=never)
+
+
+def _signs_alternate(rows: list[list[int]]) -> bool:
+    coefficients = fmpz_mat(rows).charpoly().coeffs()
+    return all((-1) ** k * entry >= 0 for k, entry in enumerate(reversed(coefficients)))
