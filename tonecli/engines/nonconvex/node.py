@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from tonecli.engines.nonconvex.scaled import TINY, Flags, Floats, Scaled, rounding
+from tonecli.engines.nonconvex.scaled import TINY, Flags, Floats, Scaled, require_doubles, rounding
 from tonecli.engines.nonconvex.stationary import Exact
 
 States = NDArray[np.uint8]
@@ -104,6 +104,9 @@ class Node:
             width = self.high - self.low
             self._match_facets()
             general = model.side == 0
+            # The stacked rows and their absolute values, or the absolute values of the cost or the walls.
+            stacked = (int(general.sum()) + 2 * len(model.equations)) * (1 + model.width)
+            require_doubles(max(2 * stacked, model.cost.size, model.walls.size))
             tight = np.vstack([model.walls[general & (self.states == ZERO)], model.equations])
             self._propagate(np.vstack([model.walls[general], model.equations, -tight]))
             self.learn_slopes(*self.ranges(model.cost[1:]))

@@ -162,5 +162,5 @@ def _leaf(node: Node) -> Leaf:
 def _suits_planes(model: Scaled) -> bool:
     """Where few variables are quadratic, or chords are the best that any bound knows of each term."""
     squares = model.cost[1:, 1:]
-    is_separable = np.array_equal(squares, np.diag(np.minimum(np.diag(squares), 0)))
+    is_separable = int(np.count_nonzero(squares)) == int(np.count_nonzero(np.diag(squares) < 0))
     return is_separable or 3 * int(model.is_quadratic.sum()) <= model.width
