@@ -85,10 +85,11 @@ def test_pages_leave_no_seam(width, monkeypatch):
 
 
 def test_rich_draws_both_tables_in_a_pipe(monkeypatch):
-    heights, draw = [], Table.__rich_console__
-    monkeypatch.setattr(Table, "__rich_console__", lambda *a: heights.append(a[0].row_count) or draw(*a))
+    widths, draw = [], Table.__rich_console__
+    monkeypatch.setattr(Table, "__rich_console__", lambda *a: widths.append(len(a[0].columns)) or draw(*a))
     tone("solve", PAPER)
-    assert heights == [22, 5]
+    # Eleven columns of numbers each, beside labels and dividers.
+    assert widths == [14, 14]
 
 
 def test_a_number_wider_than_the_terminal_is_whole():

@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import signal
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -101,3 +102,13 @@ def test_macos_is_asked_for_the_memory_in_use_now(monkeypatch):
     monkeypatch.setattr(memory, "_libproc", lambda: SimpleNamespace(proc_pidinfo=proc_pidinfo))
     monkeypatch.setattr(memory, "sys", SimpleNamespace(platform="darwin"))
     assert [memory.in_use(), memory.in_use()] == [900, 200]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere it names modules that are loaded already")
+def test_the_alarm_imports_nothing(monkeypatch):
+    """It may ring inside an import, and before Python 3.12 a second one then fails."""
+    imported = []
+    with signals.Deadline(None).enforced_with_memory(0), monkeypatch.context() as patch:
+        patch.setattr("builtins.__import__", lambda name, *_: imported.append(name) or sys.modules[name])
+        signal.raise_signal(signal.SIGALRM)
+    assert imported == []

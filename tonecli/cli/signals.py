@@ -87,10 +87,10 @@ class _Memory:
     """The memory limit, for code that does not poll. What is in use at first, or after a stop, is let be."""
 
     def __init__(self, limit: int | None) -> None:
-        self._limit, self._settled = limit, memory.in_use()
+        # Both are read now, as they import modules. The alarm may ring inside an import, and must make none.
+        self._limit, self._settled = limit or memory.default_limit(), memory.in_use()
 
     def require(self, size: int) -> None:
-        self._limit = self._limit or memory.default_limit()
         used = memory.in_use()
         if used + size > max(self._limit, self._settled + _SPARE_BYTES):
             self._settled = used

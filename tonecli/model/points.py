@@ -47,6 +47,8 @@ class Multipliers(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Points(Sequence[Point]):
+    """Vertices, rays or lines, which stay integer rows until one is read."""
+
     rows: Rows = field(default_factory=Rows)
     slack_forms: Sequence[Form] = ()
     # The same for all rows, or for each row its own.

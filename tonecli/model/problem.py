@@ -163,6 +163,8 @@ class Polyhedron(System):
 
 @dataclass(frozen=True, kw_only=True)
 class Program(System):
+    """A linear or quadratic objective over a system."""
+
     kind = "program"
 
     objective: Objective

@@ -123,6 +123,8 @@ class Result(_Blank):
 
 @dataclass(frozen=True, kw_only=True)
 class SetResult(Result):
+    """The vertices, extremal rays and lines of a solution set."""
+
     _LISTS = ("vertices", "rays", "lines")
     _OF_THE_WHOLE: ClassVar[dict[str, Any]] = {"pieces": None, "edges": None, "convex": None}
 
@@ -146,6 +148,8 @@ class SetResult(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class ControlResult(SetResult):
+    """The solution set of a control problem."""
+
     _OF_THE_WHOLE: ClassVar[dict[str, Any]] = {"pieces": (), "convex": None}
 
     pieces: tuple[Piece, ...] = ()
@@ -153,6 +157,8 @@ class ControlResult(SetResult):
 
 @dataclass(frozen=True, kw_only=True)
 class ProgramResult(Result):
+    """The global optima of a program, or why it has none."""
+
     _LISTS = ("optima", "kkt_points")
     _OF_THE_WHOLE: ClassVar[dict[str, Any]] = {"witness": None, "unique": None}
 
@@ -175,6 +181,8 @@ class ProgramResult(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class GameResult(Result):
+    """The extreme Nash equilibria of a game."""
+
     _LISTS = ("equilibria",)
     _OF_THE_WHOLE: ClassVar[dict[str, Any]] = {"pieces": None, "components": None, "convex": None}
 

@@ -19,22 +19,32 @@ _UNDERLINED = Style(underline=True, color="red")
 _NOT_COMPUTED = Style(dim=True)
 # Rich holds a table whole. A long one comes in pages of so many cells, and a run can stop between them.
 _PAGE_CELLS = 2000
+_NEW_LINE = Segment.line()
 
 
 class _Cell(NamedTuple):
-    """Text that is never markup. Rich's `Text` would drop the margin, and takes several times as long."""
+    """Text that is never markup."""
 
     text: str
     style: Style | None = None
     # It stands on either side: a space, or the marks of `_1_` where there are no styles.
     margin: str = ""
 
+
+class _Stack(NamedTuple):
+    """Cells below each other. Rich takes a third of the time for these that it takes for a row each."""
+
+    cells: Sequence[_Cell]
+
     def __rich_console__(self, _: Console, options: ConsoleOptions) -> RenderResult:
-        room = options.max_width - cell_len(self.text) - 2 * len(self.margin)
-        before = " " * (room if options.justify == "right" else 0) + self.margin
-        if self.style:
-            return Segment(before), Segment(self.text, self.style), Segment(self.margin)
-        return (Segment(before + self.text + self.margin),)
+        for text, style, margin in self.cells:
+            room = " " * (options.max_width - cell_len(text) - 2 * len(margin))
+            before, after = (room + margin, margin) if options.justify == "right" else (margin, margin + room)
+            if style:
+                yield from (Segment(before), Segment(text, style), Segment(after))
+            else:
+                yield Segment(before + text + after)
+            yield _NEW_LINE
 
 
 def table_chunks(grid: Grid, display: Display) -> Iterator[str]:
@@ -59,17 +69,16 @@ def table_chunks(grid: Grid, display: Display) -> Iterator[str]:
 
     def page(block: Sequence[int], rows: range) -> Table:
         table = Table(box=None, padding=0, show_header=rows.start == 0, header_style=None)
+        stacks = []
         for j in block:
             if j in grid.group_starts:
-                table.add_column(divider, width=len(divider.text))
-            heading = cell(names[j], j, _HEADING)
+                table.add_column(_Stack([divider]), width=len(divider.text))
+                stacks.append(_Stack([divider] * len(rows)))
+            heading = _Stack([cell(names[j], j, _HEADING)])
             table.add_column(heading, width=widths[j], justify="left" if j < grid.labels else "right")
-        for i in rows:
-            cells = []
-            for j in block:
-                cells += [divider] * (j in grid.group_starts)
-                cells.append(cell(grid.rows[i][j], j, style_at(i, j)))
-            table.add_row(*cells)
+            stacks.append(_Stack([cell(grid.rows[i][j], j, style_at(i, j)) for i in rows]))
+        if rows:
+            table.add_row(*stacks)
         return table
 
     spans = [width + len(divider.text) * (j in grid.group_starts) for j, width in enumerate(widths)]
