@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from tonecli.exact import work
 from tonecli.exact.digits import fraction
-from tonecli.interruptible import Poll, call, never
+from tonecli.interruptible import Poll, call, never, polled
 
 Vector = tuple[int, ...]
 
@@ -89,16 +89,11 @@ def echelon(rows: Iterable[Sequence[int]], poll: Poll = never) -> tuple[list[Vec
 
     Each row is in coprime integers with a positive pivot.
     """
-    nonzero, bits = [], 0
-    for row in rows:
-        poll()
-        if any(row):
-            nonzero.append(row)
-            bits = max(bits, work.longest([row]))
+    nonzero = [row for row in polled(rows, poll) if any(row)]
     if not nonzero:
         return [], []
     height, width = len(nonzero), len(nonzero[0])
-    order = min(height, width)
+    order, bits = min(height, width), work.longest(polled(nonzero, poll))
     if height * width * order > _FLINT_WORK or work.minor_bits(order, bits) > _FLINT_MINOR_BITS:
         reduced = call(
             _reduce_with_flint, nonzero, poll, work=work.elimination(height, width, bits), poll=poll
@@ -160,8 +155,4 @@ def _reduce_with_flint(rows: Sequence[Sequence[int]], poll: Poll) -> list[Vector
     from flint import fmpz_mat
 
     matrix, _, rank = fmpz_mat([list(row) for row in rows]).rref()
-    reduced = []
-    for row in matrix.tolist()[:rank]:
-        poll()
-        reduced.append(coprime([int(value) for value in row]))
-    return reduced
+    return [coprime([int(value) for value in row]) for row in polled(matrix.tolist()[:rank], poll)]

@@ -87,10 +87,8 @@ def _floors(payoffs: Sequence[Vector], spares_outliers: bool, poll: Poll) -> lis
 
     Lifting an outlier would drown the rest of its column, and one positive row bounds the polytope.
     """
-    columns, middle = (
-        [sorted(column) for column in polled(zip(*payoffs, strict=True), poll)],
-        len(payoffs) // 2,
-    )
+    columns = [sorted(column) for column in polled(zip(*payoffs, strict=True), poll)]
+    middle = len(payoffs) // 2
     depths = sorted(column[middle] - column[middle // 2] for column in columns)
     reach = _FAR * depths[len(depths) // 2]
     usual = [next(value for value in column if value >= column[middle] - reach) for column in columns]

@@ -42,10 +42,8 @@ class FloatTableau:
         require(columns.itemsize * size * (size + len(basic)))
         columns.T[self._where] = self._entries
         self._count = self._age = 0
-        inverse, across = (
-            linalg(np.linalg.inv, columns[np.ix_(basic, basic)], poll=self._poll),
-            columns[basic],
-        )
+        inverse = linalg(np.linalg.inv, columns[np.ix_(basic, basic)], poll=self._poll)
+        across = columns[basic]
         across[:, basic] = np.eye(len(basic))
         across = product(inverse, across, self._poll)
         for k in np.array_split(np.flatnonzero(~self._basic), 8):
