@@ -12,11 +12,11 @@ import click
 import measure
 from measure import TONE
 
-from tonecli.engines.compiled import Branching
+from tonecli.methods.enumeration.compiled import Branching
+from tonecli.reductions.best_responses import best_responses
+from tonecli.reductions.canonical import canonical_form
 from tonecli.runtime import cluster
-from tonecli.runtime.faces import Control, Task
-from tonecli.transforms.best_responses import best_responses
-from tonecli.transforms.canonical import canonical_form
+from tonecli.runtime.engine import Control, Task
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tests"))

@@ -14,16 +14,18 @@ MAY_IMPORT = {
     "kernel": {"model"},
     "exact": {"kernel"},
     "model": {"exact"},
-    "kinds": {"model", "runtime", "transforms", "render", "verify"},
+    "kinds": {"model", "runtime", "reductions", "render", "verify"},
     "formats": DATA | {"kernel", "language"},
     "language": DATA | {"formats"},
-    "transforms": DATA,
+    "linear": DATA,
+    "analysis": DATA | {"linear", "runtime", "reductions"},
+    "reductions": DATA | {"linear", "analysis"},
     "runtime": DATA | {"kernel"},
-    "engines": DATA | {"kernel", "runtime"},
-    "solvers": DATA | {"transforms", "engines", "runtime"},
+    "methods": DATA | {"kernel", "runtime", "linear", "analysis", "reductions", "solvers"},
+    "solvers": DATA | {"reductions", "methods", "analysis", "linear", "runtime"},
     "render": DATA | {"kinds", "language", "formats"},
     "checker": DATA,
-    "prover": DATA | {"checker", "kinds", "kernel", "engines", "runtime"},
+    "prover": DATA | {"checker", "kinds", "kernel", "linear", "runtime"},
     "verify": DATA | {"kinds", "language", "checker"},
     "api": {"kinds", "prover", "model", "formats", "runtime"},
     "__init__": {"model", "formats", "api"},
@@ -32,7 +34,7 @@ MAY_IMPORT = {
 }
 # A Dask worker reports the version of the package that it finds.
 # What verify asks of the linear programs, it substitutes back.
-EXCEPTIONS = {"runtime/cluster.py": {"__init__"}, "verify/witnesses.py": {"engines"}}
+EXCEPTIONS = {"runtime/cluster.py": {"__init__"}, "verify/witnesses.py": {"linear"}}
 
 
 def imported_layers(path):

@@ -24,9 +24,9 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from tonecli.model.result import Result
+    from tonecli.reductions.reduction import Reduction
     from tonecli.render.summary import Summary
     from tonecli.runtime.context import Context
-    from tonecli.transforms.reduction import Reduction
     from tonecli.verify.claim import Claim
     from tonecli.verify.findings import Findings
 
@@ -51,7 +51,7 @@ class Solver(Protocol):
 
 
 def solver(problem: Problem) -> Solver:
-    return cast("Solver", _module("solvers", problem))
+    return cast("Solver", _module("methods" if isinstance(problem, Hull) else "solvers", problem))
 
 
 def summary(problem: Problem) -> type[Summary]:

@@ -80,7 +80,7 @@ def forever(*_):
 
 def test_a_phase_that_never_polls_is_stopped_all_the_same(monkeypatch):
     monkeypatch.setattr(answer, "_SOLVING_GRACE", 0)
-    monkeypatch.setattr("tonecli.solvers.solutions.canonical_form", forever)
+    monkeypatch.setattr("tonecli.methods.enumeration.solutions.canonical_form", forever)
     done = solve("x <= 1", "--json", "--time-limit", "0.1")
     assert (done.code, done.json["reason"], done.json["vertices"]) == (3, "time limit", [])
 

@@ -10,9 +10,9 @@ from flint import fmpz_mat
 
 import tonecli
 from support.certificates import never
-from tonecli.engines.linear.pairs import BASIC, Pairs, regular_part
 from tonecli.exact import congruence, lifting
 from tonecli.exact.factor import Factor, null_space
+from tonecli.linear.pairs import BASIC, Pairs, regular_part
 
 ORDER = 24
 # The first three primes all divide it.

@@ -9,10 +9,10 @@ import tonecli
 from support import hulls
 from support.generated import ENGINES, needs_kernel
 from support.hulls import ENTRIES, dot, drawn_generators, drawn_system, generators_of, whole
+from tonecli.methods.hulls import projection, redundancy
+from tonecli.methods.hulls.description import Description
 from tonecli.model.hull import Generators, Hull
 from tonecli.runtime.context import Context
-from tonecli.solvers.hulls import projection, redundancy
-from tonecli.solvers.hulls.description import Description
 from tonecli.verify import verify
 
 

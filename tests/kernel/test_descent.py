@@ -18,8 +18,8 @@ from support.conditional_programs import (
     tolls,
 )
 from tonecli import solve
-from tonecli.engines.bound import engine
-from tonecli.solvers import conditional
+from tonecli.methods import lpcc as conditional
+from tonecli.methods.branch_and_bound.bound import engine
 
 pytestmark = generated.needs_kernel
 

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from support import generated, oracle
 from support.generated import ENTRIES, run_engine
 from tonecli import kernel
-from tonecli.engines import paper
-from tonecli.engines.compiled import Stages
 from tonecli.formats.arrays import game_from_arrays
+from tonecli.methods.enumeration import paper
+from tonecli.methods.enumeration.compiled import Stages
 from tonecli.model.canonical import CanonicalCone, Row
-from tonecli.transforms.best_responses import best_responses
-from tonecli.transforms.canonical import canonical_form
+from tonecli.reductions.best_responses import best_responses
+from tonecli.reductions.canonical import canonical_form
 
 pytestmark = generated.needs_kernel
 

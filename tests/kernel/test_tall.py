@@ -10,9 +10,9 @@ import pytest
 import tonecli
 from support import generated, hulls
 from support.hulls import ENTRIES, dot, drawn_generators, drawn_system, whole
-from tonecli.engines.tall import Clarkson, Quickhull
 from tonecli.exact.linear import Form
 from tonecli.exact.rows import Rows
+from tonecli.methods.enumeration.tall import Clarkson, Quickhull
 from tonecli.model.hull import Hull
 from tonecli.model.points import separated
 from tonecli.runtime.context import Context

@@ -11,7 +11,7 @@ import pytest
 
 import tonecli
 from support import generated
-from tonecli.engines.compiled import Stages
+from tonecli.methods.enumeration.compiled import Stages
 from tonecli.runtime import checkpoint, search, workers
 
 pytestmark = generated.needs_kernel

@@ -6,9 +6,9 @@ import tonecli
 from support import generated
 from support.generated import ENGINES, needs_kernel
 from tonecli import kernel
-from tonecli.engines.compiled import Stages
+from tonecli.methods.enumeration.compiled import Stages
 from tonecli.runtime import memory
-from tonecli.runtime.faces import Control, Task
+from tonecli.runtime.engine import Control, Task
 
 # No engine finishes this game.
 ENDLESS = generated.game(60)

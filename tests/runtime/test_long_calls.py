@@ -15,11 +15,11 @@ import pytest
 import tonecli
 from support.generated import needs_kernel
 from tonecli import interruptible
-from tonecli.engines import highs
-from tonecli.engines.row_factors import definite_factors
 from tonecli.exact import congruence, lifting
 from tonecli.exact.factor import null_space
 from tonecli.interruptible import call, child, never
+from tonecli.linear import highs
+from tonecli.linear.row_factors import definite_factors
 from tonecli.model.errors import Stopped
 from tonecli.runtime import memory
 from tonecli.verify import algebra

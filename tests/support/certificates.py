@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
-from tonecli.engines.linear import Infeasible, Unbounded
 from tonecli.exact.linear import echelon, fractions
+from tonecli.linear import Infeasible, Unbounded
 from tonecli.model.cost import Cost
 from tonecli.model.forms import affine
 from tonecli.model.problem import Constraint, Polyhedron

@@ -7,11 +7,11 @@ from fractions import Fraction
 import pytest
 
 from tonecli import kernel, kinds
-from tonecli.engines.compiled import Branching, Stages
+from tonecli.methods.enumeration.compiled import Branching, Stages
 from tonecli.model.canonical import CanonicalCone, Row
 from tonecli.model.forms import Affine
 from tonecli.model.problem import Constraint, stated
-from tonecli.runtime.faces import Control, Task
+from tonecli.runtime.engine import Control, Task
 
 needs_kernel = pytest.mark.skipif(not kernel.native, reason="tone was installed without a compiler")
 ENGINES = ["paper", *(pytest.param(engine, marks=needs_kernel) for engine in ("stage", "branch"))]

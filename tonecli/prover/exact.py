@@ -9,9 +9,9 @@ from typing import NamedTuple
 from tonecli.checker.algebra import Form, dot
 from tonecli.checker.cones import Cone, T
 from tonecli.checker.rules import Node
-from tonecli.engines.linear import Infeasible, Region
 from tonecli.exact.bit_sets import bit_set, members
 from tonecli.exact.linear import Vector, primitive
+from tonecli.linear import Infeasible, Region
 from tonecli.model.forms import Affine, affine
 from tonecli.model.problem import Constraint, Polyhedron
 

@@ -10,8 +10,8 @@ from tonecli.checker import rules
 from tonecli.checker.algebra import Form, combined
 from tonecli.checker.cones import Rejected, T
 from tonecli.checker.rules import Node
-from tonecli.engines.linear import Infeasible, Optimum, Region
 from tonecli.exact.bit_sets import members
+from tonecli.linear import Infeasible, Optimum, Region
 from tonecli.model.cost import Cost
 from tonecli.prover import exact
 from tonecli.prover.search import Search, Step

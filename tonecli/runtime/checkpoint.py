@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable
 from tonecli.exact.digits import hexadecimal
 from tonecli.exact.rows import Rows, RowSet
 from tonecli.model.errors import UsageError
-from tonecli.runtime.faces import Engine, Face
+from tonecli.runtime.engine import Engine, Face
 from tonecli.runtime.files import replacing
 
 VERSION = 1

@@ -17,7 +17,7 @@ from tonecli.model.errors import Stopped, ToneError, UsageError
 from tonecli.model.version import __version__
 from tonecli.runtime import memory
 from tonecli.runtime.context import Context
-from tonecli.runtime.faces import Engine, Outcome, Task
+from tonecli.runtime.engine import Engine, Task, TaskResult
 from tonecli.runtime.workers import Threads
 
 try:
@@ -83,7 +83,7 @@ class Cluster:
         self._futures[future] = task
         future.add_done_callback(lambda done: self._ended.put((done, _in_background(done.result))))
 
-    def wait(self, seconds: float) -> tuple[Task, Outcome] | None:
+    def wait(self, seconds: float) -> tuple[Task, TaskResult] | None:
         if time.monotonic() > self._recount_due:
             self._count_threads()
         try:
@@ -130,7 +130,7 @@ def work_here(job: bytes) -> bytes:
         while key in worker.state.tasks and worker.state.tasks[key].state != "cancelled":
             if ended := threads.wait(0.2):
                 return pickle.dumps((ended[1], list(takewhile(len, iter(threads.collect, None)))))
-        return pickle.dumps((Outcome(task.faces), []))
+        return pickle.dumps((TaskResult(task.faces), []))
     finally:
         threads.stop()
 

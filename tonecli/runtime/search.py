@@ -9,7 +9,7 @@ from fractions import Fraction
 from tonecli.exact.rows import Rows
 from tonecli.model.errors import Stopped
 from tonecli.runtime.context import Context
-from tonecli.runtime.faces import Engine, Face, Outcome, Task
+from tonecli.runtime.engine import Engine, Face, Task, TaskResult
 from tonecli.runtime.workers import Threads, Workers
 
 # Gets rows as they are found, some of them twice, and returns how many distinct ones there are so far.
@@ -60,7 +60,7 @@ class Search:
             # Short slices at first get every thread some work; later ones hide the cost of dealing.
             self._run(Threads(engine, context.limits.jobs), lambda seconds: min(0.002 + seconds / 8, 0.2))
 
-    def attempt(self, engine: Engine, threads: int = 1) -> Outcome:
+    def attempt(self, engine: Engine, threads: int = 1) -> TaskResult:
         """One task on all open faces, by an engine that limits its own work. It counts if it ends them."""
         workers = Threads(engine, 1)
         try:
@@ -131,7 +131,7 @@ class Search:
         memory = int(self._context.limits.free_memory * _ENGINE_SHARE / slots)
         return Task(faces, seconds, threads, min(memory, 2**62), self.bound)
 
-    def _tick(self, workers: Workers) -> tuple[Task, Outcome] | None:
+    def _tick(self, workers: Workers) -> tuple[Task, TaskResult] | None:
         """A task that ended, if any did, once all of its rows are taken in."""
         limits = self._context.limits
         limits.poll()

@@ -10,7 +10,7 @@ from typing import Protocol
 
 from tonecli import interruptible
 from tonecli.exact.rows import Rows
-from tonecli.runtime.faces import Control, Engine, Outcome, Task
+from tonecli.runtime.engine import Control, Engine, Task, TaskResult
 
 # How long a stopped thread is waited for. One that is moving gigabytes notices later, and ends by itself.
 _PATIENCE = 0.2
@@ -24,7 +24,7 @@ class Workers(Protocol):
 
     def start(self, task: Task) -> None: ...
 
-    def wait(self, seconds: float) -> tuple[Task, Outcome] | None:
+    def wait(self, seconds: float) -> tuple[Task, TaskResult] | None:
         """A task that ended. All of its rows can then be collected."""
 
     def collect(self) -> Rows:
@@ -43,7 +43,7 @@ class Threads:
         self._count = count
         self._control = Control()
         self._running: dict[int, threading.Thread] = {}
-        self._ended: queue.SimpleQueue[tuple[Task, Outcome | Exception]] = queue.SimpleQueue()
+        self._ended: queue.SimpleQueue[tuple[Task, TaskResult | Exception]] = queue.SimpleQueue()
 
     def room(self) -> int:
         return self._count - len(self._running)
@@ -54,7 +54,7 @@ class Threads:
         interruptible.start(thread)
         self._running[id(task)] = thread
 
-    def wait(self, seconds: float) -> tuple[Task, Outcome] | None:
+    def wait(self, seconds: float) -> tuple[Task, TaskResult] | None:
         try:
             task, outcome = self._ended.get(timeout=seconds)
         except queue.Empty:

@@ -7,19 +7,19 @@ from dataclasses import replace
 from functools import reduce
 from operator import or_
 
-from tonecli.engines.linear import combination
 from tonecli.exact.linear import Vector
 from tonecli.exact.rows import Rows
+from tonecli.linear import combination
 from tonecli.model.options import Options
 from tonecli.model.points import Points
 from tonecli.model.problem import System
 from tonecli.model.result import ControlResult, Piece, blank, stopped
+from tonecli.reductions.kuhn_tucker import optimal_replies
+from tonecli.reductions.plain import plain_form, split_boxes
+from tonecli.reductions.reduction import Reduction
 from tonecli.runtime.context import Context
 from tonecli.solvers import sets
 from tonecli.solvers.helpers import solve_plain
-from tonecli.transforms.kuhn_tucker import optimal_replies
-from tonecli.transforms.plain import plain_form, split_boxes
-from tonecli.transforms.reduction import Reduction
 
 RESULT = ControlResult
 # The vertices and rays `(d, *x)` of a piece. As vectors they span a pointed cone.

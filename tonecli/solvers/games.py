@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from tonecli.analysis.pieces import shape
 from tonecli.exact.linear import Vector, fractions
 from tonecli.exact.rows import Rows
+from tonecli.methods.enumeration.solutions import Solutions
 from tonecli.model.errors import Stopped
 from tonecli.model.problem import Game, System
 from tonecli.model.result import Equilibrium, GameResult, Piece, blank, stopped
+from tonecli.reductions.best_responses import best_responses, equilibrium_conditions, zero_sum
+from tonecli.reductions.reduction import Reduction
 from tonecli.runtime.context import Context
-from tonecli.solvers.pieces import shape
 from tonecli.solvers.presolve import is_worth_presolving, wanted_solutions
-from tonecli.solvers.solutions import Solutions
-from tonecli.transforms.best_responses import best_responses, equilibrium_conditions, zero_sum
-from tonecli.transforms.reduction import Reduction
 
 RESULT = GameResult
 _BATCH = 64
@@ -67,8 +67,8 @@ def _chain(game: Game, context: Context) -> tuple[Reduction[System], bool]:
     """And whether its origin is a vertex that stands for no equilibrium."""
     if not is_worth_presolving(game, context):
         return system(game), True
-    from tonecli.solvers.zero_sum import zero_sum_factors
-    from tonecli.transforms.dominance import without_dominated
+    from tonecli.analysis.zero_sum import zero_sum_factors
+    from tonecli.reductions.dominance import without_dominated
 
     as_stated = context.resumes_without_presolve
     smaller = Reduction(game) if as_stated else without_dominated(game, context.poll)

@@ -7,16 +7,16 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar, cast
 
+from tonecli.analysis.infeasibility import is_linearly_feasible
+from tonecli.methods.enumeration.solutions import Solutions
 from tonecli.model.errors import Stopped
 from tonecli.model.points import Points
 from tonecli.model.problem import Program, System
 from tonecli.model.result import ProgramResult, Result, SetResult
+from tonecli.reductions.plain import plain_form
+from tonecli.reductions.reduction import Reduction
 from tonecli.runtime.context import Context
 from tonecli.solvers import sets
-from tonecli.solvers.infeasibility import is_linearly_feasible
-from tonecli.solvers.solutions import Solutions
-from tonecli.transforms.plain import plain_form
-from tonecli.transforms.reduction import Reduction
 
 _P = TypeVar("_P", bound=System)
 _R = TypeVar("_R", SetResult, ProgramResult)
@@ -50,7 +50,7 @@ def solve_set(problem: System, context: Context) -> SetResult:
 
 
 def solve_program(program: Program, context: Context) -> ProgramResult:
-    from tonecli.solvers import conditional
+    from tonecli.methods import lpcc as conditional
     from tonecli.solvers.program_blocks import in_blocks
 
     reduction = cast("Reduction[Program]", plain_form(program))

@@ -8,11 +8,11 @@ from typing import TypeVar
 
 from tonecli.exact.rows import Rows
 from tonecli.interruptible.allocation import require
+from tonecli.methods.enumeration.solutions import Listing, Solutions, extreme_solutions
 from tonecli.model.errors import Stopped
 from tonecli.model.problem import Cone, Problem, Program, System
+from tonecli.reductions.reduction import Reduction
 from tonecli.runtime.context import Context
-from tonecli.solvers.solutions import Listing, Solutions, extreme_solutions
-from tonecli.transforms.reduction import Reduction
 
 _System = TypeVar("_System", bound=System)
 Stream = Callable[[Solutions], object] | None
@@ -26,7 +26,7 @@ def wanted_solutions(
 ) -> Solutions:
     """All of them, or under the option `one` a single one."""
     if context.options.get("one"):
-        from tonecli.solvers.one_solution import one_solution
+        from tonecli.methods.enumeration.one_solution import one_solution
 
         found = one_solution(reduction, context, without_origin=without_origin)
         if stream:
@@ -54,7 +54,7 @@ def is_worth_presolving(problem: Problem, context: Context) -> bool:
 
 def blocks_of(reduction: Reduction[_System], context: Context) -> list[Reduction[_System]]:
     """None, or at least two. The largest comes last, and the checkpoint and the cluster are for it."""
-    from tonecli.transforms.blocks import blocks, independent_groups
+    from tonecli.reductions.blocks import blocks, independent_groups
 
     groups = independent_groups(reduction.problem, context.poll)
     if len(groups) == 1 or context.resumes_without_presolve:
@@ -67,8 +67,8 @@ def with_known_zeros(program: Program, context: Context) -> Program:
     """In a monotone LCP, the factor beside one that any solution has positive is always zero."""
     if not is_worth_presolving(program, context) or context.resumes_without_presolve:
         return program
-    from tonecli.solvers import monotone
-    from tonecli.transforms.lcp_form import lcp_form
+    from tonecli.analysis import monotone
+    from tonecli.reductions.lcp_form import lcp_form
 
     form, conditions = lcp_form(program, context.poll), program.conditions
     if not form or list(map(len, conditions)) != [2] * len(form.problem.rows):
@@ -83,7 +83,7 @@ def with_known_zeros(program: Program, context: Context) -> Program:
 
 def _by_blocks(blocks: Sequence[Reduction[System]], context: Context, stream: Stream) -> Solutions:
     """A vertex is a sum of one from each block, and the rays and lines are those of all blocks."""
-    from tonecli.transforms.blocks import sums
+    from tonecli.reductions.blocks import sums
 
     *others, last = blocks
     is_cone, parts = isinstance(last.problem, Cone), []
@@ -124,9 +124,9 @@ def _within(block: Reduction[System], context: Context, stream: Stream) -> Solut
 
 
 def _if_monotone(reduction: Reduction[System], context: Context, stream: Stream) -> Solutions | None:
-    from tonecli.solvers import monotone
-    from tonecli.solvers.triangular import by_substitution
-    from tonecli.transforms.lcp_form import lcp_form, through_point
+    from tonecli.analysis import monotone
+    from tonecli.analysis.triangular import by_substitution
+    from tonecli.reductions.lcp_form import lcp_form, through_point
 
     poll, is_cone = context.poll, isinstance(reduction.problem, Cone)
     form = lcp_form(reduction.problem, poll)

@@ -7,19 +7,19 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from tonecli.analysis.infeasibility import is_linearly_feasible
 from tonecli.exact.linear import Vector, coprime, fractions, primitive
 from tonecli.exact.rows import Rows, RowSet
+from tonecli.methods.optima import optimal, proved_optimal
 from tonecli.model.errors import Stopped
 from tonecli.model.points import Multipliers
 from tonecli.model.problem import Program
 from tonecli.model.result import ProgramResult, Witness, blank, stopped
+from tonecli.reductions.blocks import added, blocks, independent_groups, owner, sums
+from tonecli.reductions.reduction import Reduction
 from tonecli.runtime.context import Context, Standing
 from tonecli.runtime.limits import Limits
-from tonecli.solvers.infeasibility import is_linearly_feasible
-from tonecli.solvers.optima import optimal, proved_optimal
 from tonecli.solvers.presolve import is_worth_presolving
-from tonecli.transforms.blocks import added, blocks, independent_groups, owner, sums
-from tonecli.transforms.reduction import Reduction
 
 Solve = Callable[[Program, Context], ProgramResult]
 

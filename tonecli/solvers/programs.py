@@ -5,23 +5,25 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from tonecli.engines.linear import Optimum, Region
+from tonecli.analysis import rounding
 from tonecli.exact.linear import fractions
+from tonecli.linear import Optimum, Region
+from tonecli.methods import convex
+from tonecli.methods.boundedness import find_witness
+from tonecli.methods.enumeration.solutions import in_order
+from tonecli.methods.optima import best_of, solutions_up_to_limit
 from tonecli.model.errors import Stopped, UsageError
 from tonecli.model.forms import Affine
 from tonecli.model.problem import Program, System
 from tonecli.model.result import ProgramResult, ValuedPoint, blank, stopped
+from tonecli.reductions.kuhn_tucker import kuhn_tucker
+from tonecli.reductions.plain import plain_form
+from tonecli.reductions.reduction import Reduction, without_objective
 from tonecli.runtime.context import Context
-from tonecli.solvers import convex, helpers, rounding
-from tonecli.solvers.boundedness import find_witness
+from tonecli.solvers import helpers
 from tonecli.solvers.multipliers import with_multipliers
-from tonecli.solvers.optima import best_of, solutions_up_to_limit
 from tonecli.solvers.presolve import with_known_zeros
 from tonecli.solvers.program_blocks import in_blocks
-from tonecli.solvers.solutions import in_order
-from tonecli.transforms.kuhn_tucker import kuhn_tucker
-from tonecli.transforms.plain import plain_form
-from tonecli.transforms.reduction import Reduction, without_objective
 
 RESULT = ProgramResult
 
@@ -68,7 +70,7 @@ def _solve(program: Program, context: Context) -> ProgramResult:
 
 
 def _with_conditions(program: Program, context: Context) -> ProgramResult:
-    from tonecli.solvers import conditional
+    from tonecli.methods import lpcc as conditional
 
     return conditional.solve(with_known_zeros(program, context), context)
 
@@ -96,7 +98,7 @@ def _without_conditions(program: Program, context: Context, *, is_convex: bool =
         return _by_stationary_points(program, result, context)
     if is_convex or result.witness:
         return result
-    from tonecli.solvers import nonconvex
+    from tonecli.methods import nonconvex
 
     return nonconvex.solve(program, region, context)
 

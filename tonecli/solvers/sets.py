@@ -5,21 +5,21 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 
+from tonecli.analysis.pieces import shape
+from tonecli.methods.enumeration.solutions import Solutions, in_order
 from tonecli.model.errors import Stopped
 from tonecli.model.points import Points
 from tonecli.model.problem import Cone, System
 from tonecli.model.result import Piece, SetResult, blank, stopped
+from tonecli.reductions.reduction import Reduction
 from tonecli.runtime.context import Context
-from tonecli.solvers.pieces import shape
 from tonecli.solvers.presolve import wanted_solutions
-from tonecli.solvers.solutions import Solutions, in_order
-from tonecli.transforms.reduction import Reduction
 
 RESULT = SetResult
 
 
 def system(problem: System) -> Reduction[System]:
-    from tonecli.transforms.plain import plain_form
+    from tonecli.reductions.plain import plain_form
 
     return plain_form(problem)
 
@@ -35,7 +35,7 @@ def solve(problem: System, context: Context) -> SetResult:
     stream = (lambda batch: on_answers(_listed(problem, batch))) if on_answers else None
     result = described(problem, wanted_solutions(Reduction(problem), context, stream), context)
     if result.status == "infeasible":
-        from tonecli.solvers.infeasibility import is_linearly_feasible
+        from tonecli.analysis.infeasibility import is_linearly_feasible
 
         with suppress(Stopped):
             return replace(result, linear_feasible=is_linearly_feasible(problem, context))
@@ -66,7 +66,7 @@ def described(problem: System, found: Solutions, context: Context) -> SetResult:
 
 
 def _with_edges(problem: System, result: SetResult, context: Context) -> SetResult:
-    from tonecli.solvers.edges import edges
+    from tonecli.analysis.edges import edges
 
     if result.reason:
         return result

@@ -8,8 +8,8 @@ from fractions import Fraction
 from itertools import chain
 from operator import mul
 
-from tonecli.engines.linear import Infeasible, Region, Unbounded
 from tonecli.exact.linear import Vector, primitive
+from tonecli.linear import Infeasible, Region, Unbounded
 from tonecli.model.forms import Affine, affine
 from tonecli.model.problem import Constraint, Polyhedron
 from tonecli.verify.algebra import Form, value

@@ -1,0 +1,125 @@
+"""Whatever is proposed, a floor is below every point, and no point under the ceiling is confined away."""
+
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+import pytest
+
+from support.active_sets import BOX, box_points, evaluate, objective_at
+from support.nonconvex import degenerate
+from tonecli.analysis import intervals
+from tonecli.analysis.ranges import ranges
+from tonecli.linear import Region
+from tonecli.methods.branch_and_bound.nonconvex import certificate, envelopes
+from tonecli.methods.branch_and_bound.nonconvex.frame import Frame
+from tonecli.methods.branch_and_bound.nonconvex.lifted import LiftedProgram
+from tonecli.methods.branch_and_bound.nonconvex.node import POSITIVE, Node
+from tonecli.methods.branch_and_bound.nonconvex.scaled import Scaled
+from tonecli.methods.branch_and_bound.nonconvex.splitting import Estimate, Splitting
+from tonecli.methods.branch_and_bound.nonconvex.stationary import Exact, fraction
+from tonecli.model.problem import Objective
+
+NOISES = (0, 1e-12, 1e-6, 1e-2, 10)
+
+
+def poll():
+    pass
+
+
+@cache
+def cases(shape):
+    """Programs that minimize, each with its cube and with the stationary points of all its faces."""
+    found = []
+    for seed in range(10):
+        stated = degenerate(seed, shape, most=3)
+        program = stated.with_objective(Objective.of(stated.cost))
+        if points := box_points(program, BOX):
+            model = Scaled(Exact(program), ranges(program, Region(program, poll), poll), poll)
+            found.append((program, model, sorted((objective_at(program.objective, x), x) for x in points)))
+    assert len(found) > 5
+    return found
+
+
+def spoiled(array, noise, random):
+    return array * (1 + noise * random.normal(size=array.shape)) + noise * random.normal(size=array.shape)
+
+
+def assert_holds(node, program, x):
+    for (low, high), value, least, most in zip(node.model.ranges, x, node.low, node.high, strict=True):
+        assert Fraction(least) <= (2 * value - low - high) / (high - low) <= Fraction(most)
+    walls = [v for j, v in enumerate(x) if j not in program.free]
+    walls += [evaluate(c.form, x) for c in program.inequalities]
+    assert all(wall > 0 for wall, state in zip(walls, node.states, strict=True) if state == POSITIVE)
+    limits = zip(walls, node.most_of_walls(), node.model.wall_units, strict=True)
+    assert all(wall <= Fraction(most) * fraction(unit) for wall, most, unit in limits)
+
+
+@pytest.mark.parametrize("shape", ["box", "rows", "simplex"])
+def test_a_spoiled_certificate_proves_nothing_false(shape):
+    random, tight, narrowed = np.random.default_rng(0), 0, 0
+    for program, model, points in cases(shape):
+        least = points[0][0]
+        frame = Frame(Node.whole(model, least - 1))
+        splitting = Splitting(Estimate.blank(frame))
+        products, *_ = [splitting.improve(poll) for _ in range(4)][-1].multipliers
+        triangles = np.column_stack([np.arange(4), random.integers(frame.size, size=(4, 3))])
+        for noise in NOISES:
+            multipliers = certificate.Multipliers(
+                spoiled(products, noise, random), triangles, spoiled(np.zeros(4), noise, random)
+            )
+            whole = certificate.completed(frame, multipliers)
+            broken = whole._replace(
+                squares=spoiled(whole.squares, noise, random), factors=spoiled(whole.factors, noise, random)
+            )
+            for proof in (certificate.Proof(frame, whole), certificate.Proof(frame, broken)):
+                assert model.exact(proof.floor) <= least
+                tight += not noise and model.above(least) - proof.floor < 1e-3
+                node = Node.whole(model, least - 1)
+                proof.confine(node, model.above(least))
+                narrowed += not noise and np.any(node.high - node.low < 0.2)
+                for x in (x for value, x in points if value == least):
+                    assert_holds(node, program, x)
+    assert min(tight, narrowed) > len(cases(shape))
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf, 1e308])
+def test_a_certificate_that_overflows_proves_nothing(value):
+    _, model, points = cases("box")[0]
+    frame = Frame(Node.whole(model, points[0][0]))
+    blank = certificate.completed(frame, Estimate.blank(frame).multipliers)
+    with np.errstate(all="ignore"):
+        assert certificate.Proof(frame, blank._replace(squares=blank.squares + value)).floor == -np.inf
+
+
+@pytest.mark.parametrize("shape", ["rows", "few quadratic"])
+def test_spoiled_weights_of_the_linear_bound_prove_nothing_false(shape, monkeypatch):
+    random, proposed, narrowed = np.random.default_rng(0), LiftedProgram.proposed, 0
+    for program, model, points in cases(shape):
+        least = points[0][0]
+        for noise in NOISES:
+
+            def proposal(*arguments, noise=noise):
+                weights, values, basic, ray = proposed(*arguments)
+                return spoiled(weights, noise, random), values, basic, spoiled(ray, noise, random)
+
+            monkeypatch.setattr(LiftedProgram, "proposed", proposal)
+            node = Node.whole(model, least - 1)
+            bound = envelopes.Envelopes(LiftedProgram(node))
+            assert model.exact(bound.improve(node, np.inf, poll).floor) <= least
+            ceiling = points[len(points) // 4][0]
+            with np.errstate(all="ignore"):
+                bound.confine(node, model.above(ceiling))
+            narrowed += not noise and np.any(node.high - node.low < 1)
+            for x in (x for value, x in points if value <= ceiling):
+                assert_holds(node, program, x)
+    assert narrowed > 1
+
+
+@pytest.mark.parametrize("shape", ["free box", "simplex", "held by the cost"])
+def test_the_ranges_hold_every_optimum_and_the_first_floor_is_below_it(shape):
+    for program, model, points in cases(shape):
+        least = points[0][0]
+        assert intervals.first_floor(program.cost, Region(program, poll), model.ranges, poll) <= least
+        for x in (x for value, x in points if value == least):
+            assert all(low <= value <= high for value, (low, high) in zip(x, model.ranges, strict=True))

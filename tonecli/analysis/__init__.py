@@ -1,0 +1,1 @@
+"""What is read off a problem before it is solved, and off an outcome afterwards."""

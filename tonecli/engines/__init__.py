@@ -1,1 +1,0 @@
-"""From a cone to its complementary extremal rays."""

@@ -1,0 +1,109 @@
+"""A dense tableau of doubles, for the homotopy."""
+
+from __future__ import annotations
+
+from itertools import chain
+
+import numpy as np
+
+from tonecli.interruptible.allocation import require
+from tonecli.interruptible.lapack import linalg, product
+from tonecli.linear.homotopy import Column
+from tonecli.linear.pairs import BASIC, Basis, Pairs, Poll
+from tonecli.linear.scaling import Scaled
+
+# Updates are collected, since one product of matrices is far quicker than as many of vectors.
+_BATCH = 48
+# Beside the largest of its column: an entry that is taken for zero, and a residual that needs a new inverse.
+_NOISE, _DRIFT = 1e-12, 1e-10
+
+
+def coordinates(pairs: Pairs, scaled: Scaled) -> tuple[tuple[np.ndarray, np.ndarray], np.ndarray]:
+    """The row and the column of each entry of M, and its value."""
+    rows = np.repeat(np.arange(len(pairs.rows)), list(map(len, pairs.rows)))
+    columns = np.fromiter(chain.from_iterable(pairs.rows), int)
+    return (rows, columns), np.fromiter(chain.from_iterable(scaled.entries), float)
+
+
+class FloatTableau:
+    """Row k of `_columns` is column k, less the collected updates."""
+
+    def __init__(self, pairs: Pairs, scaled: Scaled, basis: Basis, poll: Poll) -> None:
+        size = len(basis)
+        self._poll = poll
+        self._where, self._entries = coordinates(pairs, scaled)
+        self._basic = np.array(basis) == BASIC
+        self._left, self._right = np.zeros((_BATCH, size)), np.zeros((_BATCH, size))
+        self._invert()
+
+    def _invert(self) -> None:
+        basic, size = np.flatnonzero(self._basic), len(self._basic)
+        self._columns = columns = np.zeros((size, size))
+        require(columns.itemsize * size * (size + len(basic)))
+        columns.T[self._where] = self._entries
+        self._count = self._age = 0
+        inverse = linalg(np.linalg.inv, columns[np.ix_(basic, basic)], poll=self._poll)
+        across = columns[basic]
+        across[:, basic] = np.eye(len(basic))
+        across = product(inverse, across, self._poll)
+        for k in np.array_split(np.flatnonzero(~self._basic), 8):
+            self._poll()
+            weights = columns[np.ix_(k, basic)]
+            columns[np.ix_(k, basic)] = 0
+            columns[k] -= weights @ across
+        columns[basic] = across
+
+    def column(self, k: int) -> Column:
+        """One step of refinement tells the entries from the noise, which does not survive it."""
+        self._poll()
+        rough = self._column(k)
+        error = self._error(k, rough)
+        if self._age >= _BATCH and np.abs(error).max() > _DRIFT * np.abs(rough).max():
+            self._invert()
+            return self.column(k)
+        levers, count = np.where(self._basic, error, 0), self._count
+        column = rough + (error - levers)
+        column -= levers @ self._columns + self._right[:count] @ levers @ self._left[:count]
+        sizes = np.abs(column)
+        kept = np.flatnonzero((sizes > _NOISE * sizes.max()) & (sizes > 8 * np.abs(column - rough)))
+        return dict(zip(kept.tolist(), column[kept].tolist(), strict=True))
+
+    def exchange(self, pairs: tuple[int, ...]) -> None:
+        for i, k in zip(pairs, reversed(pairs), strict=True):
+            self._pivot(i, k)
+        there, back = list(pairs), list(reversed(pairs))
+        self._columns[there] = self._columns[back]
+        for matrix in self._columns, self._left, self._right:
+            matrix[:, there] = matrix[:, back]
+        self._basic[there] ^= True
+        self._age += 1
+
+    def _error(self, k: int, column: np.ndarray) -> np.ndarray:
+        """Mz - F for the move that the column stands for."""
+        z, forms = np.where(self._basic, column, 0), np.where(self._basic, 0, column)
+        (forms if self._basic[k] else z)[k] = 1
+        return np.asarray(np.bincount(self._where[0], self._entries * z[self._where[1]], len(z)) - forms)
+
+    def _column(self, k: int) -> np.ndarray:
+        return np.asarray(self._columns[k] + self._right[: self._count, k] @ self._left[: self._count])
+
+    def _pivot(self, i: int, k: int) -> None:
+        """Solve the value of row i for the lever of column k."""
+        self._poll()
+        count, column = self._count, self._column(k)
+        row = self._columns[:, i] + self._left[:count, i] @ self._right[:count]
+        row[k] = -1
+        row /= -column[i]
+        column[i] = 1
+        self._columns[k] = self._columns[:, i] = self._left[:, i] = self._right[:, k] = 0
+        self._left[count], self._right[count] = column, row
+        self._count += 1
+        if self._count == _BATCH:
+            self._settle()
+
+    def _settle(self) -> None:
+        count, self._count = self._count, 0
+        for start in range(0, len(self._columns), 256):
+            self._columns[start : start + 256] += (
+                self._right[:count, start : start + 256].T @ self._left[:count]
+            )

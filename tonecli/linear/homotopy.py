@@ -1,0 +1,171 @@
+"""Principal pivots from any basis to a solution, in exact numbers or in floating point.
+
+The constants are moved so that the basis solves the problem, and are then moved back. Whenever a
+value is about to leave its range, one pair or two change places. On a linear program this is Dantzig's
+self-dual simplex method, and from the first basis of an LCP it is Lemke's. The move is random, so
+ties do not last and the matrices that are built to be slow are not.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from random import Random
+from typing import Any, Protocol
+
+from tonecli.exact.linear import cleared
+from tonecli.linear.pairs import BASIC, LOWER, UPPER, ZERO, Basis, Place, Proposal
+
+Number = Any
+Column = Mapping[int, Number]
+
+_BEYOND_DOUBT = 10**7
+
+
+class Tableau(Protocol):
+    """The value of a pair is its unknown if that is basic, and else its form. The other is its lever."""
+
+    def column(self, k: int) -> Column:
+        """The nonzero rates at which the values move with the lever of pair k."""
+
+    def exchange(self, pairs: tuple[int, ...]) -> None:
+        """In these pairs, value and lever change roles."""
+
+
+class Homotopy:
+    """A value may pass the end of its range by `tolerance`, which is 0 in exact numbers."""
+
+    def __init__(
+        self,
+        tableau: Tableau,
+        basis: Basis,
+        values: list[Number],
+        bounds: Sequence[list[Number]],
+        tolerance: float = 0,
+    ) -> None:
+        self.basis = list(basis)
+        self._tableau = tableau
+        self._values = values
+        self._lower, self._upper = bounds
+        self._tolerance = tolerance
+        self._ranges = [self._range(i) for i in range(len(basis))]
+        # How far each value moves in a unit of time.
+        self._rates: dict[int, Number] = {}
+
+    def solve(self, margin: Number, pivots: int, seed: int) -> Proposal:
+        """Start each value about `margin` inside its range, and stop after so many pivots at the latest."""
+        self._move_inside(margin, Random(seed).randrange)
+        time, rates, hopeless = 1, self._rates, False
+        for _ in range(pivots):
+            r, step = self._first_to_leave(rates, 1, time)
+            self._move(rates, step)
+            if r is None:
+                break
+            time -= step
+            column, sign = self._tableau.column(r), 1 if rates[r] < 0 else -1
+            if not self._pivot(r, column, sign):
+                if not self._tolerance:
+                    return Proposal(self.basis, hopeless=True, ray=self._ray(r, column, sign))
+                # Rounding may be to blame, so the other values still get where they are going.
+                hopeless = True
+                if abs(rates.pop(r)) * time > self._tolerance * _BEYOND_DOUBT:
+                    break
+        rates.clear()
+        return Proposal(self.basis, hopeless)
+
+    def reach_vertex(self, loose: Iterable[int]) -> Basis:
+        """At a solution, bring into the basis those of these free unknowns that do not span lines."""
+        for r in loose:
+            if self.basis[r] == ZERO and not self._pivot(r, column := self._tableau.column(r), 1):
+                self._pivot(r, column, -1)
+        return self.basis
+
+    def _ray(self, r: int, column: Column, sign: int) -> list[int]:
+        moves = [column.get(i, 0) if place == BASIC else int(i == r) for i, place in enumerate(self.basis)]
+        return [sign * int(move) for move in cleared(moves)[1]]
+
+    def _range(self, i: int) -> tuple[Number, Number]:
+        place = self.basis[i]
+        if place == BASIC:
+            return self._lower[i], self._upper[i]
+        if place == ZERO:
+            return 0, 0
+        return (
+            (None, None) if self._lower[i] == self._upper[i] else (0, None) if place == LOWER else (None, 0)
+        )
+
+    def _lever(self, i: int) -> Number:
+        place = self.basis[i]
+        return self._lower[i] if place == LOWER else self._upper[i] if place == UPPER else 0
+
+    def _move_inside(self, margin: Number, random: Callable[[int, int], int]) -> None:
+        for i, (value, (low, high)) in enumerate(zip(self._values, self._ranges, strict=True)):
+            room = margin if low is None or high is None else min(margin, high - low)
+            room = room and room * random(1 << 14, 1 << 15) / (1 << 16)
+            start = value if low is None else max(value, low + room)
+            start = start if high is None else min(start, high - room)
+            if start != value:
+                self._values[i], self._rates[i] = start, value - start
+
+    def _first_to_leave(self, rates: Column, sign: int, longest: Number) -> tuple[int | None, Number]:
+        """Of the values that leave first, within the tolerance, the fastest (Harris 1973); and its step."""
+        ranges, values, tolerance = self._ranges, self._values, self._tolerance
+        steps, limit = [], longest
+        for i, rate in rates.items():
+            if rate and (end := ranges[i][(rate > 0) == (sign > 0)]) is not None:
+                step = (end - values[i]) / rate * sign
+                if limit is None or step < limit:
+                    steps.append((abs(rate), i, step))
+                    latest = max(step + tolerance / abs(rate), 0) if tolerance else step
+                    limit = latest if limit is None else min(limit, latest)
+        if limit == longest:
+            return None, longest
+        _, first, step = max(candidate for candidate in steps if candidate[2] <= limit)
+        return first, max(step, 0)
+
+    def _move(self, rates: Column, step: Number) -> None:
+        if step:
+            for i, rate in rates.items():
+                self._values[i] += rate * step
+
+    def _pivot(self, r: int, column: Column, sign: int) -> bool:
+        """Hold the value of r at the end of its range, by its lever. False if nothing can."""
+        rates = self._rates
+        if column.get(r, 0) > 0:
+            self._exchange({r: (self._lever(r), -rates.get(r, 0) / column[r], column, sign)})
+            return True
+        # The lever does not move its own value, so it goes on until another must leave, whose lever does.
+        low, high = self._lower[r], self._upper[r]
+        across = None if self.basis[r] == BASIC or None in (low, high) else high - low
+        s, step = self._first_to_leave({i: rate for i, rate in column.items() if i != r}, sign, across)
+        if s is None and across is not None:
+            self._move(column, sign * across)
+            self._put(r, UPPER if sign > 0 else LOWER)
+            return True
+        if s is None or not (other := self._tableau.column(s)).get(r):
+            return False
+        self._move(column, sign * step)
+        second = -rates.get(r, 0) / other[r]
+        first = -(rates.get(s, 0) + other.get(s, 0) * second) / column[s]
+        self._exchange(
+            {
+                r: (self._lever(r) + sign * step, first, column, sign),
+                s: (self._lever(s), second, other, -sign if column[s] > 0 else sign),
+            }
+        )
+        return True
+
+    def _exchange(self, levers: dict[int, tuple[Number, Number, Column, int]]) -> None:
+        """For each lever: its size, rate and column, and 1 if its value is at the lower end."""
+        rates = self._rates
+        for _, rate, column, _ in levers.values():
+            if rate:
+                for i, entry in column.items():
+                    rates[i] = rates.get(i, 0) + rate * entry
+        for i, (value, rate, _, sign) in levers.items():
+            self._values[i], rates[i] = value, rate
+            self._put(i, BASIC if self.basis[i] != BASIC else LOWER if sign > 0 else UPPER)
+        self._tableau.exchange(tuple(levers))
+
+    def _put(self, i: int, place: Place) -> None:
+        self.basis[i] = place
+        self._ranges[i] = self._range(i)

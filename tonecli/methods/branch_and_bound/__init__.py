@@ -1,0 +1,1 @@
+"""Branch and bound, for a program with conditions or a nonconvex objective."""

@@ -1,0 +1,161 @@
+"""A part of the search: the optima in a box at which some walls are zero and some positive."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tonecli.methods.branch_and_bound.nonconvex.scaled import (
+    TINY,
+    Flags,
+    Floats,
+    Scaled,
+    require_doubles,
+    rounding,
+)
+from tonecli.methods.branch_and_bound.nonconvex.stationary import Exact
+
+States = NDArray[np.uint8]
+ZERO, POSITIVE, OPEN = b"0+."
+# The ends of a box are multiples of this, so that its middle and its width are exact.
+GRID = 2.0**-44
+_LEAST_WIDTH = 2.0**-16
+_SWEEPS = 4
+
+
+class Empty(Exception):
+    """A node holds no optimum."""
+
+
+@dataclass
+class Node:
+    """`floor` is a proved limit on the cost in the node, and `share` its part of the whole search."""
+
+    model: Scaled
+    states: States
+    low: Floats
+    high: Floats
+    floor: Fraction
+    share: float = 1.0
+    # How often the cube has been fitted to the box.
+    zooms: int = 0
+    # Limits on the walls' values that are proved, but not saved.
+    most: Floats | float = np.inf
+
+    @classmethod
+    def whole(cls, model: Scaled, floor: Fraction) -> Node:
+        high = np.ones(model.width)
+        return cls(model, np.full(len(model.walls), OPEN, np.uint8), -high, high, floor)
+
+    def zoomed(self, exact: Exact, poll: Callable[[], None]) -> Node:
+        """The same node in a cube that fits its box, where doubles resolve more."""
+        low = np.minimum(self.low, 1 - _LEAST_WIDTH)
+        ends = zip(self.model.ranges, low, np.maximum(self.high, low + _LEAST_WIDTH), strict=True)
+        ranges = (
+            ((a + b + (b - a) * Fraction(s)) / 2, (a + b + (b - a) * Fraction(t)) / 2)
+            for (a, b), s, t in ends
+        )
+        high = np.ones(self.model.width)
+        return replace(
+            self,
+            model=Scaled(exact, tuple(ranges), poll),
+            low=-high,
+            high=high,
+            zooms=self.zooms + 1,
+            most=np.inf,
+        )
+
+    def part(self, count: int) -> Node:
+        """A copy, to become one of so many parts."""
+        states, low, high = self.states.copy(), self.low.copy(), self.high.copy()
+        return replace(self, states=states, low=low, high=high, share=self.share / count)
+
+    def mark(self, walls: Flags | list[bool] | list[int], state: int) -> None:
+        known = self.states[walls]
+        if np.any((known != OPEN) & (known != state)):
+            raise Empty
+        self.states[walls] = state
+
+    def narrow(self, low: Floats, high: Floats) -> None:
+        """Takes in limits that may each be off by a few roundings, or not be numbers."""
+        self.low = np.fmax(self.low, (np.floor(np.clip(low, -2, 2) / GRID) - 1) * GRID)
+        self.high = np.fmin(self.high, (np.ceil(np.clip(high, -2, 2) / GRID) + 1) * GRID)
+
+    def learn_walls(self, low: Floats, high: Floats) -> None:
+        """Takes in proved limits on the walls' values."""
+        if np.any(high < 0):
+            raise Empty
+        self.mark(low > 0, POSITIVE)
+        self.most = np.fmin(self.most, high)
+
+    def most_of_walls(self) -> Floats:
+        """Exactly where the box shows it for a facet, as a tie may be at the facet opposite."""
+        model = self.model
+        far = np.where(model.side < 0, 1 + self.high[model.variable], 1 - self.low[model.variable])
+        most = np.fmin(self.most, np.where(model.side != 0, far, self.ranges(model.walls)[1]))
+        return np.where(self.states == ZERO, 0, most)
+
+    def learn_slopes(self, low: Floats, high: Floats) -> None:
+        """Takes in proved limits on the gradient. A variable that is apart moves downhill to its end."""
+        self.high[self.model.is_apart & (low > 0)] = -1
+        self.low[self.model.is_apart & (high < 0)] = 1
+
+    def settle(self) -> None:
+        """Draws the consequences that intervals show."""
+        model = self.model
+        for _ in range(_SWEEPS):
+            width = self.high - self.low
+            self._match_facets()
+            general = model.side == 0
+            # The stacked rows and their absolute values, or the absolute values of the cost or the walls.
+            stacked = (int(general.sum()) + 2 * len(model.equations)) * (1 + model.width)
+            require_doubles(max(2 * stacked, model.cost.size, model.walls.size))
+            tight = np.vstack([model.walls[general & (self.states == ZERO)], model.equations])
+            self._propagate(np.vstack([model.walls[general], model.equations, -tight]))
+            self.learn_slopes(*self.ranges(model.cost[1:]))
+            self._match_facets()
+            self.learn_walls(*self.ranges(model.walls))
+            if np.all(self.high - self.low >= 0.9 * width):
+                break
+
+    def ranges(self, rows: Floats) -> tuple[Floats, Floats]:
+        middle = rows[:, 0] + rows[:, 1:] @ ((self.low + self.high) / 2)
+        radius = np.abs(rows[:, 1:]) @ ((self.high - self.low) / 2) + rounding(rows)
+        return middle - radius, middle + radius
+
+    def level(self) -> Flags:
+        """The variables that are apart and between their ends, so that their derivatives are zero."""
+        is_level: Flags = self.model.is_apart & self._is_off(-1) & self._is_off(1)
+        return is_level
+
+    def _is_off(self, side: int) -> Flags:
+        is_off: Flags = self.low > -1 if side < 0 else self.high < 1
+        is_off[self.model.variable[(self.model.side == side) & (self.states == POSITIVE)]] = True
+        return is_off
+
+    def _match_facets(self) -> None:
+        model = self.model
+        at_low, at_high = (model.is_binary & self._is_off(side) for side in (1, -1))
+        for side, is_at in ((-1, at_low), (1, at_high)):
+            is_at[model.variable[(model.side == side) & (self.states == ZERO)]] = True
+        self.high[at_low], self.low[at_high] = -1, 1
+        if np.any(self.low > self.high):
+            raise Empty
+        for side, far_end in ((-1, self.high), (1, self.low)):
+            self.mark((model.side == side) & (far_end[model.variable] == side), ZERO)
+            self.mark((model.side == side) & self._is_off(side)[model.variable], POSITIVE)
+
+    def _propagate(self, rows: Floats) -> None:
+        """No variable can use up more than the most that a nonnegative row has."""
+        most = self.ranges(rows)[1]
+        if np.any(most < 0):
+            raise Empty
+        slopes = rows[:, 1:]
+        reach = most[:, None] / np.maximum(np.abs(slopes), TINY)
+        below = np.where(slopes > TINY, reach, 4).min(axis=0, initial=4)
+        above = np.where(slopes < -TINY, reach, 4).min(axis=0, initial=4)
+        self.narrow(self.high - below, self.low + above)

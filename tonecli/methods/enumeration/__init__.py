@@ -1,0 +1,1 @@
+"""Enumeration of all extreme solutions of a system."""

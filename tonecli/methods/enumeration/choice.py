@@ -1,0 +1,112 @@
+"""Chooses an engine for a cone, by its shape and by counted work, and runs it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from tonecli import kernel
+from tonecli.model.canonical import CanonicalCone
+from tonecli.model.errors import UsageError
+from tonecli.model.options import is_long_run
+from tonecli.runtime.context import Context
+
+if TYPE_CHECKING:
+    from tonecli.methods.enumeration.compiled import Compiled
+    from tonecli.model.trace import Stage
+    from tonecli.runtime.search import Search, Sink
+
+# The machine operations that each engine is tried for. Branching must see enough faces to be judged.
+_STAGE_PROBE, _BRANCH_PROBE = 3e6, 1e7
+# Past this many coordinates the paper engine may be slow enough to mention.
+_LARGE = 24
+
+
+def find_rays(cone: CanonicalCone, context: Context, sink: Sink) -> tuple[Stage, ...]:
+    """Gives the cone's rays to `sink`, or raises Stopped. Returns the stages if a trace is asked for."""
+    with context.timing():
+        if why := _why_paper(cone, context):
+            from tonecli.methods.enumeration.reference import run_paper
+
+            context.record.engine, context.record.why = "paper", why
+            return run_paper(cone, context, sink)
+        _run_compiled(cone, context, sink)
+        return ()
+
+
+def is_resumed(cone: CanonicalCone, context: Context) -> bool:
+    """Whether the run's checkpoint holds a search of this cone."""
+    from tonecli.methods.enumeration.compiled import Stages
+    from tonecli.runtime.checkpoint import read_header
+
+    path = context.options.get("checkpoint")
+    return bool(path and read_header(path).get("problem") == Stages(cone).fingerprint())
+
+
+def _why_paper(cone: CanonicalCone, context: Context) -> str | None:
+    options = context.options
+    if options.get("engine") == "paper":
+        return "it was asked for"
+    if options.get("trace"):
+        return "a table or trace comes from it"
+    if options.get("degeneracy") == "final":
+        return "it can defer the Degeneracy Test"
+    if kernel.native:
+        return None
+    advice = "install tone again where there is a C++ compiler"
+    if options.get("engine", "auto") != "auto" or is_long_run(options):
+        raise UsageError(f"this needs the compiled kernel, and there is {kernel.absence}", advice)
+    if len(cone.columns) + len(cone.rows) > _LARGE or kernel.is_refused:
+        context.notes.add(f"there is {kernel.absence}, so this runs on the slow paper engine; {advice}")
+    return "there is no compiled kernel"
+
+
+def _run_compiled(cone: CanonicalCone, context: Context, sink: Sink) -> None:
+    from tonecli.methods.enumeration.compiled import Branching, Stages
+    from tonecli.runtime.search import Search
+
+    record, asked = context.record, context.options.get("engine", "auto")
+    record.engine, record.why = "stage" if asked == "auto" else asked, "it was asked for"
+    stages = Stages(cone, keep_order=context.options.get("order") == "given")
+    # In any other run it has had its turn, on the rows as they were given.
+    stages.tries_quickhull = is_long_run(context.options)
+    search = Search(stages, context, sink)
+    if asked == "auto":
+        record.why = "the run ended in its probe"
+        record.engine, record.why = _choose(stages, search)
+    if record.engine == "stage" and search.is_resumed and search.open_faces:
+        # The last run ended inside this face. With smaller ones, even very short runs get on.
+        search.split_next(stages.split)
+    search.finish(stages if record.engine == "stage" else Branching(cone, stages.keep_order))
+
+
+def _choose(stages: Compiled, search: Search) -> tuple[str, str]:
+    from tonecli.methods.enumeration.compiled import Branching, Stages
+
+    cone = stages.cone
+    if not search.open_faces:
+        return "stage", "the checkpoint holds the whole answer"
+    if cone.objective is not None:
+        return "branch", "it can cut by the objective's bound"
+    if not cone.conditions:
+        return "stage", "there is no condition to branch on"
+    search.attempt(Stages(cone, stages.keep_order, _STAGE_PROBE))
+    if not search.open_faces:
+        return "stage", "it finished within its probe"
+    if 4 * len(cone.conditions) < len(cone.columns):
+        return "stage", "there are few conditions for so many variables"
+    # On a wrong choice the stages swell beyond all measure, while branching falls back on them.
+    if cone.t is not None and not _has_sparse_equations(cone):
+        return "branch", "there are many conditions, and constants to cut faces with"
+    outcome = search.attempt(Branching(cone, stages.keep_order, _BRANCH_PROBE))
+    if not search.open_faces:
+        return "branch", "it finished within its probe"
+    if not outcome.nodes:
+        return "stage", "in a probe, branching left large faces"
+    why = f"in a probe, {outcome.exact_nodes} of {outcome.nodes} faces needed exact pivots"
+    return "branch" if 12 * outcome.exact_nodes < outcome.nodes else "stage", why
+
+
+def _has_sparse_equations(cone: CanonicalCone) -> bool:
+    """Such cones are very degenerate, and their stages stay small."""
+    sparse = (row.is_equation and 3 * row.coefficients.count(0) >= 2 * len(cone.columns) for row in cone.rows)
+    return 2 * sum(sparse) > len(cone.rows)

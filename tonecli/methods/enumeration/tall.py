@@ -1,0 +1,112 @@
+"""The kernel's engines for many rows in few columns. They take rows as they are, with no canonical form."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import cast
+
+from tonecli import kernel
+from tonecli.exact.linear import Vector
+from tonecli.exact.rows import Rows
+from tonecli.model.options import is_long_run
+from tonecli.runtime.context import Context
+from tonecli.runtime.engine import Control, Engine, Task, TaskResult
+from tonecli.runtime.search import Search, Sink
+
+# Beyond this, only a degenerate cone has few enough rays to list, and the search for pairs is made for it.
+_MOST_COLUMNS = 24
+
+
+def suits_quickhull(rows: int, columns: int, context: Context) -> bool:
+    """For a cone without conditions. A checkpoint or a cluster reaches Quickhull through the stages."""
+    options = context.options
+    return bool(
+        kernel.native
+        and columns <= _MOST_COLUMNS
+        and rows >= 2 * columns
+        and options.get("engine", "auto") in ("auto", "stage")
+        and options.get("order") != "given"
+        and not (options.get("trace") or options.get("degeneracy") == "final" or is_long_run(options))
+    )
+
+
+def clarkson_cost(rows: Sequence[Vector]) -> float:
+    """Roughly its microseconds for each row. It pivots exactly, on a square matrix of minors."""
+    width = len(rows[0])
+    bits = max(abs(entry).bit_length() for row in rows[:: len(rows) // 64 + 1] for entry in row)
+    return width**3 * (64 + width * bits) / 512 if kernel.native else math.inf
+
+
+@dataclass
+class _Whole(Engine):
+    """It has one face, which is neither split nor saved. Tests add `noise` to its floating point."""
+
+    rows: Rows
+    noise: float
+
+    name, whole, is_threaded = "stage", ("", 1.0), True
+
+    def run(self, context: Context, sink: Sink) -> bool:
+        """Whether it came to the end."""
+        with context.timing():
+            return not Search(self, context.unsaved(), sink).attempt(self, context.limits.jobs).faces
+
+    def work(self, task: Task, control: Control) -> TaskResult:
+        try:
+            return TaskResult([] if self._finish(task, control) else task.faces)
+        except MemoryError:
+            return TaskResult(task.faces, is_out_of_memory=True)
+
+    def _finish(self, task: Task, control: Control) -> bool:
+        raise NotImplementedError
+
+    def fingerprint(self) -> str:
+        raise NotImplementedError
+
+    def stage(self, control: Control) -> tuple[int, int, int]:
+        return cast("tuple[int, int, int]", control.native.progress())
+
+
+class Quickhull(_Whole):
+    """The extremal rays of {y : rows y >= 0, and = 0 for the `equations`}.
+
+    It gives up on a very degenerate cone, or when memory is short: the other stages need less.
+    """
+
+    def __init__(self, rows: Rows, equations: Sequence[int] = (), noise: float = 0) -> None:
+        super().__init__(rows, noise)
+        self._equations, self._outline = equations, kernel.native.Outline()
+
+    @property
+    def lines(self) -> Rows:
+        """Known from the first ray on. Without column 0 they are in reduced echelon form."""
+        return Rows(self._outline.lines)[:]
+
+    @property
+    def facet_rows(self) -> list[int]:
+        """At the end, if the cone fills its space: the first row that gives each facet."""
+        return self._outline.facet_rows
+
+    def run(self, context: Context, sink: Sink) -> bool:
+        context.record.engine, context.record.why = self.name, "Quickhull suits many rows in few dimensions"
+        return super().run(context, sink)
+
+    def _finish(self, task: Task, control: Control) -> bool:
+        limits = task.threads, task.memory, self.noise
+        return kernel.native.quickhull(
+            self.rows.table, self._equations, self._outline, control.native, *limits
+        )
+
+
+class Clarkson(_Whole):
+    """The number of each row that gives a facet. No two rows are parallel, and all are positive `inside`."""
+
+    def __init__(self, rows: Rows, inside: Vector, noise: float = 0) -> None:
+        super().__init__(rows, noise)
+        self._inside = Rows([inside])
+
+    def _finish(self, task: Task, control: Control) -> bool:
+        limits = task.threads, task.memory, self.noise
+        return kernel.native.clarkson(self.rows.table, self._inside.table, control.native, *limits)

@@ -1,0 +1,97 @@
+"""Simple bounds on variables, and what follows from them for a concave term."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from tonecli.exact.linear import entries, numerators
+from tonecli.exact.rows import Rows
+from tonecli.model.cost import Cost
+from tonecli.model.forms import Affine, affine
+from tonecli.model.problem import Objective, Program, System
+from tonecli.reductions.reduction import Reduction, step
+
+# A longer condition splits a face into so many that it costs the search more than it saves.
+_MOST_FACTORS = 3
+
+
+class Bound(NamedTuple):
+    """The coordinate is zero when the variable has this value."""
+
+    value: Fraction
+    coordinate: int
+
+
+def boxes(problem: System) -> dict[int, tuple[Bound, Bound]]:
+    """The tightest lower and upper bound of each variable that has both."""
+    width = len(problem.variables)
+    lower = {j: Bound(Fraction(0), j) for j in range(width) if j not in problem.free}
+    upper: dict[int, Bound] = {}
+    for coordinate, inequality in enumerate(problem.inequalities, width):
+        if len(inequality.form.coefficients) == 1:
+            [(j, coefficient)] = inequality.form.coefficients.items()
+            bound = Bound(-inequality.form.constant / coefficient, coordinate)
+            if coefficient > 0:
+                lower[j] = max(lower.get(j, bound), bound)
+            else:
+                upper[j] = min(upper.get(j, bound), bound)
+    return {j: (lower[j], upper[j]) for j in upper if j in lower}
+
+
+def blocked_concave_terms(problem: Program) -> Reduction[Program]:
+    """A program with the same optima, which must exist, and fewer other Kuhn-Tucker points.
+
+    Where the cost is strictly concave along x, something must block x at an optimum: a condition.
+    If only its bounds can, x is at one of them, and there the square equals its chord. With the chord
+    in its place, a point is stationary only if the other bound is no better.
+
+    On a box, the same goes where the cost is linear along x: an optimum with x between its bounds
+    lies inside a segment of optima, so it is not extreme.
+    """
+    width, cost = len(problem.variables), problem.cost
+    blocking: defaultdict[int, list[int]] = defaultdict(list)
+    coupled: set[int] = set()
+    for coordinate, inequality in enumerate(problem.inequalities, width):
+        for j in inequality.form.coefficients:
+            blocking[j].append(coordinate)
+        if len(inequality.form.coefficients) > 1:
+            coupled.update(inequality.form.coefficients)
+    tied = {j for c in problem.constraints if c.is_equation for j in c.form.coefficients}
+    box = boxes(problem)
+    is_box = not coupled and not tied and all(low.value < high.value for low, high in box.values())
+    conditions = []
+    gradient, constant = list(cost.gradient), cost.constant
+    for j, row in enumerate(cost.gradient):
+        half = row.coefficients.get(j, Fraction(0)) / 2
+        if half > 0 or j in tied or (half == 0 and not (is_box and j in box)):
+            continue
+        if j in box and j not in coupled:
+            low, high = box[j]
+            conditions.append(tuple(sorted((low.coordinate, high.coordinate))))
+            others = {i: value for i, value in row.coefficients.items() if i != j}
+            gradient[j] = Affine(others, row.constant + half * (low.value + high.value))
+            constant -= half * low.value * high.value
+        elif len(factors := [j] * (j not in problem.free) + blocking[j]) <= _MOST_FACTORS:
+            conditions.append(tuple(factors))
+    objective = Objective.of(Cost(tuple(gradient), constant))
+    return step("concave terms", replace(problem, conditions=tuple(conditions), objective=objective))
+
+
+def without_chords(program: Program, chorded: Program, solutions: Rows) -> Rows:
+    """Rows `(d, *x, *multipliers)` of the Kuhn-Tucker system with chords, as those of the program's own.
+
+    At a bound the square is steeper than its chord, and that bound's multiplier makes up the difference.
+    """
+    width, forms = len(program.variables), entries(range(solutions.width))
+    for j, (low, high) in boxes(program).items() if solutions else ():
+        square, chord = (p.cost.gradient[j].coefficients.get(j, Fraction(0)) for p in (program, chorded))
+        for own, other in ((low, high), (high, low)):
+            # A slack and its multiplier have the same place, after the variables.
+            if square != chord and own.coordinate >= width:
+                rate = square / 2 / program.inequalities[own.coordinate - width].form.coefficients[j]
+                steeper = affine([(own.coordinate, 1), (j, rate)], -rate * other.value)
+                forms[1 + own.coordinate] = steeper.in_integers()
+    return solutions.mapped(numerators(forms))

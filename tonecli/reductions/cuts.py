@@ -1,0 +1,110 @@
+"""Rows that every solution meets, but that cut off points which break a condition.
+
+They add no corner to a face that meets every condition, so the optima that are listed stay the same.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from itertools import accumulate, chain
+from math import gcd
+from typing import NamedTuple
+
+from tonecli.analysis.intervals import Ends
+from tonecli.analysis.ranges import implied_ends
+from tonecli.exact.linear import cleared
+from tonecli.interruptible import Poll
+from tonecli.model.forms import Affine, affine
+from tonecli.model.problem import Constraint, Program
+
+
+class _Share(NamedTuple):
+    """How far a variable is on its way from `start` to `start + span`: between 0 and 1."""
+
+    variable: int
+    start: Fraction
+    span: Fraction
+
+
+def with_cuts(program: Program, lowest: Fraction | None, poll: Poll) -> Program:
+    """No solution costs less than `lowest`."""
+    ends = implied_ends(program, poll)
+    shares = _shares(program, ends)
+    rivals: dict[int, set[int]] = {k: set() for k in shares}
+    switches = {}
+    for pair in program.conditions:
+        if len(pair) == 2 and {*pair} <= shares.keys():
+            first, second = (shares[k] for k in pair)
+            if first.variable != second.variable:
+                rivals[pair[0]].add(pair[1])
+                rivals[pair[1]].add(pair[0])
+            elif first.start + first.span == second.start:
+                switches[first.variable] = first, second
+    cliques = (_at_most(1, {shares[k]: 1 for k in clique}) for clique in _cliques(rivals, poll))
+    rows, cost = [c.form for c in program.constraints], program.cost
+    if cost.is_linear and lowest is not None:
+        rows.append(cost.linear_part._replace(constant=cost.constant - lowest))
+    counts = (_counts(row, switches, ends, poll) for row in rows if switches)
+    cuts = tuple(Constraint(form, "cut") for form in chain(cliques, *counts))
+    return replace(program, constraints=program.constraints + cuts) if cuts else program
+
+
+def _shares(program: Program, ends: Ends) -> dict[int, _Share]:
+    """The factors that measure one variable, as shares of their largest values."""
+    shares = {}
+    for k in sorted({*chain(*program.conditions)}):
+        terms, constant = program.coordinates[k]
+        if len(terms) == 1:
+            [(j, slope)] = terms.items()
+            start, side = -constant / slope, 1 if slope > 0 else -1
+            if (j, -side) in ends and (length := -ends[j, -side] - side * start) > 0:
+                shares[k] = _Share(j, start, side * length)
+    return shares
+
+
+def _cliques(rivals: dict[int, set[int]], poll: Poll) -> Iterator[list[int]]:
+    """Sets of factors that exclude one another. Every two rivals are together in one."""
+    uncovered = {k: set(own) for k, own in rivals.items()}
+    for first, left in uncovered.items():
+        while left:
+            poll()
+            clique, common = [first], rivals[first]
+            while common:
+                clique.append(min(common & left or common))
+                common = common & rivals[clique[-1]]
+            for k in clique:
+                uncovered[k].difference_update(clique)
+            yield clique
+
+
+def _counts(
+    row: Affine, switches: dict[int, tuple[_Share, _Share]], ends: Ends, poll: Poll
+) -> Iterator[Affine]:
+    """Shares that are 0 or 1 fill a row's room in whole steps, and only so many of them fit."""
+    poll()
+    room, weights = row.constant, {}
+    for j, a in row.coefficients.items():
+        if j in switches:
+            share = next(share for share in switches[j] if a * share.span < 0)
+            room, weights[share] = room + a * share.start, -a * share.span
+        elif (end := ends.get((j, -1 if a > 0 else 1))) is None:
+            return
+        else:
+            room -= abs(a) * end
+    if len(weights) < 2 or room >= sum(weights.values()):
+        return
+    denominator, whole = cleared(weights.values())
+    step = gcd(*whole)
+    if (rounded := room * denominator // step * step) < room * denominator:
+        yield _at_most(rounded, dict(zip(weights, whole, strict=True)))
+    if min(whole) < max(whole):
+        yield _at_most(
+            sum(total <= rounded for total in accumulate(sorted(whole))), dict.fromkeys(weights, 1)
+        )
+
+
+def _at_most(limit: int, weights: dict[_Share, int]) -> Affine:
+    constant = limit + sum(weight * share.start / share.span for share, weight in weights.items())
+    return affine(((share.variable, -weight / share.span) for share, weight in weights.items()), constant)

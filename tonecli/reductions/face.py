@@ -1,0 +1,61 @@
+"""One face of a system with conditions, in the variables that can move on it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+
+from tonecli.exact.linear import Form, Vector, fractions
+from tonecli.model.forms import Affine
+from tonecli.model.problem import Constraint, Polyhedron, System
+from tonecli.reductions.reduction import Reduction, step
+
+
+def on_face(
+    system: System, zeros: Collection[int], moving: Sequence[int], point: Vector
+) -> Reduction[System]:
+    """The other variables keep their values at `point`, which must meet the constraints on those alone.
+
+    All variables are free and their signs are constraints, so that equations remove variables at once.
+    """
+    column, x, held = {j: k for k, j in enumerate(moving)}, fractions(point), set(zeros)
+    fixed = [0 if j in column else value for j, value in enumerate(x)]
+    names = (*system.variables, *system.slacks)
+    equations = [c for c in system.constraints if c.is_equation]
+    inequalities: dict[int, Constraint] = {}
+    for k, form in enumerate(system.coordinates):
+        if k in held:
+            equations.append(Constraint(form, f"{names[k]} = 0", is_equation=True))
+        elif k not in system.free:
+            inequalities[k] = Constraint(form, names[k])
+    inequalities = {k: c for k, c in inequalities.items() if column.keys() & c.form.coefficients.keys()}
+    equations = [c for c in equations if column.keys() & c.form.coefficients.keys()]
+    constraints = tuple(
+        c._replace(form=Affine(c.form.restricted(column).coefficients, c.form.value(fixed)))
+        for c in (*inequalities.values(), *equations)
+    )
+    # A factor that cannot move and is not held is positive.
+    slack = {k: len(moving) + i for i, k in enumerate(inequalities)}
+    unmet = (condition for condition in system.conditions if held.isdisjoint(condition))
+    conditions = tuple(tuple(slack[k] for k in condition if k in slack) for condition in unmet)
+    face = Polyhedron(tuple(names[j] for j in moving), constraints, conditions, frozenset(range(len(moving))))
+    back = [
+        Form(((1 + column[j], point[0]) if j in column else (0, point[1 + j]),))
+        for j in range(-1, len(system.variables))
+    ]
+    return step("face", face, lambda rows: rows.mapped(back))
+
+
+def linked(system: System, seeds: Iterable[int], among: Collection[int]) -> list[int]:
+    """The variables of `among` that constraints join to the seeds, directly or through one another."""
+    neighbours: dict[int, list[set[int]]] = {j: [] for j in among}
+    for constraint in system.constraints:
+        group = {j for j in constraint.form.coefficients if j in neighbours}
+        for j in group:
+            neighbours[j].append(group)
+    reached = {j for j in seeds if j in neighbours}
+    waiting = list(reached)
+    while waiting:
+        for group in neighbours[waiting.pop()]:
+            waiting += group - reached
+            reached |= group
+    return sorted(reached)

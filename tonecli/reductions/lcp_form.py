@@ -1,0 +1,144 @@
+"""A system that is a linear complementarity problem in disguise, as w = Mz + q."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
+from operator import mul
+from typing import NamedTuple
+
+from tonecli.exact.linear import Form, Vector, coprime, sparse
+from tonecli.exact.rows import Rows
+from tonecli.model.canonical import CanonicalCone, Row
+from tonecli.model.forms import affine
+from tonecli.model.problem import Cone, Constraint, Polyhedron, System
+from tonecli.reductions.canonical import Canonical, canonical_form
+from tonecli.reductions.reduction import Reduction, step
+
+# Past this many variables, a change of basis is too dense to try on the chance.
+_MOST_PIVOTED = 500
+
+
+class Lcp(NamedTuple):
+    """The last column of `cone` is t, and column j is complementary to `rows[j]`. The cone may say more."""
+
+    cone: CanonicalCone
+    rows: tuple[Row, ...]
+    lines: Rows
+
+    def holds(self, ray: Vector) -> bool:
+        values = [*ray, *(sum(map(mul, row.coefficients, ray)) for row in self.cone.rows)]
+        return (
+            min(values) >= 0
+            and not any(
+                v for v, row in zip(values[len(ray) :], self.cone.rows, strict=True) if row.is_equation
+            )
+            and not any(all(values[factor] for factor in condition) for condition in self.cone.conditions)
+        )
+
+
+def lcp_form(problem: System, poll: Callable[[], None]) -> Reduction[Lcp] | None:
+    """Whatever the order of the rows, the shifts of the variables and the equations. None if it is no LCP."""
+    width, paired = len(problem.variables), dict[int, int]()
+    for condition in problem.conditions:
+        if len(condition) == 2 and not paired.keys() & condition:
+            paired[condition[0]], paired[condition[1]] = condition[::-1]
+    if len(problem.constraints) - len(problem.inequalities) < width - len(paired) // 2:
+        problem = replace(problem, constraints=(*problem.constraints, *_implied_equations(problem, paired)))
+    equations = len(problem.constraints) - len(problem.inequalities)
+    if not width - equations <= len(paired) // 2 <= width:
+        return None
+    if not equations and all(paired.get(j, 0) >= width for j in range(width)):
+        return _read(canonical_form(problem.polyhedron, poll))
+    if width > _MOST_PIVOTED:
+        return None
+    # With signs as constraints, any factor can become a column: one of each pair, the shorter if it can.
+    signs = [Constraint(affine([(j, 1)]), "") for j in range(width) if j not in problem.free]
+    coordinates = [j for j in range(width) if j not in problem.free] + [
+        *range(width, width + len(problem.slacks))
+    ]
+    row_of = {coordinate: k for k, coordinate in enumerate(coordinates)}
+    rows = (*signs, *problem.inequalities, *(c for c in problem.constraints if c.is_equation))
+    system = Polyhedron(
+        problem.variables,
+        tuple(row._replace(name=str(k)) for k, row in enumerate(rows)),
+        tuple(tuple(width + row_of[factor] for factor in condition) for condition in problem.conditions),
+        frozenset(range(width)),
+    )
+    partner = {row_of[a]: row_of[b] for a, b in paired.items()}
+    shorter = [
+        k
+        for k in partner
+        if (len(rows[k].form.coefficients), k) < (len(rows[partner[k]].form.coefficients), partner[k])
+    ]
+    first = canonical_form(system, poll, preferred=[*shorter, *(partner[k] for k in shorter)])
+    taken = set(first.problem.cone.columns)
+    basis = [k if str(k) in taken else partner[k] for k in shorter]
+    return _read(first if set(map(str, basis)) <= taken else canonical_form(system, poll, preferred=basis))
+
+
+def through_point(
+    lcp: Lcp, point: Vector, directions: Sequence[dict[int, int]], is_cone: bool
+) -> Reduction[System]:
+    """The cone's solutions among the point plus multiples of the directions, which become the variables."""
+    cone = lcp.cone
+    slopes = [[direction.get(j, 0) for j in range(len(point))] for direction in directions]
+    forms = [(column, False) for column in zip(point, *slopes, strict=True)]
+    for row in cone.rows:
+        terms = sparse(row.coefficients).items()
+        forms.append(
+            (tuple(sum(a * v[j] for j, a in terms if v[j]) for v in (point, *slopes)), row.is_equation)
+        )
+    # Where a coordinate does not move, only its sign matters.
+    constraints = [
+        Constraint(
+            affine(enumerate(rest), 0 if is_cone else first if any(rest) else (first > 0) - (first < 0)),
+            "",
+            is_equation,
+        )
+        for (first, *rest), is_equation in forms
+    ]
+    slack = {
+        k: len(slopes) + i for i, k in enumerate(k for k, c in enumerate(constraints) if not c.is_equation)
+    }
+    conditions = tuple(
+        tuple(slack[k] for k in condition)
+        for condition in cone.conditions
+        if all(any(forms[k][0]) for k in condition)
+    )
+    system = (Cone if is_cone else Polyhedron)(
+        ("",) * len(slopes), tuple(constraints), conditions, frozenset(range(len(slopes)))
+    )
+    columns = [Form(tuple(enumerate(form))) for form, _ in forms[: len(point)]]
+    return step("solution face", system, lambda rows: rows.mapped(columns))
+
+
+def _implied_equations(problem: System, paired: Collection[int]) -> Iterator[Constraint]:
+    """Those that are written as two opposite inequalities, such as the equal bounds of a variable."""
+    width = len(problem.variables)
+    unpaired = [k for k in range(width + len(problem.slacks)) if k not in paired and k not in problem.free]
+    # Each takes two coordinates, and there must be one for each variable too many.
+    if 2 * (len(problem.constraints) - len(problem.slacks)) + len(unpaired) + len(paired) < 2 * width:
+        return
+    seen = set()
+    for k in unpaired:
+        form = problem.coordinates[k]
+        terms = sorted(form.in_integers().terms)
+        places, values = tuple(j for j, _ in terms), coprime([a for _, a in terms])
+        if (places, tuple(-a for a in values)) in seen:
+            yield Constraint(form, "", is_equation=True)
+        seen.add((places, values))
+
+
+def _read(canonical: Reduction[Canonical]) -> Reduction[Lcp] | None:
+    cone, lines = canonical.problem
+    size, partner = len(cone.columns), dict[int, Row]()
+    used: set[int] = set()
+    for condition in cone.conditions:
+        if len(condition) == 2 and condition[0] < size <= condition[1] and not used & set(condition):
+            partner[condition[0]] = cone.rows[condition[1] - size]
+            used.update(condition)
+    if len(partner) < size - 1:
+        return None
+    lcp = Lcp(cone, tuple(partner[j] for j in range(size - 1)), lines)
+    return Reduction(lcp, ("LCP form",), canonical.inverses)
