@@ -8,8 +8,8 @@ import pytest
 
 from support.active_sets import BOX, box_points, evaluate, objective_at
 from support.nonconvex import degenerate
-from tonecli.analysis import intervals
-from tonecli.analysis.ranges import ranges
+from tonecli.analysis import cost_bounds
+from tonecli.analysis.finite_box import finite_box
 from tonecli.linear import Region
 from tonecli.methods.branch_and_bound.nonconvex import certificate, envelopes
 from tonecli.methods.branch_and_bound.nonconvex.frame import Frame
@@ -35,7 +35,7 @@ def cases(shape):
         stated = degenerate(seed, shape, most=3)
         program = stated.with_objective(Objective.of(stated.cost))
         if points := box_points(program, BOX):
-            model = Scaled(Exact(program), ranges(program, Region(program, poll), poll), poll)
+            model = Scaled(Exact(program), finite_box(program, Region(program, poll), poll), poll)
             found.append((program, model, sorted((objective_at(program.objective, x), x) for x in points)))
     assert len(found) > 5
     return found
@@ -120,6 +120,6 @@ def test_spoiled_weights_of_the_linear_bound_prove_nothing_false(shape, monkeypa
 def test_the_ranges_hold_every_optimum_and_the_first_floor_is_below_it(shape):
     for program, model, points in cases(shape):
         least = points[0][0]
-        assert intervals.first_floor(program.cost, Region(program, poll), model.ranges, poll) <= least
+        assert cost_bounds.first_dual_bound(program.cost, Region(program, poll), model.ranges, poll) <= least
         for x in (x for value, x in points if value == least):
             assert all(low <= value <= high for value, (low, high) in zip(x, model.ranges, strict=True))

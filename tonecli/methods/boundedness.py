@@ -12,7 +12,7 @@ from fractions import Fraction
 from math import ceil, floor
 from operator import mul
 
-from tonecli.analysis.ranges import implied_ends
+from tonecli.analysis.propagation import propagate_bounds
 from tonecli.exact.linear import Vector, fractions, primitive
 from tonecli.linear import Infeasible, Region, Unbounded
 from tonecli.methods import convex, nonconvex
@@ -56,7 +56,7 @@ def _suspects(problem: System, cost: Cost, region: Region, context: Context) -> 
     """Recession directions, the cheap ones first. If any direction is a witness, one of these is."""
     yield from _uncurved_lines([line[1:] for line in region.lines()], cost, context)
     # Now no line makes the cost fall, so the programs over directions below have optima.
-    ends = implied_ends(problem, context.poll)
+    ends = propagate_bounds(problem, context.poll)
     endless = (j for j in range(len(problem.variables)) if (j, 1) not in ends or (j, -1) not in ends)
     column = {j: k for k, j in enumerate(endless)}
     cone = _recession_cone(problem, column)

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-from tonecli.analysis.intervals import first_floor
-from tonecli.analysis.ranges import ranges
+from tonecli.analysis.cost_bounds import first_dual_bound
+from tonecli.analysis.finite_box import finite_box
 from tonecli.exact.rows import Rows, RowSet
 from tonecli.linear import Region
 from tonecli.methods.branch_and_bound.nonconvex.engine import Bounding, KuhnTucker, is_allowed
@@ -38,11 +38,11 @@ def solve(program: Program, region: Region, context: Context) -> ProgramResult:
         context.standing.reach(point, program.cost_at(point))
 
     engine, flatless = None, None
-    box = ranges(narrowed.problem, region, context.poll)
+    box = finite_box(narrowed.problem, region, context.poll)
     if not box and (flatless := without_flats(narrowed.problem, context.poll)):
-        box = ranges(flatless, Region(flatless, context.poll), context.poll)
+        box = finite_box(flatless, Region(flatless, context.poll), context.poll)
     if box:
-        floor = first_floor(narrowed.problem.cost, region, box, context.poll)
+        floor = first_dual_bound(narrowed.problem.cost, region, box, context.poll)
         context.standing.prove(floor)
         one, width = bool(context.options.get("one")), 1 + len(reduction.problem.variables)
         by_stages = context.options.get("engine") == "stage"

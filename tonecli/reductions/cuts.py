@@ -12,8 +12,7 @@ from itertools import accumulate, chain
 from math import gcd
 from typing import NamedTuple
 
-from tonecli.analysis.intervals import Ends
-from tonecli.analysis.ranges import implied_ends
+from tonecli.analysis.propagation import SignedBounds, propagate_bounds
 from tonecli.exact.linear import cleared
 from tonecli.interruptible import Poll
 from tonecli.model.forms import Affine, affine
@@ -30,8 +29,8 @@ class _Share(NamedTuple):
 
 def with_cuts(program: Program, lowest: Fraction | None, poll: Poll) -> Program:
     """No solution costs less than `lowest`."""
-    ends = implied_ends(program, poll)
-    shares = _shares(program, ends)
+    bounds = propagate_bounds(program, poll)
+    shares = _shares(program, bounds)
     rivals: dict[int, set[int]] = {k: set() for k in shares}
     switches = {}
     for pair in program.conditions:
@@ -46,12 +45,12 @@ def with_cuts(program: Program, lowest: Fraction | None, poll: Poll) -> Program:
     rows, cost = [c.form for c in program.constraints], program.cost
     if cost.is_linear and lowest is not None:
         rows.append(cost.linear_part._replace(constant=cost.constant - lowest))
-    counts = (_counts(row, switches, ends, poll) for row in rows if switches)
+    counts = (_counts(row, switches, bounds, poll) for row in rows if switches)
     cuts = tuple(Constraint(form, "cut") for form in chain(cliques, *counts))
     return replace(program, constraints=program.constraints + cuts) if cuts else program
 
 
-def _shares(program: Program, ends: Ends) -> dict[int, _Share]:
+def _shares(program: Program, bounds: SignedBounds) -> dict[int, _Share]:
     """The factors that measure one variable, as shares of their largest values."""
     shares = {}
     for k in sorted({*chain(*program.conditions)}):
@@ -59,7 +58,7 @@ def _shares(program: Program, ends: Ends) -> dict[int, _Share]:
         if len(terms) == 1:
             [(j, slope)] = terms.items()
             start, side = -constant / slope, 1 if slope > 0 else -1
-            if (j, -side) in ends and (length := -ends[j, -side] - side * start) > 0:
+            if (j, -side) in bounds and (length := -bounds[j, -side] - side * start) > 0:
                 shares[k] = _Share(j, start, side * length)
     return shares
 
@@ -80,7 +79,7 @@ def _cliques(rivals: dict[int, set[int]], poll: Poll) -> Iterator[list[int]]:
 
 
 def _counts(
-    row: Affine, switches: dict[int, tuple[_Share, _Share]], ends: Ends, poll: Poll
+    row: Affine, switches: dict[int, tuple[_Share, _Share]], bounds: SignedBounds, poll: Poll
 ) -> Iterator[Affine]:
     """Shares that are 0 or 1 fill a row's room in whole steps, and only so many of them fit."""
     poll()
@@ -89,10 +88,10 @@ def _counts(
         if j in switches:
             share = next(share for share in switches[j] if a * share.span < 0)
             room, weights[share] = room + a * share.start, -a * share.span
-        elif (end := ends.get((j, -1 if a > 0 else 1))) is None:
+        elif (bound := bounds.get((j, -1 if a > 0 else 1))) is None:
             return
         else:
-            room -= abs(a) * end
+            room -= abs(a) * bound
     if len(weights) < 2 or room >= sum(weights.values()):
         return
     denominator, whole = cleared(weights.values())

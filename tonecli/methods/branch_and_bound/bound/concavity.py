@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
-from tonecli.analysis.intervals import Ends
+from tonecli.analysis.propagation import SignedBounds
 from tonecli.exact.doubles import power_of_two
 from tonecli.linear import Optimum, Region
 from tonecli.methods.branch_and_bound.bound import faces
@@ -26,7 +26,7 @@ class Concavity(NamedTuple):
 
     convex: Program
     sags: dict[int, Fraction]
-    ends: Ends
+    ends: SignedBounds
 
 
 def concavity_of(program: Program, poll: Poll) -> Concavity | None:

@@ -10,7 +10,7 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from tonecli.analysis.ranges import implied_ends
+from tonecli.analysis.propagation import propagate_bounds
 from tonecli.methods.branch_and_bound.bound.concavity import Concavity
 from tonecli.methods.branch_and_bound.bound.relaxation import Poll
 from tonecli.model.cost import Cost
@@ -52,7 +52,7 @@ def model_of(concavity: Concavity, poll: Poll) -> Model | None:
     # The cost is half of this symmetric form in the variables and _ONE, which is last.
     square = [{**terms, _ONE: c} for terms, c in cost.gradient]
     square.append({**cost.linear_part.coefficients, _ONE: 2 * cost.constant})
-    ends, bends = implied_ends(program, poll) | known, _bends(cost, poll)
+    ends, bends = propagate_bounds(program, poll) | known, _bends(cost, poll)
     loose = [j for j in sorted(program.free) if not ends.keys() & {(j, 1), (j, -1)}]
     _trade_for_slacks([j for j in loose if not bends[j]], forms[size:], square, poll)
 

@@ -11,7 +11,7 @@ from operator import mul
 from time import monotonic
 from typing import TYPE_CHECKING, NamedTuple
 
-from tonecli.analysis.intervals import Range
+from tonecli.analysis.cost_bounds import Range
 from tonecli.exact.digits import hexadecimal
 from tonecli.exact.linear import Form
 from tonecli.exact.rows import Rows

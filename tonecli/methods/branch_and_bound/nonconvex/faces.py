@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from tonecli.analysis.intervals import Range
+from tonecli.analysis.cost_bounds import Range
 
 _NUMBER = "-?[0-9a-f]+/[1-9a-f][0-9a-f]*"
 

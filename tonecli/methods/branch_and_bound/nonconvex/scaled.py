@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 from numpy.typing import NDArray
 
-from tonecli.analysis.intervals import Range
+from tonecli.analysis.cost_bounds import Range
 from tonecli.interruptible.allocation import require
 from tonecli.methods.branch_and_bound.nonconvex.stationary import (
     Exact,
