@@ -37,13 +37,13 @@ def no_child_is_left():
 @pytest.fixture
 def sent(monkeypatch):
     """The names of the functions that went to a child."""
-    names, real = set(), child.call
+    names, real = set(), child.Child.ask
 
-    def noted(function, arguments, poll):
+    def noted(process, function, arguments):
         names.add(function.__name__)
-        return real(function, arguments, poll)
+        return real(process, function, arguments)
 
-    monkeypatch.setattr(child, "call", noted)
+    monkeypatch.setattr(child.Child, "ask", noted)
     return names
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from tonecli.exact import work
+from tonecli.exact.doubles import balanced, halves
 from tonecli.exact.factor import Factor, Poll, Rows, factors, null_vectors
-from tonecli.exact.semidefinite import balanced, halves
 from tonecli.interruptible import call, polled
 from tonecli.interruptible.lapack import linalg
 

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from fractions import Fraction
 from math import ldexp
+
+from tonecli.interruptible import Poll
 
 
 def rounded(numerator: int, denominator: int, exponent: int, cap: int) -> float:
@@ -23,3 +26,17 @@ def size(numerator: int, denominator: int) -> int:
 def power_of_two(value: Fraction) -> Fraction:
     """Within a factor of two of the value's size."""
     return Fraction(2) ** size(value.numerator, value.denominator)
+
+
+def halves(rows: Mapping[int, Mapping[int, Fraction]]) -> dict[int, int]:
+    """The powers of two by which to divide rows and columns, so that the diagonal is near 1."""
+    return {i: size(row[i].numerator, row[i].denominator) // 2 for i, row in rows.items()}
+
+
+def balanced(rows: Mapping[int, Mapping[int, Fraction]], poll: Poll) -> dict[int, dict[int, float]]:
+    """In floating point. An entry so large that it is cut down makes the matrix indefinite either way."""
+    half, floats = halves(rows), {}
+    for i, row in rows.items():
+        poll()
+        floats[i] = {j: rounded(v.numerator, v.denominator, -half[i] - half[j], 20) for j, v in row.items()}
+    return floats

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from heapq import heapify, heappop, heappush
 
-from tonecli.exact.doubles import rounded, size
+from tonecli.exact.doubles import balanced
 from tonecli.exact.factor import Poll, Rows, components, rational_type
 from tonecli.exact.linear import cleared
 
@@ -77,20 +77,6 @@ def _is_clearly_definite(rows: Rows, poll: Poll) -> bool:
     from tonecli.exact import congruence
 
     return congruence.has_cholesky_factor(floats, poll)
-
-
-def halves(rows: Rows) -> dict[int, int]:
-    """The powers of two by which to divide rows and columns, so that the diagonal is near 1."""
-    return {i: size(row[i].numerator, row[i].denominator) // 2 for i, row in rows.items()}
-
-
-def balanced(rows: Rows, poll: Poll) -> Rows:
-    """In floating point. An entry so large that it is cut down makes the matrix indefinite either way."""
-    half, floats = halves(rows), {}
-    for i, row in rows.items():
-        poll()
-        floats[i] = {j: rounded(v.numerator, v.denominator, -half[i] - half[j], 20) for j, v in row.items()}
-    return floats
 
 
 def _complete_squares(rows: Rows, order: int, poll: Poll) -> bool | None:

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from threading import Event, Thread, current_thread, main_thread
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 Poll = Callable[[], None]
 _T = TypeVar("_T")
@@ -42,10 +43,13 @@ def call(function: Callable[..., _T], *arguments: Any, work: float, poll: Poll) 
     if work > MOMENT:
         from tonecli.interruptible import child
 
-        try:
-            return child.call(function, [never if each is poll else each for each in arguments], poll)
-        except child.CannotStart:
-            pass
+        sent = [never if each is poll else each for each in arguments]
+        with suppress(child.CannotStart):
+            with child.borrowed() as process:
+                value, error = on_thread(lambda: process.ask(function, sent), poll, process.kill)
+            if error:
+                raise error
+            return cast("_T", value)
     return function(*arguments)
 
 

@@ -15,11 +15,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from queue import SimpleQueue
 from threading import Thread
-from typing import IO, Any, TypeVar, cast
-
-from tonecli.interruptible import Poll, on_thread
-
-_T = TypeVar("_T")
+from typing import IO, Any, cast
 
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 _GREETING = b"tone\n"
@@ -82,17 +78,16 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_idle.clear)
 
 
-def call(function: Callable[..., _T], arguments: Sequence[Any], poll: Poll) -> _T:
+@contextmanager
+def borrowed() -> Iterator[Child]:
+    """An idle child or a new one. After an exception it may be amid a call, so it is ended."""
     child = _take_idle() or Child()
     try:
-        value, error = on_thread(lambda: child.ask(function, arguments), poll, child.kill)
+        yield child
     except BaseException:
         child.end()
         raise
     _idle.append(child)
-    if error:
-        raise error
-    return cast("_T", value)
 
 
 def end_idle() -> None:
