@@ -23,13 +23,12 @@ def propagate_bounds(system: System, poll: Poll) -> SignedBounds:
 
 def stated_bounds(system: System) -> SignedBounds:
     """The bounds that the variables have in the model."""
-    bounds = {(j, 1): Fraction(0) for j in range(len(system.variables)) if j not in system.free}
-    for form in nonnegative_forms(system):
-        if len(form.coefficients) == 1:
-            [(j, slope)] = form.coefficients.items()
-            key, bound = (j, _sign(slope)), -form.constant / abs(slope)
-            bounds[key] = max(bounds.get(key, bound), bound)
-    return bounds
+    return {
+        (j, sign): Fraction(sign * bound.value)
+        for j, variable in enumerate(system.columns)
+        for sign, bound in ((1, variable.lower), (-1, variable.upper))
+        if bound
+    }
 
 
 def implied_bounds(forms: list[Affine], bounds: SignedBounds, poll: Poll) -> SignedBounds:

@@ -3,23 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 from tonecli.exact.linear import cleared
 from tonecli.linear.pairs import Bound, Corner, Poll, Row
+from tonecli.model.problem import Bound as Limit
 from tonecli.model.problem import System
 
 Prices = dict[int, tuple[int, int]]
-
-
-class Limit(NamedTuple):
-    """A constraint on one variable, `slope * (x - value)`. The variable's own sign has no `constraint`."""
-
-    value: Fraction | int
-    slope: Fraction | int
-    constraint: int | None
-    coordinate: int | None
 
 
 class Origin(NamedTuple):
@@ -49,7 +40,7 @@ class Bounds(NamedTuple):
 class Constraints:
     def __init__(self, system: System, poll: Poll) -> None:
         self.width, self.count = len(system.variables), len(system.constraints)
-        self.limits = [[] if j in system.free else [Limit(0, 1, None, j)] for j in range(self.width)]
+        self.limits = [variable.bounds for variable in system.columns]
         self.rows: list[Row] = []
         self.constants: list[int] = []
         self._origins: list[Origin] = []
@@ -57,10 +48,7 @@ class Constraints:
         for k, ((terms, constant), _, is_equation) in enumerate(system.constraints):
             poll()
             coordinate = None if is_equation else next(slacks)
-            if len(terms) == 1:
-                [(j, slope)] = terms.items()
-                self.limits[j].append(Limit(Fraction(-constant, slope), slope, k, coordinate))
-            else:
+            if len(terms) != 1:
                 scale, (first, *values) = cleared((constant, *terms.values()))
                 self.rows.append(dict(zip(terms, values, strict=True)))
                 self.constants.append(first)

@@ -1,17 +1,44 @@
-"""The calculus of an objective of degree two."""
+"""A linear or quadratic objective: as its author stated it, and as a cost with its derivatives."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from operator import mul
+from typing import NamedTuple
 
-from tonecli.exact.linear import Vector, coprime, primitive
+from tonecli.exact.linear import Vector, cleared, coprime, primitive
 from tonecli.exact.semidefinite import is_semidefinite
 from tonecli.model.forms import Affine, Numbers, affine
 
-if TYPE_CHECKING:
-    from tonecli.model.problem import Objective
+
+class Objective(NamedTuple):
+    """`linear` plus, for each key (i, j) of `quadratic` with i <= j, its nonzero value times x_i x_j."""
+
+    maximize: bool
+    linear: Affine
+    quadratic: Mapping[tuple[int, int], Fraction]
+
+    @classmethod
+    def of(cls, cost: Cost) -> Objective:
+        """The objective that minimizes this cost."""
+        quadratic = {
+            (i, j): value / 2 if i == j else value
+            for i, row in enumerate(cost.gradient)
+            for j, value in row.coefficients.items()
+            if i <= j
+        }
+        return cls(False, cost.linear_part, quadratic)
+
+    def value(self, x: Numbers) -> Fraction:
+        """On one denominator: sums of fractions with long ones would be mostly greatest common divisors."""
+        denominator, numerators = cleared(x)
+        scale, weights = cleared(self.quadratic.values())
+        rows = [0] * len(x)
+        for (i, j), weight in zip(self.quadratic, weights, strict=True):
+            rows[i] += weight * numerators[j]
+        products = Fraction(sum(map(mul, rows, numerators)), scale * denominator)
+        return self.linear.constant + (self.linear.slope(numerators) + products) / denominator
 
 
 class Cost(NamedTuple):

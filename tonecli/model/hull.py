@@ -4,59 +4,22 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import zip_longest
 from operator import index
-from typing import TYPE_CHECKING, ClassVar, SupportsIndex
+from typing import SupportsIndex
 
 from tonecli.model.errors import UsageError
-
-if TYPE_CHECKING:
-    from tonecli.model.problem import Problem, System
+from tonecli.model.problem import Game, Problem
+from tonecli.model.problem import Generators as Generators
+from tonecli.model.problem import Hull as Hull
 
 # One that is not within the brackets of a name such as x[1,2].
 _COMMA = r",(?![^(\[]*[)\]])"
 
 
-@dataclass(frozen=True)
-class Generators:
-    """Integer rows `(d, *x)` in the order given: the point x / d, or with d = 0 the direction x.
-
-    The rows numbered in `lines` may be taken with either sign. With no point, the origin is one.
-    """
-
-    variables: tuple[str, ...]
-    rows: Sequence[tuple[int, ...]]
-    lines: frozenset[int] = frozenset()
-
-
-@dataclass(frozen=True)
-class Hull:
-    """The closed convex hull of what `source` spans or allows, projected on the variables `keep`."""
-
-    kind: ClassVar[str] = "hull"
-
-    source: Generators | System
-    keep: tuple[int, ...] | None = None
-    # What the reader skipped or found doubtful.
-    notes: tuple[str, ...] = field(default=(), compare=False, kw_only=True)
-    # What a table's header calls the variables of `source`.
-    headers: tuple[str, ...] = field(default=(), compare=False, kw_only=True)
-
-    @property
-    def variables(self) -> tuple[str, ...]:
-        names = self.source.variables
-        return names if self.keep is None else tuple(names[j] for j in self.keep)
-
-    @property
-    def slacks(self) -> tuple[str, ...]:
-        return ()
-
-
 def hull_of(problem: Problem, keep: str | Iterable[str | SupportsIndex] | None = None) -> Hull:
     """The hull of any problem but a game. `keep` has names or places from 0, and replaces its own."""
-    from tonecli.model.problem import Game
-
     if isinstance(problem, Game):
         raise UsageError("a game has no hull", "tone convert --to system writes its system, which has one")
     hull = problem if isinstance(problem, Hull) else Hull(problem, notes=problem.notes)

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, partial
-from itertools import chain
+from itertools import chain, count
 from math import lcm
-from operator import mul
 from typing import ClassVar, NamedTuple
 
 from tonecli.exact.linear import Form, Vector, cleared, entries, fractions
 from tonecli.interruptible import Poll, never, polled
 from tonecli.model.cost import Cost
-from tonecli.model.forms import Affine, Numbers
-from tonecli.model.hull import Hull
+from tonecli.model.cost import Objective as Objective
+from tonecli.model.forms import Affine
 
 Matrix = tuple[tuple[Fraction, ...], ...]
 
@@ -28,33 +27,38 @@ class Constraint(NamedTuple):
     is_equation: bool = False
 
 
-class Objective(NamedTuple):
-    """`linear` plus, for each key (i, j) of `quadratic` with i <= j, its nonzero value times x_i x_j."""
+class Bound(NamedTuple):
+    """`slope * (x - value)` is nonnegative: a lower bound on x if the slope is positive, else an upper one.
 
-    maximize: bool
-    linear: Affine
-    quadratic: Mapping[tuple[int, int], Fraction]
+    That is the variable's own sign, which has no `constraint`; or a constraint on this variable alone.
+    An equation bounds both sides, and has no `coordinate`.
+    """
+
+    value: Fraction | int
+    slope: Fraction | int
+    constraint: int | None
+    coordinate: int | None
+
+
+class Variable(NamedTuple):
+    """A variable with its tightest bounds, None for an infinite one, and all its `bounds` in their order."""
+
+    name: str
+    lower: Bound | None
+    upper: Bound | None
+    bounds: tuple[Bound, ...]
 
     @classmethod
-    def of(cls, cost: Cost) -> Objective:
-        """The objective that minimizes this cost."""
-        quadratic = {
-            (i, j): value / 2 if i == j else value
-            for i, row in enumerate(cost.gradient)
-            for j, value in row.coefficients.items()
-            if i <= j
-        }
-        return cls(False, cost.linear_part, quadratic)
-
-    def value(self, x: Numbers) -> Fraction:
-        """On one denominator: sums of fractions with long ones would be mostly greatest common divisors."""
-        denominator, numerators = cleared(x)
-        scale, weights = cleared(self.quadratic.values())
-        rows = [0] * len(x)
-        for (i, j), weight in zip(self.quadratic, weights, strict=True):
-            rows[i] += weight * numerators[j]
-        products = Fraction(sum(map(mul, rows, numerators)), scale * denominator)
-        return self.linear.constant + (self.linear.slope(numerators) + products) / denominator
+    def of(cls, name: str, bounds: Sequence[Bound]) -> Variable:
+        """Of equal bounds the last lower one and the first upper one count. Checkpoints rest on that."""
+        lower = upper = None
+        for bound in bounds:
+            is_equation, is_lower = bound.coordinate is None, bound.slope.numerator > 0
+            if (is_equation or is_lower) and (lower is None or bound.value >= lower.value):
+                lower = bound
+            if (is_equation or not is_lower) and (upper is None or bound.value < upper.value):
+                upper = bound
+        return cls(name, lower, upper, tuple(bounds))
 
 
 class BoxCondition(NamedTuple):
@@ -125,6 +129,19 @@ class System:
         """The variables, then the slacks."""
         variables = (Affine({j: Fraction(1)}) for j in range(len(self.variables)))
         return [*variables, *(c.form for c in self.inequalities)]
+
+    @cached_property
+    def columns(self) -> tuple[Variable, ...]:
+        """Each variable with its bounds. They stay among the constraints, as their slacks are numbered."""
+        width = len(self.variables)
+        bounds = [[] if j in self.free else [Bound(0, 1, None, j)] for j in range(width)]
+        slacks = count(width)
+        for k, ((terms, constant), _, is_equation) in enumerate(self.constraints):
+            coordinate = None if is_equation else next(slacks)
+            if len(terms) == 1:
+                [(j, slope)] = terms.items()
+                bounds[j].append(Bound(Fraction(-constant, slope), slope, k, coordinate))
+        return tuple(map(Variable.of, self.variables, bounds))
 
     @property
     def coordinate_forms(self) -> list[Form]:
@@ -259,6 +276,41 @@ class Game:
             columns = zip(*self.column_payoffs, strict=True)
             vars(self)["payoffs"] = Payoffs.of(self.row_payoffs, poll), Payoffs.of(columns, poll)
         return self.payoffs
+
+    @property
+    def slacks(self) -> tuple[str, ...]:
+        return ()
+
+
+@dataclass(frozen=True)
+class Generators:
+    """Integer rows `(d, *x)` in the order given: the point x / d, or with d = 0 the direction x.
+
+    The rows numbered in `lines` may be taken with either sign. With no point, the origin is one.
+    """
+
+    variables: tuple[str, ...]
+    rows: Sequence[tuple[int, ...]]
+    lines: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True)
+class Hull:
+    """The closed convex hull of what `source` spans or allows, projected on the variables `keep`."""
+
+    kind: ClassVar[str] = "hull"
+
+    source: Generators | System
+    keep: tuple[int, ...] | None = None
+    # What the reader skipped or found doubtful.
+    notes: tuple[str, ...] = field(default=(), compare=False, kw_only=True)
+    # What a table's header calls the variables of `source`.
+    headers: tuple[str, ...] = field(default=(), compare=False, kw_only=True)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        names = self.source.variables
+        return names if self.keep is None else tuple(names[j] for j in self.keep)
 
     @property
     def slacks(self) -> tuple[str, ...]:

@@ -18,27 +18,21 @@ from tonecli.reductions.reduction import Reduction, step
 _MOST_FACTORS = 3
 
 
-class Bound(NamedTuple):
+class _End(NamedTuple):
     """The coordinate is zero when the variable has this value."""
 
-    value: Fraction
+    value: Fraction | int
     coordinate: int
 
 
-def boxes(problem: System) -> dict[int, tuple[Bound, Bound]]:
-    """The tightest lower and upper bound of each variable that has both."""
-    width = len(problem.variables)
-    lower = {j: Bound(Fraction(0), j) for j in range(width) if j not in problem.free}
-    upper: dict[int, Bound] = {}
-    for coordinate, inequality in enumerate(problem.inequalities, width):
-        if len(inequality.form.coefficients) == 1:
-            [(j, coefficient)] = inequality.form.coefficients.items()
-            bound = Bound(-inequality.form.constant / coefficient, coordinate)
-            if coefficient > 0:
-                lower[j] = max(lower.get(j, bound), bound)
-            else:
-                upper[j] = min(upper.get(j, bound), bound)
-    return {j: (lower[j], upper[j]) for j in upper if j in lower}
+def boxes(problem: System) -> dict[int, tuple[_End, _End]]:
+    """The tightest lower and upper bound of each variable that has both, and has them from no equation."""
+    return {
+        j: (_End(low.value, low.coordinate), _End(high.value, high.coordinate))
+        for j, variable in enumerate(problem.columns)
+        if (low := variable.lower) and (high := variable.upper)
+        if low.coordinate is not None and high.coordinate is not None
+    }
 
 
 def blocked_concave_terms(problem: Program) -> Reduction[Program]:

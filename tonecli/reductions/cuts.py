@@ -23,7 +23,7 @@ class _Share(NamedTuple):
     """How far a variable is on its way from `start` to `start + span`: between 0 and 1."""
 
     variable: int
-    start: Fraction
+    start: Fraction | int
     span: Fraction
 
 
@@ -52,15 +52,13 @@ def with_cuts(program: Program, lowest: Fraction | None, poll: Poll) -> Program:
 
 def _shares(program: Program, bounds: SignedBounds) -> dict[int, _Share]:
     """The factors that measure one variable, as shares of their largest values."""
-    shares = {}
-    for k in sorted({*chain(*program.conditions)}):
-        terms, constant = program.coordinates[k]
-        if len(terms) == 1:
-            [(j, slope)] = terms.items()
-            start, side = -constant / slope, 1 if slope > 0 else -1
-            if (j, -side) in bounds and (length := -bounds[j, -side] - side * start) > 0:
+    factors, shares = {*chain(*program.conditions)}, {}
+    for j, variable in enumerate(program.columns):
+        for start, slope, _, k in variable.bounds:
+            side = 1 if slope > 0 else -1
+            if k in factors and (j, -side) in bounds and (length := -bounds[j, -side] - side * start) > 0:
                 shares[k] = _Share(j, start, side * length)
-    return shares
+    return dict(sorted(shares.items()))
 
 
 def _cliques(rivals: dict[int, set[int]], poll: Poll) -> Iterator[list[int]]:
