@@ -19,7 +19,7 @@ from support.conditional_programs import (
 )
 from tonecli import solve
 from tonecli.methods import lpcc as conditional
-from tonecli.methods.branch_and_bound.bound import engine
+from tonecli.methods.branch_and_bound import face_search as engine
 
 pytestmark = generated.needs_kernel
 

@@ -12,7 +12,11 @@ from support.active_sets import answer, is_solution, objective_at
 from support.nonconvex import SHAPES, box_text, degenerate
 from tonecli import UsageError, parse, solve
 from tonecli.methods import optima
-from tonecli.methods.branch_and_bound.nonconvex import engine, incumbent, probes, splitting, step
+from tonecli.methods.branch_and_bound import kkt_search as engine
+from tonecli.methods.branch_and_bound import trials as probes
+from tonecli.methods.branch_and_bound.relaxations.semidefinite import splitting
+from tonecli.methods.branch_and_bound.spatial import kkt_points as incumbent
+from tonecli.methods.branch_and_bound.spatial import step
 from tonecli.verify import verify
 
 pytestmark = generated.needs_kernel

@@ -11,13 +11,14 @@ from support.nonconvex import degenerate
 from tonecli.analysis import cost_bounds
 from tonecli.analysis.finite_box import finite_box
 from tonecli.linear import Region
-from tonecli.methods.branch_and_bound.nonconvex import certificate, envelopes
-from tonecli.methods.branch_and_bound.nonconvex.frame import Frame
-from tonecli.methods.branch_and_bound.nonconvex.lifted import LiftedProgram
-from tonecli.methods.branch_and_bound.nonconvex.node import POSITIVE, Node
-from tonecli.methods.branch_and_bound.nonconvex.scaled import Scaled
-from tonecli.methods.branch_and_bound.nonconvex.splitting import Estimate, Splitting
-from tonecli.methods.branch_and_bound.nonconvex.stationary import Exact, fraction
+from tonecli.methods.branch_and_bound.relaxations import mccormick as envelopes
+from tonecli.methods.branch_and_bound.relaxations.lifted import LiftedProgram
+from tonecli.methods.branch_and_bound.relaxations.semidefinite import certificate
+from tonecli.methods.branch_and_bound.relaxations.semidefinite.frame import Frame
+from tonecli.methods.branch_and_bound.relaxations.semidefinite.splitting import Estimate, Splitting
+from tonecli.methods.branch_and_bound.spatial.box import POSITIVE, Node
+from tonecli.methods.branch_and_bound.spatial.exact import Exact, fraction
+from tonecli.methods.branch_and_bound.spatial.scaled import Scaled
 from tonecli.model.problem import Objective
 
 NOISES = (0, 1e-12, 1e-6, 1e-2, 10)

@@ -9,7 +9,7 @@ from threading import Event
 from tonecli.exact.linear import Vector, cleared, primitive
 from tonecli.exact.rows import Rows
 from tonecli.linear import Region, Unbounded
-from tonecli.methods.branch_and_bound.bound.relaxation import Least, Poll, Relaxation
+from tonecli.methods.branch_and_bound.relaxations.convex import Least, Poll, Relaxation
 from tonecli.model.cost import Cost
 from tonecli.model.errors import Stopped
 from tonecli.model.forms import Affine

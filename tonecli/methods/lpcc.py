@@ -9,9 +9,9 @@ from tonecli.analysis.infeasibility import is_linearly_feasible
 from tonecli.exact.linear import Vector, fractions
 from tonecli.exact.rows import Rows
 from tonecli.linear import Region
-from tonecli.methods.branch_and_bound.bound.engine import Bounding
-from tonecli.methods.branch_and_bound.bound.findings import Findings
-from tonecli.methods.branch_and_bound.bound.relaxation import convex_relaxation
+from tonecli.methods.branch_and_bound.face_search import Bounding
+from tonecli.methods.branch_and_bound.findings import Findings
+from tonecli.methods.branch_and_bound.relaxations.convex import convex_relaxation
 from tonecli.methods.enumeration.solutions import extreme_solutions
 from tonecli.methods.face_programs import nonconvex_relaxation
 from tonecli.methods.optima import best_of, declared, half_line, optimal, proved_optimal

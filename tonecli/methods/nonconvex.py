@@ -10,7 +10,7 @@ from tonecli.analysis.cost_bounds import first_dual_bound
 from tonecli.analysis.finite_box import finite_box
 from tonecli.exact.rows import Rows, RowSet
 from tonecli.linear import Region
-from tonecli.methods.branch_and_bound.nonconvex.engine import Bounding, KuhnTucker, is_allowed
+from tonecli.methods.branch_and_bound.kkt_search import Bounding, KuhnTucker, is_allowed
 from tonecli.methods.enumeration.choice import is_resumed
 from tonecli.methods.enumeration.solutions import extreme_solutions
 from tonecli.methods.optima import best_of, optimal, proved_optimal

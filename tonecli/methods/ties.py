@@ -13,9 +13,9 @@ from fractions import Fraction
 from tonecli.exact.linear import Vector, fractions
 from tonecli.exact.rows import Rows, RowSet
 from tonecli.linear import Region
-from tonecli.methods.branch_and_bound.bound import faces
-from tonecli.methods.branch_and_bound.bound.engine import Bounding
-from tonecli.methods.branch_and_bound.bound.relaxation import Least, sizes
+from tonecli.methods.branch_and_bound import faces
+from tonecli.methods.branch_and_bound.face_search import Bounding
+from tonecli.methods.branch_and_bound.relaxations.convex import Least, sizes
 from tonecli.methods.convex import outer_vertices, stuck_at_zero
 from tonecli.methods.enumeration.solutions import Solutions, extreme_solutions
 from tonecli.methods.face_programs import face_program, solved

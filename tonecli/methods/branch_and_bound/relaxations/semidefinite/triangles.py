@@ -6,8 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from tonecli.methods.branch_and_bound.nonconvex.certificate import TRIANGLE_SIDES, TRIANGLE_SIGNS, Multipliers
-from tonecli.methods.branch_and_bound.nonconvex.scaled import Floats, Indices
+from tonecli.methods.branch_and_bound.relaxations.semidefinite.certificate import (
+    TRIANGLE_SIDES,
+    TRIANGLE_SIGNS,
+    Multipliers,
+)
+from tonecli.methods.branch_and_bound.spatial.scaled import Floats, Indices
 
 _NEW_PER_VARIABLE = 10
 _BROKEN = 0.02

@@ -9,11 +9,11 @@ from fractions import Fraction
 import numpy as np
 
 from tonecli.exact.linear import Vector
-from tonecli.methods.branch_and_bound.nonconvex.descent import Descent
-from tonecli.methods.branch_and_bound.nonconvex.growth import Growth, growth, walls_of_ties
-from tonecli.methods.branch_and_bound.nonconvex.node import OPEN, POSITIVE, ZERO, Node, States
-from tonecli.methods.branch_and_bound.nonconvex.scaled import Floats, Scaled
-from tonecli.methods.branch_and_bound.nonconvex.stationary import Exact, Stationary
+from tonecli.methods.branch_and_bound.spatial.box import OPEN, POSITIVE, ZERO, Node, States
+from tonecli.methods.branch_and_bound.spatial.exact import Exact, Stationary
+from tonecli.methods.branch_and_bound.spatial.growth import Growth, growth, walls_of_ties
+from tonecli.methods.branch_and_bound.spatial.local_search import Descent
+from tonecli.methods.branch_and_bound.spatial.scaled import Floats, Scaled
 
 # Doubles cannot be relied on to tell scaled values apart that are as close as this.
 NEAR = 1e-8

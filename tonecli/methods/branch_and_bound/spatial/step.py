@@ -8,17 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from tonecli.exact.rows import Rows
-from tonecli.methods.branch_and_bound.nonconvex import branching
-from tonecli.methods.branch_and_bound.nonconvex.envelopes import Envelopes
-from tonecli.methods.branch_and_bound.nonconvex.faces import Leaf
-from tonecli.methods.branch_and_bound.nonconvex.incumbent import NEAR, Incumbent
-from tonecli.methods.branch_and_bound.nonconvex.lifted import LiftedProgram
-from tonecli.methods.branch_and_bound.nonconvex.node import ZERO, Empty, Node
-from tonecli.methods.branch_and_bound.nonconvex.probes import Probes
-from tonecli.methods.branch_and_bound.nonconvex.relaxation import Relaxation
-from tonecli.methods.branch_and_bound.nonconvex.scaled import Floats, Scaled
-from tonecli.methods.branch_and_bound.nonconvex.semidefinite import Semidefinite
-from tonecli.methods.branch_and_bound.nonconvex.stationary import Stationary
+from tonecli.methods.branch_and_bound.nodes import Leaf
+from tonecli.methods.branch_and_bound.relaxations.lifted import LiftedProgram
+from tonecli.methods.branch_and_bound.relaxations.mccormick import Envelopes
+from tonecli.methods.branch_and_bound.relaxations.protocol import Relaxation
+from tonecli.methods.branch_and_bound.relaxations.semidefinite.relaxation import Semidefinite
+from tonecli.methods.branch_and_bound.spatial import branching
+from tonecli.methods.branch_and_bound.spatial.box import ZERO, Empty, Node
+from tonecli.methods.branch_and_bound.spatial.exact import Stationary
+from tonecli.methods.branch_and_bound.spatial.kkt_points import NEAR, Incumbent
+from tonecli.methods.branch_and_bound.spatial.scaled import Floats, Scaled
+from tonecli.methods.branch_and_bound.trials import Probes
 from tonecli.runtime.engine import Control
 
 # A gap below this part of the cost's variation is taken for a tie, which no bound can close.

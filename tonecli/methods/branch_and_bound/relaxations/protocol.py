@@ -6,8 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
 
-from tonecli.methods.branch_and_bound.nonconvex.node import Node
-from tonecli.methods.branch_and_bound.nonconvex.scaled import Floats
+from tonecli.methods.branch_and_bound.spatial.box import Node
+from tonecli.methods.branch_and_bound.spatial.scaled import Floats
 
 
 class Finding(NamedTuple):

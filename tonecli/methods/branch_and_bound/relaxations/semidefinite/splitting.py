@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tonecli.methods.branch_and_bound.nonconvex.certificate import Multipliers, remainder
-from tonecli.methods.branch_and_bound.nonconvex.frame import Frame
-from tonecli.methods.branch_and_bound.nonconvex.scaled import TINY, Floats, sizes
-from tonecli.methods.branch_and_bound.nonconvex.triangles import Triangles
+from tonecli.methods.branch_and_bound.relaxations.semidefinite.certificate import Multipliers, remainder
+from tonecli.methods.branch_and_bound.relaxations.semidefinite.frame import Frame
+from tonecli.methods.branch_and_bound.relaxations.semidefinite.triangles import Triangles
+from tonecli.methods.branch_and_bound.spatial.scaled import TINY, Floats, sizes
 
 _RELAXATION = 1.8
 # The splitting does best when the multipliers are about this many times as large as the products.

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from tonecli.methods.branch_and_bound.nonconvex.node import ZERO, Empty, Node
-from tonecli.methods.branch_and_bound.nonconvex.scaled import TINY, Floats, rounding, roundoff
+from tonecli.methods.branch_and_bound.spatial.box import ZERO, Empty, Node
+from tonecli.methods.branch_and_bound.spatial.scaled import TINY, Floats, rounding, roundoff
 
 # Equations that are nearer to dependence than this are taken for one. That can only weaken a bound.
 _RANK = 1e-7

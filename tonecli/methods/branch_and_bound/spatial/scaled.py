@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from tonecli.analysis.cost_bounds import Range
 from tonecli.interruptible.allocation import require
-from tonecli.methods.branch_and_bound.nonconvex.stationary import (
+from tonecli.methods.branch_and_bound.spatial.exact import (
     Exact,
     Row,
     dot,

@@ -16,8 +16,8 @@ from flint import fmpq, fmpq_mat
 from tonecli.exact import work
 from tonecli.exact.semidefinite import is_semidefinite
 from tonecli.interruptible import call, polled
-from tonecli.methods.branch_and_bound.nonconvex.node import Node
-from tonecli.methods.branch_and_bound.nonconvex.stationary import Exact, fraction, rational
+from tonecli.methods.branch_and_bound.spatial.box import Node
+from tonecli.methods.branch_and_bound.spatial.exact import Exact, fraction, rational
 from tonecli.model.forms import affine
 
 # For each wall with a multiplier: that, and how fast each wall can use it up.

@@ -11,20 +11,20 @@ import numpy as np
 
 from tonecli.exact.linear import Vector
 from tonecli.exact.rows import Rows
-from tonecli.methods.branch_and_bound.nonconvex.blas import one_thread
-from tonecli.methods.branch_and_bound.nonconvex.faces import (
+from tonecli.methods.branch_and_bound.nodes import (
     Leaf,
     face_parts,
     face_text,
     ranges_text,
     read_ranges,
 )
-from tonecli.methods.branch_and_bound.nonconvex.incumbent import Incumbent
-from tonecli.methods.branch_and_bound.nonconvex.node import Node
-from tonecli.methods.branch_and_bound.nonconvex.probes import Probes
-from tonecli.methods.branch_and_bound.nonconvex.scaled import Scaled
-from tonecli.methods.branch_and_bound.nonconvex.stationary import Exact
-from tonecli.methods.branch_and_bound.nonconvex.step import Step, Work
+from tonecli.methods.branch_and_bound.spatial.blas import one_thread
+from tonecli.methods.branch_and_bound.spatial.box import Node
+from tonecli.methods.branch_and_bound.spatial.exact import Exact
+from tonecli.methods.branch_and_bound.spatial.kkt_points import Incumbent
+from tonecli.methods.branch_and_bound.spatial.scaled import Scaled
+from tonecli.methods.branch_and_bound.spatial.step import Step, Work
+from tonecli.methods.branch_and_bound.trials import Probes
 from tonecli.model.problem import Program
 from tonecli.runtime.engine import Control, Face
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tonecli.methods.branch_and_bound.nonconvex.frame import Frame
-from tonecli.methods.branch_and_bound.nonconvex.node import Node
-from tonecli.methods.branch_and_bound.nonconvex.scaled import TINY, Floats, Indices, rounding, roundoff, sizes
+from tonecli.methods.branch_and_bound.relaxations.semidefinite.frame import Frame
+from tonecli.methods.branch_and_bound.spatial.box import Node
+from tonecli.methods.branch_and_bound.spatial.scaled import TINY, Floats, Indices, rounding, roundoff, sizes
 
 # The signs of u_i u_j, u_i u_k and u_j u_k in each kind of triangle, and the corners that they join.
 TRIANGLE_SIGNS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])

@@ -6,12 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tonecli.methods.branch_and_bound.nonconvex.certificate import Proof, completed
-from tonecli.methods.branch_and_bound.nonconvex.frame import Frame
-from tonecli.methods.branch_and_bound.nonconvex.node import Node
-from tonecli.methods.branch_and_bound.nonconvex.relaxation import Finding, Relaxation
-from tonecli.methods.branch_and_bound.nonconvex.scaled import require_doubles
-from tonecli.methods.branch_and_bound.nonconvex.splitting import Estimate, Splitting
+from tonecli.methods.branch_and_bound.relaxations.protocol import Finding, Relaxation
+from tonecli.methods.branch_and_bound.relaxations.semidefinite.certificate import Proof, completed
+from tonecli.methods.branch_and_bound.relaxations.semidefinite.frame import Frame
+from tonecli.methods.branch_and_bound.relaxations.semidefinite.splitting import Estimate, Splitting
+from tonecli.methods.branch_and_bound.spatial.box import Node
+from tonecli.methods.branch_and_bound.spatial.scaled import require_doubles
 
 # A frame is made anew when the box has shrunk to this part of it, on average.
 _STALE = 0.7

@@ -16,8 +16,8 @@ from tonecli.exact.digits import hexadecimal
 from tonecli.exact.linear import Form
 from tonecli.exact.rows import Rows
 from tonecli.kernel import native
-from tonecli.methods.branch_and_bound.nonconvex.faces import face_parts, face_pattern, face_text, ranges_text
-from tonecli.methods.branch_and_bound.nonconvex.probes import Allowances, Probes
+from tonecli.methods.branch_and_bound.nodes import face_parts, face_pattern, face_text, ranges_text
+from tonecli.methods.branch_and_bound.trials import Allowances, Probes
 from tonecli.methods.enumeration.compiled import Branching, Compiled, Stages
 from tonecli.model.canonical import CanonicalCone
 from tonecli.model.options import Options
@@ -25,7 +25,7 @@ from tonecli.model.problem import Program
 from tonecli.runtime.engine import Control, Engine, Face, Task, TaskResult
 
 if TYPE_CHECKING:
-    from tonecli.methods.branch_and_bound.nonconvex.tree import Tree
+    from tonecli.methods.branch_and_bound.spatial.search import Tree
 
 # The kernel's linear bound is tried first on programs that have at most so many walls.
 _FEW_WALLS = 56
@@ -139,7 +139,7 @@ class Bounding(Engine):
 
     @cached_property
     def _tree(self) -> Tree:
-        from tonecli.methods.branch_and_bound.nonconvex.tree import Tree
+        from tonecli.methods.branch_and_bound.spatial.search import Tree
 
         return Tree(self.program, self.one)
 

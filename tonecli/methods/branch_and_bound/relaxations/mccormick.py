@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from tonecli.methods.branch_and_bound.nonconvex.lifted import LiftedProgram
-from tonecli.methods.branch_and_bound.nonconvex.node import Empty, Node
-from tonecli.methods.branch_and_bound.nonconvex.relaxation import Finding, Relaxation
-from tonecli.methods.branch_and_bound.nonconvex.scaled import (
+from tonecli.methods.branch_and_bound.relaxations.lifted import LiftedProgram
+from tonecli.methods.branch_and_bound.relaxations.protocol import Finding, Relaxation
+from tonecli.methods.branch_and_bound.spatial.box import Empty, Node
+from tonecli.methods.branch_and_bound.spatial.scaled import (
     TINY,
     Floats,
     require_doubles,

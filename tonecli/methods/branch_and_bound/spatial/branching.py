@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from tonecli.methods.branch_and_bound.nonconvex.node import GRID, OPEN, POSITIVE, ZERO, Node
-from tonecli.methods.branch_and_bound.nonconvex.relaxation import Finding
-from tonecli.methods.branch_and_bound.nonconvex.scaled import Indices
-from tonecli.methods.branch_and_bound.nonconvex.stationary import Stationary
+from tonecli.methods.branch_and_bound.relaxations.protocol import Finding
+from tonecli.methods.branch_and_bound.spatial.box import GRID, OPEN, POSITIVE, ZERO, Node
+from tonecli.methods.branch_and_bound.spatial.exact import Stationary
+from tonecli.methods.branch_and_bound.spatial.scaled import Indices
 
 # A range is not cut below this width.
 _LEAST_WIDTH = 2.0**-20

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tonecli.methods.branch_and_bound.nonconvex.scaled import Floats, Indices, Scaled, require_doubles
+from tonecli.methods.branch_and_bound.spatial.scaled import Floats, Indices, Scaled, require_doubles
 
 # Each wall is moved out by about this much, so that no vertex is degenerate.
 _PERTURBATION = 1e-11

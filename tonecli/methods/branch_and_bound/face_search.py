@@ -18,16 +18,16 @@ from tonecli.exact.digits import hexadecimal
 from tonecli.exact.linear import Vector
 from tonecli.exact.rows import Rows
 from tonecli.linear import Unbounded
-from tonecli.methods.branch_and_bound.bound import faces, findings
-from tonecli.methods.branch_and_bound.bound.concavity import Concavity, concavity_of
-from tonecli.methods.branch_and_bound.bound.model import model_of
-from tonecli.methods.branch_and_bound.bound.relaxation import (
+from tonecli.methods.branch_and_bound import faces, findings
+from tonecli.methods.branch_and_bound.relaxations.convex import (
     Least,
     Poll,
     Relaxation,
     convex_relaxation,
     sizes,
 )
+from tonecli.methods.branch_and_bound.relaxations.diagonal_shift import Concavity, concavity_of
+from tonecli.methods.branch_and_bound.relaxations.secant import model_of
 from tonecli.model.problem import Program
 from tonecli.runtime.engine import Control, Engine, Face, Task, TaskResult
 

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from tonecli.linear import highs
-from tonecli.methods.branch_and_bound.nonconvex.node import ZERO, Node
-from tonecli.methods.branch_and_bound.nonconvex.scaled import TINY, Floats, require_doubles, roundoff, sizes
+from tonecli.methods.branch_and_bound.spatial.box import ZERO, Node
+from tonecli.methods.branch_and_bound.spatial.scaled import TINY, Floats, require_doubles, roundoff, sizes
 
 # Where a convex square has its tangents.
 _TANGENTS = np.linspace(-1, 1, 9)

@@ -9,7 +9,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from tonecli.methods.branch_and_bound.nonconvex.scaled import (
+from tonecli.methods.branch_and_bound.spatial.exact import Exact
+from tonecli.methods.branch_and_bound.spatial.scaled import (
     TINY,
     Flags,
     Floats,
@@ -17,7 +18,6 @@ from tonecli.methods.branch_and_bound.nonconvex.scaled import (
     require_doubles,
     rounding,
 )
-from tonecli.methods.branch_and_bound.nonconvex.stationary import Exact
 
 States = NDArray[np.uint8]
 ZERO, POSITIVE, OPEN = b"0+."

@@ -11,8 +11,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tonecli.analysis.propagation import propagate_bounds
-from tonecli.methods.branch_and_bound.bound.concavity import Concavity
-from tonecli.methods.branch_and_bound.bound.relaxation import Poll
+from tonecli.methods.branch_and_bound.relaxations.convex import Poll
+from tonecli.methods.branch_and_bound.relaxations.diagonal_shift import Concavity
 from tonecli.model.cost import Cost
 
 # Coefficients by variable, with the constant as the variable _ONE.

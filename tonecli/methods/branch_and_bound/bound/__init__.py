@@ -1,1 +1,0 @@
-"""The search by bound, for an objective beside conditions."""

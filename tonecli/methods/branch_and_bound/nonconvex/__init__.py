@@ -1,1 +1,0 @@
-"""The global optima of a quadratic program that has no conditions: a search by proved bounds."""

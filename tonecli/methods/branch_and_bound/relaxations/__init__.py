@@ -1,0 +1,1 @@
+"""The relaxations that bound a node of the tree."""

@@ -1,0 +1,1 @@
+"""The semidefinite relaxation with RLT and triangle inequalities."""

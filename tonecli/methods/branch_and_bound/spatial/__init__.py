@@ -1,0 +1,1 @@
+"""Spatial branch and bound: nodes that are boxes."""
