@@ -25,7 +25,7 @@ pytestmark = generated.needs_kernel
 @pytest.fixture
 def _without_probes(monkeypatch):
     """The bound has to do all that the kernel would be quicker at."""
-    monkeypatch.setattr(engine.Bounding, "_probe", lambda *_: False)
+    monkeypatch.setattr(engine.Bounding, "_try_kernel", lambda *_: False)
 
 
 def summary(result):
@@ -56,7 +56,7 @@ def larger():
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_bound_leaves_the_optima_that_the_stages_list(shape, monkeypatch):
-    monkeypatch.setattr(engine, "_FEW_WALLS", 0)
+    monkeypatch.setattr(engine, "_FEW_SLACKS", 0)
     searched = []
     for seed in range(18, 30):
         problem = degenerate(seed, shape)
@@ -71,14 +71,14 @@ def test_the_bound_leaves_the_optima_that_the_stages_list(shape, monkeypatch):
 
 @pytest.mark.parametrize("seed", [25, 71])
 def test_a_segment_of_optima_ends_though_no_node_counts_as_tied(seed, monkeypatch):
-    monkeypatch.setattr(engine, "_FEW_WALLS", 0)
+    monkeypatch.setattr(engine, "_FEW_SLACKS", 0)
     monkeypatch.setattr(step.Step, "_tied", lambda *_: None)
     problem = degenerate(seed, "held by the cost")
     assert summary(solve(problem, jobs=1, time_limit=20)) == without_bound(problem, "stage")
 
 
 def test_the_growth_from_one_corner_leaves_a_tie_at_the_far_end_of_a_range(monkeypatch):
-    monkeypatch.setattr(engine, "_FEW_WALLS", 0)
+    monkeypatch.setattr(engine, "_FEW_SLACKS", 0)
     result = solve(parse("maximize x^2 + y^2; x + y <= 2"), jobs=1)
     assert {p.x for p in result.optima} == {(2, 0), (0, 2)}
 
@@ -102,9 +102,9 @@ def test_a_spoiled_proposer_changes_no_answer(fault, monkeypatch):
         change = np.nan if fault == "no number" else 1 + 0.01 * random.normal(size=products.shape)
         return estimate._replace(multipliers=estimate.multipliers._replace(products=products * change))
 
-    monkeypatch.setattr(engine, "_FEW_WALLS", 0)
+    monkeypatch.setattr(engine, "_FEW_SLACKS", 0)
     if fault == "no descent":
-        monkeypatch.setattr(incumbent.Incumbent, "search_from", lambda *_: None)
+        monkeypatch.setattr(incumbent.KktPoints, "search_from", lambda *_: None)
     else:
         monkeypatch.setattr(splitting.Splitting, "improve", spoiled)
     for seed in range(3):
@@ -142,7 +142,7 @@ def test_variables_without_ends_leave_the_search_to_the_bound(extra, cost, uniqu
 @pytest.mark.usefixtures("_without_probes")
 def test_one_huge_product_costs_few_steps(monkeypatch):
     steps = []
-    monkeypatch.setattr(probes.Probes, "count_step", lambda _: steps.append(1))
+    monkeypatch.setattr(probes.KernelTrials, "count_step", lambda _: steps.append(1))
     text = box_text(32, 9)
     result = solve(parse(text.replace("minimize", "minimize 1e12*x0*x1 +")), jobs=1, time_limit=15)
     assert len(steps) < 100
@@ -152,7 +152,7 @@ def test_one_huge_product_costs_few_steps(monkeypatch):
 def test_agrees_with_the_kernel_where_that_is_slow():
     problem = parse(box_text(22, 1).replace("free", "var").replace("0 <= (", "("))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(engine, "_FEW_WALLS", 0)
+        patch.setattr(engine, "_FEW_SLACKS", 0)
         assert summary(solve(problem, jobs=2)) == without_bound(problem, "branch")
 
 
@@ -163,13 +163,15 @@ def test_the_bound_confines_the_engine_that_is_asked_for(name):
 
 
 def test_a_cube_is_fitted_to_optima_in_a_tiny_part_of_it(monkeypatch):
-    monkeypatch.setattr(engine.Bounding, "_probe", lambda *_: False)
-    zooms, zoomed = [], step.Node.zoomed
-    monkeypatch.setattr(step.Node, "zoomed", lambda *arguments: zooms.append(1) or zoomed(*arguments))
+    monkeypatch.setattr(engine.Bounding, "_try_kernel", lambda *_: False)
+    rescalings, rescaled = [], step.Node.rescaled
+    monkeypatch.setattr(
+        step.Node, "rescaled", lambda *arguments: rescalings.append(1) or rescaled(*arguments)
+    )
     cost = "x0*x1 - x0^2 - x1^2 + x0*x2 - x2^2 + x3*(1e9 - x0 - x2)"
     problem = parse(f"minimize {cost}; x0 + x1 + x2 <= 1.5 + x3" + unit_box(4))
     assert summary(solve(problem, jobs=1)) == without_bound(problem, "stage")
-    assert zooms
+    assert rescalings
 
 
 SUM = total(f"x{j}" for j in range(30))

@@ -1,4 +1,4 @@
-"""Whatever is proposed, a floor is below every point, and no point under the ceiling is confined away."""
+"""Whatever is proposed, a dual bound is below every point, and tightening loses none under the cutoff."""
 
 from fractions import Fraction
 from functools import cache
@@ -15,10 +15,10 @@ from tonecli.methods.branch_and_bound.relaxations import mccormick as envelopes
 from tonecli.methods.branch_and_bound.relaxations.lifted import LiftedProgram
 from tonecli.methods.branch_and_bound.relaxations.semidefinite import certificate
 from tonecli.methods.branch_and_bound.relaxations.semidefinite.frame import Frame
-from tonecli.methods.branch_and_bound.relaxations.semidefinite.splitting import Estimate, Splitting
+from tonecli.methods.branch_and_bound.relaxations.semidefinite.splitting import Iterate, Splitting
 from tonecli.methods.branch_and_bound.spatial.box import POSITIVE, Node
-from tonecli.methods.branch_and_bound.spatial.exact import Exact, fraction
-from tonecli.methods.branch_and_bound.spatial.scaled import Scaled
+from tonecli.methods.branch_and_bound.spatial.exact import ExactProgram, fraction
+from tonecli.methods.branch_and_bound.spatial.scaled import ScaledProgram
 from tonecli.model.problem import Objective
 
 NOISES = (0, 1e-12, 1e-6, 1e-2, 10)
@@ -36,7 +36,9 @@ def cases(shape):
         stated = degenerate(seed, shape, most=3)
         program = stated.with_objective(Objective.of(stated.cost))
         if points := box_points(program, BOX):
-            model = Scaled(Exact(program), finite_box(program, Region(program, poll), poll), poll)
+            model = ScaledProgram(
+                ExactProgram(program), finite_box(program, Region(program, poll), poll), poll
+            )
             found.append((program, model, sorted((objective_at(program.objective, x), x) for x in points)))
     assert len(found) > 5
     return found
@@ -49,11 +51,11 @@ def spoiled(array, noise, random):
 def assert_holds(node, program, x):
     for (low, high), value, least, most in zip(node.model.ranges, x, node.low, node.high, strict=True):
         assert Fraction(least) <= (2 * value - low - high) / (high - low) <= Fraction(most)
-    walls = [v for j, v in enumerate(x) if j not in program.free]
-    walls += [evaluate(c.form, x) for c in program.inequalities]
-    assert all(wall > 0 for wall, state in zip(walls, node.states, strict=True) if state == POSITIVE)
-    limits = zip(walls, node.most_of_walls(), node.model.wall_units, strict=True)
-    assert all(wall <= Fraction(most) * fraction(unit) for wall, most, unit in limits)
+    slacks = [v for j, v in enumerate(x) if j not in program.free]
+    slacks += [evaluate(c.form, x) for c in program.inequalities]
+    assert all(slack > 0 for slack, state in zip(slacks, node.states, strict=True) if state == POSITIVE)
+    limits = zip(slacks, node.slack_upper_bounds(), node.model.slack_units, strict=True)
+    assert all(slack <= Fraction(most) * fraction(unit) for slack, most, unit in limits)
 
 
 @pytest.mark.parametrize("shape", ["box", "rows", "simplex"])
@@ -62,22 +64,22 @@ def test_a_spoiled_certificate_proves_nothing_false(shape):
     for program, model, points in cases(shape):
         least = points[0][0]
         frame = Frame(Node.whole(model, least - 1))
-        splitting = Splitting(Estimate.blank(frame))
+        splitting = Splitting(Iterate.blank(frame))
         products, *_ = [splitting.improve(poll) for _ in range(4)][-1].multipliers
         triangles = np.column_stack([np.arange(4), random.integers(frame.size, size=(4, 3))])
         for noise in NOISES:
-            multipliers = certificate.Multipliers(
+            multipliers = certificate.RltMultipliers(
                 spoiled(products, noise, random), triangles, spoiled(np.zeros(4), noise, random)
             )
             whole = certificate.completed(frame, multipliers)
             broken = whole._replace(
                 squares=spoiled(whole.squares, noise, random), factors=spoiled(whole.factors, noise, random)
             )
-            for proof in (certificate.Proof(frame, whole), certificate.Proof(frame, broken)):
-                assert model.exact(proof.floor) <= least
-                tight += not noise and model.above(least) - proof.floor < 1e-3
+            for proof in (certificate.VerifiedBound(frame, whole), certificate.VerifiedBound(frame, broken)):
+                assert model.exact(proof.dual_bound) <= least
+                tight += not noise and model.above(least) - proof.dual_bound < 1e-3
                 node = Node.whole(model, least - 1)
-                proof.confine(node, model.above(least))
+                proof.tighten_bounds(node, model.above(least))
                 narrowed += not noise and np.any(node.high - node.low < 0.2)
                 for x in (x for value, x in points if value == least):
                     assert_holds(node, program, x)
@@ -88,9 +90,12 @@ def test_a_spoiled_certificate_proves_nothing_false(shape):
 def test_a_certificate_that_overflows_proves_nothing(value):
     _, model, points = cases("box")[0]
     frame = Frame(Node.whole(model, points[0][0]))
-    blank = certificate.completed(frame, Estimate.blank(frame).multipliers)
+    blank = certificate.completed(frame, Iterate.blank(frame).multipliers)
     with np.errstate(all="ignore"):
-        assert certificate.Proof(frame, blank._replace(squares=blank.squares + value)).floor == -np.inf
+        assert (
+            certificate.VerifiedBound(frame, blank._replace(squares=blank.squares + value)).dual_bound
+            == -np.inf
+        )
 
 
 @pytest.mark.parametrize("shape", ["rows", "few quadratic"])
@@ -106,13 +111,13 @@ def test_spoiled_weights_of_the_linear_bound_prove_nothing_false(shape, monkeypa
 
             monkeypatch.setattr(LiftedProgram, "proposed", proposal)
             node = Node.whole(model, least - 1)
-            bound = envelopes.Envelopes(LiftedProgram(node))
-            assert model.exact(bound.improve(node, np.inf, poll).floor) <= least
-            ceiling = points[len(points) // 4][0]
+            bound = envelopes.McCormick(LiftedProgram(node))
+            assert model.exact(bound.improve(node, np.inf, poll).dual_bound) <= least
+            cutoff = points[len(points) // 4][0]
             with np.errstate(all="ignore"):
-                bound.confine(node, model.above(ceiling))
+                bound.tighten_bounds(node, model.above(cutoff))
             narrowed += not noise and np.any(node.high - node.low < 1)
-            for x in (x for value, x in points if value <= ceiling):
+            for x in (x for value, x in points if value <= cutoff):
                 assert_holds(node, program, x)
     assert narrowed > 1
 

@@ -26,7 +26,7 @@ from tonecli.methods.branch_and_bound.relaxations.convex import (
     convex_relaxation,
     sizes,
 )
-from tonecli.methods.branch_and_bound.relaxations.diagonal_shift import Concavity, concavity_of
+from tonecli.methods.branch_and_bound.relaxations.diagonal_shift import DiagonalShift, diagonal_shift
 from tonecli.methods.branch_and_bound.relaxations.secant import model_of
 from tonecli.model.problem import Program
 from tonecli.runtime.engine import Control, Engine, Face, Task, TaskResult
@@ -34,7 +34,7 @@ from tonecli.runtime.engine import Control, Engine, Face, Task, TaskResult
 if TYPE_CHECKING:
     from tonecli.kernel._native import Descent
 
-# A face's states, a lower bound on its cost, its share of the search, and the limits of what sags.
+# A face's states, a lower bound on its cost, its share of the search, and the limits of what shifts.
 Node = tuple[str, float, float, list[float]]
 # Up to this many unknowns the descent's dense table is quicker than HiGHS.
 _MOST_UNKNOWNS = 5000
@@ -52,9 +52,9 @@ class Bounding(Engine):
     def __init__(self, program: Program, relax: Callable[[Program, Poll], Relaxation], poll: Poll) -> None:
         self.program, self.relax, self.is_convex = program, relax, relax is convex_relaxation
         self.states = faces.whole(program)
-        self.concavity = Concavity(program, {}, {}) if self.is_convex else concavity_of(program, poll)
+        self.shift = DiagonalShift(program, {}, {}) if self.is_convex else diagonal_shift(program, poll)
         # Whether only faces that meet every condition are solved exactly, as others take long.
-        self.by_leaves = bool(self.concavity and self.concavity.sags and kernel.native)
+        self.by_leaves = bool(self.shift and self.shift.shifts and kernel.native)
         self._solved: dict[tuple[int, ...], Least | Unbounded | None] = {}
         self.root = None if self.by_leaves else self.relaxation(poll)(faces.marked(self.states, "0"))
         self.lowest = self.root.value if isinstance(self.root, Least) else None
@@ -96,22 +96,22 @@ class Bounding(Engine):
         for sign, form in forms:
             terms, denominator = form.in_integers()
             parts.append(sign + hexadecimal((denominator, *(n for term in sorted(terms) for n in term))))
-        parts += [b"sags ", hexadecimal(sorted(self.concavity.sags) if self.concavity else ())]
+        parts += [b"shifts ", hexadecimal(sorted(self.shift.shifts) if self.shift else ())]
         parts += [b"* " + hexadecimal(condition) for condition in sorted(program.conditions)]
         return sha256(b"".join(parts)).hexdigest()
 
     def is_face(self, states: str) -> bool:
-        own, floor, *_ = _node((states, 1.0))
-        return len(own) == len(self.states) and not own.strip(".0+") and floor < math.inf
+        own, dual_bound, *_ = _node((states, 1.0))
+        return len(own) == len(self.states) and not own.strip(".0+") and dual_bound < math.inf
 
     def least(self, rows: Rows) -> Fraction | None:
         return min((Fraction(row[1], row[2]) for row in rows if row[0] == findings.SOLUTION), default=None)
 
     def floor(self, face: Face) -> Fraction | None:
-        floor = _node(face)[1]
-        if floor == -math.inf:
+        dual_bound = _node(face)[1]
+        if dual_bound == -math.inf:
             return self.lowest
-        return Fraction(floor) if self.lowest is None else max(Fraction(floor), self.lowest)
+        return Fraction(dual_bound) if self.lowest is None else max(Fraction(dual_bound), self.lowest)
 
     def work(self, task: Task, control: Control) -> TaskResult:
         try:
@@ -150,8 +150,8 @@ class _Worker:
             nodes = children
         descent.add(nodes)
         while len(descent):
-            ceiling = math.inf if self._best is None else -_rounded_down(-self._best)
-            doubt = descent.run(ceiling, control.native, end - time.perf_counter())
+            cutoff = math.inf if self._best is None else -_rounded_down(-self._best)
+            doubt = descent.run(cutoff, control.native, end - time.perf_counter())
             control.poll()
             if doubt:
                 exact_nodes += 1
@@ -167,8 +167,8 @@ class _Worker:
         return TaskResult([_face(node) for node in nodes], count, exact_nodes)
 
     def _new_descent(self, memory: int) -> Descent | _Stack:
-        if kernel.native and self._engine.concavity:
-            model = model_of(self._engine.concavity, self._control.poll)
+        if kernel.native and self._engine.shift:
+            model = model_of(self._engine.shift, self._control.poll)
             if model and len(model.lower) <= min(_MOST_UNKNOWNS, math.isqrt(memory // 16)):
                 return kernel.native.Descent(*model, self._engine.noise)
         return _Stack()
@@ -202,10 +202,12 @@ class _Worker:
             self._best = found.value
             self._publish(findings.SOLUTION, found.value, found.point)
 
-    def _visit(self, states: str, floor: float, share: float, limits: list[float]) -> list[Node]:
+    def _visit(self, states: str, dual_bound: float, share: float, limits: list[float]) -> list[Node]:
         """The face's children, the most promising last."""
         program, best = self._program, self._best
-        found = None if best is not None and floor > best else self._relaxation(faces.marked(states, "0"))
+        found = (
+            None if best is not None and dual_bound > best else self._relaxation(faces.marked(states, "0"))
+        )
         if found is None:
             return []
         if isinstance(found, Unbounded):
@@ -216,11 +218,11 @@ class _Worker:
                 if found.value == best:
                     self._publish(findings.TIE, best, states)
                 return []
-            size, floor = sizes(program, found.point), max(floor, _rounded_down(found.value))
+            size, dual_bound = sizes(program, found.point), max(dual_bound, _rounded_down(found.value))
         if broken := faces.broken(size, program.conditions):
             factors = max(broken, key=lambda condition: sorted(size[k] for k in condition))
             children = faces.split(states, sorted(factors, key=size.__getitem__), program.conditions)
-            return _sharing((states, floor, share, limits), children)
+            return _sharing((states, dual_bound, share, limits), children)
         if isinstance(found, Unbounded):
             self._publish(findings.HALF_LINE, Fraction(0), found.point + found.ray)
             self._is_unbounded = True
@@ -255,8 +257,8 @@ class _Stack:
 
 
 def _sharing(node: Node, children: list[str]) -> list[Node]:
-    _, floor, share, limits = node
-    return [(child, floor, share / len(children), limits) for child in reversed(children)]
+    _, dual_bound, share, limits = node
+    return [(child, dual_bound, share / len(children), limits) for child in reversed(children)]
 
 
 def _rounded_down(value: Fraction) -> float:
@@ -272,5 +274,5 @@ def _face(node: Node) -> Face:
 
 
 def _node(face: Face) -> Node:
-    states, floor, *limits = face[0].split(" ")
-    return states, float(floor), face[1], [*map(float, limits)]
+    states, dual_bound, *limits = face[0].split(" ")
+    return states, float(dual_bound), face[1], [*map(float, limits)]

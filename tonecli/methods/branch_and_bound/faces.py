@@ -1,6 +1,6 @@
-"""Faces of a system's own coordinates, the variables and then the slacks.
+"""Faces of a system, as a state for each coordinate: the variables and then the slacks.
 
-Each is `0` (zero), `.` (open) or `+`: the points at which it is zero are left to another face.
+A state is `0` (zero), `.` (open) or `+`: the points at which that coordinate is zero belong to another face.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ Conditions = Sequence[tuple[int, ...]]
 
 
 def whole(system: System) -> str:
-    """Zero where a condition has one factor."""
+    """The root face. A coordinate is zero in it if it is the only factor of a condition."""
     states = "." * (len(system.variables) + len(system.inequalities))
     return with_state(states, (c[0] for c in system.conditions if len(set(c)) == 1), "0")
 
@@ -34,11 +34,12 @@ def unmet(states: str, conditions: Conditions) -> list[tuple[int, ...]]:
 
 
 def broken(support: Collection[int], conditions: Conditions) -> list[tuple[int, ...]]:
+    """The conditions that a point with this support violates."""
     return [condition for condition in conditions if all(k in support for k in condition)]
 
 
 def split(states: str, factors: Iterable[int], conditions: Conditions) -> list[str]:
-    """For each factor of an unmet condition, the face where it is the first one that is zero."""
+    """Branches on a condition: each child has one factor zero, and those before it positive."""
     rest, children = list(states), []
     for k in factors:
         if rest[k] == ".":
@@ -49,7 +50,7 @@ def split(states: str, factors: Iterable[int], conditions: Conditions) -> list[s
 
 
 def beside(states: str, part: str, conditions: Conditions) -> list[str]:
-    """Faces that hold the rest of a face, without a part of it."""
+    """Faces that cover the rest of a face, once a `part` of it is done."""
     children = []
     for k in marked(part, "0"):
         if states[k] == ".":
@@ -59,6 +60,6 @@ def beside(states: str, part: str, conditions: Conditions) -> list[str]:
 
 
 def propagated(states: str, conditions: Conditions) -> str | None:
-    """The last open factor of a condition is zero. None if one has none left."""
+    """Sets the last open factor of each condition to zero. None if a condition has none left."""
     left = [{k for k in condition if states[k] == "."} for condition in unmet(states, conditions)]
     return with_state(states, (min(own) for own in left if len(own) == 1), "0") if all(left) else None

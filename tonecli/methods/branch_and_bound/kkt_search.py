@@ -17,7 +17,7 @@ from tonecli.exact.linear import Form
 from tonecli.exact.rows import Rows
 from tonecli.kernel import native
 from tonecli.methods.branch_and_bound.nodes import face_parts, face_pattern, face_text, ranges_text
-from tonecli.methods.branch_and_bound.trials import Allowances, Probes
+from tonecli.methods.branch_and_bound.trials import KernelTrials, TrialBudget
 from tonecli.methods.enumeration.compiled import Branching, Compiled, Stages
 from tonecli.model.canonical import CanonicalCone
 from tonecli.model.options import Options
@@ -27,8 +27,8 @@ from tonecli.runtime.engine import Control, Engine, Face, Task, TaskResult
 if TYPE_CHECKING:
     from tonecli.methods.branch_and_bound.spatial.search import Tree
 
-# The kernel's linear bound is tried first on programs that have at most so many walls.
-_FEW_WALLS = 56
+# The kernel's linear bound is tried first on programs that have at most so many slacks.
+_FEW_SLACKS = 56
 # The machine operations of a probe's first slice.
 _FIRST_SLICE = 2e6
 # A face that needs exact pivots costs about as much as so many others.
@@ -43,7 +43,7 @@ def is_allowed(options: Options) -> bool:
 
 
 class KuhnTucker(NamedTuple):
-    """The system's cone, whose first conditions pair each wall with its multiplier; and the way back."""
+    """The system's cone, whose first conditions pair each slack with its multiplier; and the way back."""
 
     cone: CanonicalCone
     invert: Callable[[Rows], Rows]
@@ -71,9 +71,9 @@ class Bounding(Engine):
     def __post_init__(self) -> None:
         self.whole = face_text("start", self.lowest, ranges_text(self.ranges)), 1.0
         self._signs = len(self.program.variables) - len(self.program.free)
-        self._walls = self._signs + len(self.program.inequalities)
+        self._slacks = self._signs + len(self.program.inequalities)
         self._kernel: _Kernel | None = None
-        self._allowances = Allowances(len(self.ranges))
+        self._budget = TrialBudget(len(self.ranges))
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "_tree"} | {"_kernel": None}
@@ -90,7 +90,7 @@ class Bounding(Engine):
         return sha256(b"bound\n" + b"".join(map(hexadecimal, lines))).hexdigest()
 
     def is_face(self, states: str) -> bool:
-        return bool(face_pattern(len(self.ranges), self._walls).fullmatch(states))
+        return bool(face_pattern(len(self.ranges), self._slacks).fullmatch(states))
 
     def least(self, rows: Rows) -> Fraction | None:
         return rows.points().least(self.cost)
@@ -100,20 +100,22 @@ class Bounding(Engine):
 
     def work(self, task: Task, control: Control) -> TaskResult:
         deadline, faces, nodes = monotonic() + task.seconds, list(task.faces), 0
-        probes = Probes(self._allowances, partial(self._probe, task, control))
+        trials = KernelTrials(self._budget, partial(self._try_kernel, task, control))
         while faces:
             face = faces.pop()
-            kind, floor, parts = face_parts(face[0])
-            if task.bound is not None and (floor > task.bound or (self.one and floor == task.bound)):
+            kind, dual_bound, parts = face_parts(face[0])
+            if task.bound is not None and (
+                dual_bound > task.bound or (self.one and dual_bound == task.bound)
+            ):
                 continue
             if kind == "node":
                 self._tree.share_bound(task.bound, control)
-                left, count = self._tree.advance(face, deadline, control, probes)
+                left, count = self._tree.advance(face, deadline, control, trials)
                 self._tree.share_bound(task.bound, control)
                 task, nodes = task._replace(bound=self._tree.best.value), nodes + count
             elif kind == "start":
-                is_ended = self._walls <= _FEW_WALLS and probes.ends("." * self._walls, task.bound)
-                left = [] if is_ended else [self._tree.root(floor, parts[0], control.poll)]
+                is_ended = self._slacks <= _FEW_SLACKS and trials.ends("." * self._slacks, task.bound)
+                left = [] if is_ended else [self._tree.root(dual_bound, parts[0], control.poll)]
             else:
                 kernel = self._kernel_for(control)
                 states = parts[0] if kind == "cone" else kernel.face(parts[0], self._signs)
@@ -121,7 +123,7 @@ class Bounding(Engine):
                 outcome = kernel.work(slice_, control)
                 if outcome.is_out_of_memory:
                     return TaskResult([*faces, face], is_out_of_memory=True)
-                left = [(face_text("cone", floor, states), share) for states, share in outcome.faces]
+                left = [(face_text("cone", dual_bound, states), share) for states, share in outcome.faces]
             # Faces that hold at most ties wait until the value is proved.
             ties = [new for new in left if kind == "node" and self.floor(new) == task.bound]
             faces = ties + faces + [new for new in left if new not in ties]
@@ -149,10 +151,12 @@ class Bounding(Engine):
             self._kernel = _Kernel(system, self.cost, (Stages if self.by_stages else Branching)(system.cone))
         return self._kernel
 
-    def _probe(self, task: Task, control: Control, walls: str, bound: Fraction | None, work: float) -> bool:
+    def _try_kernel(
+        self, task: Task, control: Control, slacks: str, bound: Fraction | None, work: float
+    ) -> bool:
         """Whether the kernel ends a face within so much work."""
         kernel, spent, allowed = self._kernel_for(control), 0.0, _FIRST_SLICE
-        faces = [(kernel.face(walls, self._signs), 1.0)]
+        faces = [(kernel.face(slacks, self._signs), 1.0)]
         while faces and spent + allowed < work:
             outcome = kernel.work(task._replace(faces=faces, seconds=math.inf, bound=bound), control, allowed)
             spent += allowed * (1 + _EXACT_COST * outcome.exact_nodes / (outcome.nodes or 1))
@@ -172,10 +176,10 @@ class _Kernel:
         value = system.invert(Rows([ray])).least(cost)
         self._scale = sum(map(mul, objective, ray)) / value if value else Fraction(1)
 
-    def face(self, walls: str, signs: int) -> str:
-        """Where a wall is positive, its multiplier is zero. A sign comes before its own, a slack after."""
+    def face(self, slacks: str, signs: int) -> str:
+        """Where a slack is positive, its multiplier is zero. A sign comes before its own, a slack after."""
         states = list(self.engine.whole[0])
-        for k, (state, pair) in enumerate(zip(walls, self._system.cone.conditions, strict=False)):
+        for k, (state, pair) in enumerate(zip(slacks, self._system.cone.conditions, strict=False)):
             if state != ".":
                 states[pair[(state == "+") == (k < signs)]] = "0"
         return "".join(states)

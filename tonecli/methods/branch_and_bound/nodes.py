@@ -1,7 +1,7 @@
 """The faces of the search, as the text that a checkpoint holds.
 
-A face is its kind, its proved floor, and then: for a `node`, its zooms, its walls' states, its box and the
-ranges of its cube; for a `leaf`, its walls' states; for a `cone`, a face of the Kuhn-Tucker system's cone;
+A face is its kind, its dual bound, and then: for a `node`, its scale, its slacks' states, its box and the
+ranges of its cube; for a `leaf`, its slacks' states; for a `cone`, a face of the Kuhn-Tucker system's cone;
 and for the `start`, the ranges. Numbers are hexadecimal, and a box is little-endian doubles.
 """
 
@@ -18,24 +18,24 @@ _NUMBER = "-?[0-9a-f]+/[1-9a-f][0-9a-f]*"
 
 
 class Leaf(NamedTuple):
-    """The Kuhn-Tucker points at which the walls have these states are left to the kernel."""
+    """The Kuhn-Tucker points at which the slacks have these states are left to the kernel."""
 
-    floor: Fraction
+    dual_bound: Fraction
     states: str
     share: float
 
 
-def face_text(kind: str, floor: Fraction, *parts: str) -> str:
-    return " ".join((kind, _text(floor), *parts))
+def face_text(kind: str, dual_bound: Fraction, *parts: str) -> str:
+    return " ".join((kind, _text(dual_bound), *parts))
 
 
 def face_parts(text: str) -> tuple[str, Fraction, list[str]]:
-    kind, floor, *parts = text.split(" ")
-    return kind, _number(floor), parts
+    kind, dual_bound, *parts = text.split(" ")
+    return kind, _number(dual_bound), parts
 
 
-def face_pattern(width: int, walls: int) -> re.Pattern[str]:
-    states, ranges = f"[0+.]{{{walls}}}", f"{_NUMBER}(,{_NUMBER}){{{2 * width - 1}}}"
+def face_pattern(width: int, slacks: int) -> re.Pattern[str]:
+    states, ranges = f"[0+.]{{{slacks}}}", f"{_NUMBER}(,{_NUMBER}){{{2 * width - 1}}}"
     node = f"[0-9]+ {states} [0-9a-f]{{{32 * width}}} {ranges}"
     kinds = {"start": ranges, "node": node, "leaf": states, "cone": "[0+.]+"}
     return re.compile("|".join(f"{kind} {_NUMBER} {rest}" for kind, rest in kinds.items()))

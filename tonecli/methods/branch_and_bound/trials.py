@@ -1,8 +1,8 @@
-"""When the kernel is tried on a node's walls, and for how long. This is what makes the search end.
+"""When the kernel is tried on a node's slacks, and for how long. This is what makes the search end.
 
-No bound closes a node that holds an optimum, and cutting ranges never isolates one of a continuum. So each
-cut earns the kernel some work on the Kuhn-Tucker points that have the node's states, whatever their box.
-There are finitely many states, and none is cut for much longer than the kernel needs to end it.
+No bound closes a node that holds an optimum, and splitting ranges never isolates one of a continuum. So each
+split earns the kernel some work on the Kuhn-Tucker points that have the node's states, whatever their box.
+There are finitely many states, and none is split for much longer than the kernel needs to end it.
 """
 
 from __future__ import annotations
@@ -13,32 +13,32 @@ from fractions import Fraction
 
 # In machine operations: a first try, about 0.1 s, and the longest try at ties.
 FIRST_TRY, _LONGEST_TRY = 2e8, 5e10
-_FREE_CUTS = 4
+_FREE_SPLITS = 4
 
-# Gets the walls' states, a bound and the most work, and says whether the kernel ended that face.
+# Gets the slacks' states, a bound and the most work, and says whether the kernel ended that face.
 Attempt = Callable[[str, Fraction | None, float], bool]
 
 
-class Allowances:
+class TrialBudget:
     """Threads and tasks share it. It only decides where time goes."""
 
     def __init__(self, width: int) -> None:
         # About the work of one step of the search by bound.
         self.step = 4e6 + 1e4 * width**2
         self.for_ties = self.savings = FIRST_TRY
-        self.cuts: Counter[str] = Counter()
-        self.cuts_at_failure: dict[str, int] = {}
+        self.splits: Counter[str] = Counter()
+        self.splits_at_failure: dict[str, int] = {}
 
 
-class Probes:
+class KernelTrials:
     """Those of one task. Another task cannot rely on them, as this one's rows may be lost."""
 
-    def __init__(self, allowances: Allowances, attempt: Attempt) -> None:
-        self._allowances, self._attempt = allowances, attempt
+    def __init__(self, budget: TrialBudget, attempt: Attempt) -> None:
+        self._budget, self._attempt = budget, attempt
         self._ended: list[str] = []
 
     def count_step(self) -> None:
-        self._allowances.savings += self._allowances.step / 2
+        self._budget.savings += self._budget.step / 2
 
     def has_ended(self, states: str) -> bool:
         return any(all(a in (".", b) for a, b in zip(face, states, strict=True)) for face in self._ended)
@@ -50,22 +50,22 @@ class Probes:
 
     def ends_ties(self, states: str, bound: Fraction | None) -> bool:
         """Long tries that fail take no more than the steps have earned."""
-        allowances = self._allowances
-        if allowances.savings < allowances.for_ties:
-            return self.ends(states, bound, allowances.step)
-        if self.ends(states, bound, allowances.for_ties):
+        budget = self._budget
+        if budget.savings < budget.for_ties:
+            return self.ends(states, bound, budget.step)
+        if self.ends(states, bound, budget.for_ties):
             return True
-        allowances.savings -= allowances.for_ties
+        budget.savings -= budget.for_ties
         # Where ties are many, the kernel lists them far sooner than splitting reaches them.
-        allowances.for_ties = min(1.5 * allowances.for_ties, _LONGEST_TRY)
+        budget.for_ties = min(1.5 * budget.for_ties, _LONGEST_TRY)
         return False
 
-    def ends_before_cut(self, states: str, bound: Fraction | None) -> bool:
-        allowances = self._allowances
-        allowances.cuts[states] = cuts = allowances.cuts[states] + 1
-        if cuts < max(_FREE_CUTS, 2 * allowances.cuts_at_failure.get(states, 0)):
+    def ends_before_split(self, states: str, bound: Fraction | None) -> bool:
+        budget = self._budget
+        budget.splits[states] = splits = budget.splits[states] + 1
+        if splits < max(_FREE_SPLITS, 2 * budget.splits_at_failure.get(states, 0)):
             return False
-        if self.ends(states, bound, cuts * allowances.step):
+        if self.ends(states, bound, splits * budget.step):
             return True
-        allowances.cuts_at_failure[states] = cuts
+        budget.splits_at_failure[states] = splits
         return False

@@ -1,8 +1,8 @@
-"""The linear program that stands for a program with few quadratic variables (McCormick 1976).
+"""The linear program of McCormick's envelopes (McCormick 1976).
 
-The unknowns are t; for each quadratic variable u, its place in the node's range; for each product of two
-of these an unknown between its planes; and each row's value. They are tied by `matrix` z = 0, and each has
-two ends.
+The unknowns are t; for each quadratic variable u, its place in the node's range; for each product of two of
+these an unknown between its envelopes; and each row's value. They are tied by `matrix` z = 0, and each has
+two bounds.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from tonecli.linear import highs
 from tonecli.methods.branch_and_bound.spatial.box import ZERO, Node
 from tonecli.methods.branch_and_bound.spatial.scaled import TINY, Floats, require_doubles, roundoff, sizes
 
-# Where a convex square has its tangents.
+# Where a convex square has its tangents. Nine leave an error of at most 1/64 of its range.
 _TANGENTS = np.linspace(-1, 1, 9)
 
 
@@ -39,15 +39,15 @@ class LiftedProgram:
         planes = []
         for i, j, product in zip(*self.pairs, self.products, strict=True):
             sign = np.sign(model.cost[1 + moving[i], 1 + moving[j]])
-            # (u - a)^2 >= 0, or (1 + a u_i)(1 + sign a u_j) >= 0. A concave square needs only its end.
+            # (u - a)^2 >= 0, or (1 + a u_i)(1 + sign a u_j) >= 0. A concave square needs only its bound.
             for a in (1, -1) if i != j else _TANGENTS if sign > 0 else ():
                 planes.append(np.zeros(1 + self._columns))
                 planes[-1][[0, 1 + product, 1 + width + i]] = (1, sign, a) if i != j else (a * a, 1, -2 * a)
                 planes[-1][1 + width + j] += sign * a * (i != j)
-        stated = np.vstack([np.eye(1 + width)[1 + moving], model.walls[self.general], model.equations])
+        stated = np.vstack([np.eye(1 + width)[1 + moving], model.slacks[self.general], model.equations])
         self._rows = np.vstack([np.pad(stated, ((0, 0), (0, self._columns - width))), *planes])
-        self.walls = self._columns + count + np.arange(len(self.general))
-        self.watched = np.append(np.arange(width), self.walls)
+        self.slacks = self._columns + count + np.arange(len(self.general))
+        self.watched = np.append(np.arange(width), self.slacks)
         matrix, low, high = self.at(node)
         pattern = matrix[:, : self._columns] != 0
         pattern[np.arange(count), width + np.arange(count)] = True
@@ -57,7 +57,7 @@ class LiftedProgram:
         self._series = highs.Series(self._model(matrix, low, high, np.zeros(self._columns)), options)
 
     def at(self, node: Node) -> tuple[Floats, Floats, Floats]:
-        """The matrix, and the ends of the unknowns."""
+        """The matrix, and the bounds of the unknowns."""
         model, rows, count = node.model, self._rows, len(self.quadratic)
         require_doubles(2 * len(rows) * (self._columns + len(rows)))
         matrix = np.hstack([rows[:, 1:], -np.eye(len(rows))])

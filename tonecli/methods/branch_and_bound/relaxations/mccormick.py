@@ -1,7 +1,7 @@
-"""A linear bound, for programs in which few variables are quadratic.
+"""The McCormick relaxation: a linear bound, for programs in which few variables are quadratic.
 
-HiGHS proposes weights for the equations of the lifted program, and any weights give a bound on the box of
-its unknowns (Neumaier and Shcherbina 2004).
+HiGHS proposes multipliers for the equations of the lifted program. Any multipliers give a true bound on the
+box of its unknowns, once every rounding is taken off (Neumaier and Shcherbina 2004).
 """
 
 from __future__ import annotations
@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from tonecli.methods.branch_and_bound.relaxations.lifted import LiftedProgram
-from tonecli.methods.branch_and_bound.relaxations.protocol import Finding, Relaxation
-from tonecli.methods.branch_and_bound.spatial.box import Empty, Node
+from tonecli.methods.branch_and_bound.relaxations.protocol import BoxBound, Relaxation
+from tonecli.methods.branch_and_bound.spatial.box import EmptyNode, Node
 from tonecli.methods.branch_and_bound.spatial.scaled import (
     TINY,
     Floats,
@@ -23,15 +23,16 @@ from tonecli.methods.branch_and_bound.spatial.scaled import (
     roundoff,
 )
 
-# The node is bounded again once a quadratic variable's range has shrunk to this part.
+# The node is solved again once a quadratic variable's range has shrunk to this part: the envelopes' error
+# goes with the square of the width, so it has then halved.
 _STALE = 0.7
 
 
-class Envelopes(Relaxation):
+class McCormick(Relaxation):
     def __init__(self, program: LiftedProgram) -> None:
         self._program = program
 
-    def improve(self, node: Node, ceiling: float, poll: Callable[[], None]) -> Finding:
+    def improve(self, node: Node, cutoff: float, poll: Callable[[], None]) -> BoxBound:
         program = self._program
         model, moving = node.model, program.quadratic
         self._widths = (node.high - node.low)[moving]
@@ -42,9 +43,9 @@ class Envelopes(Relaxation):
             self._matrix, self._low, self._high, cost / scale, poll
         )
         if max(self._least(0 * cost, sign * ray)[0] for sign in (1, -1)) > 0:
-            raise Empty
+            raise EmptyNode
         least, self._rates = self._least(cost, weights * scale)
-        self._floor = math.nextafter(constant + least, -math.inf) if math.isfinite(least) else -math.inf
+        self._dual_bound = math.nextafter(constant + least, -math.inf) if math.isfinite(least) else -math.inf
 
         u, products = np.split(values[model.width :], [len(moving)])
         products, (first, second) = products[: len(program.pairs[0])], program.pairs
@@ -52,12 +53,12 @@ class Envelopes(Relaxation):
         errors = np.zeros(model.width)
         np.add.at(errors, moving[np.append(first, second)], np.append(wrong, wrong))
         point = np.append(1, values[: model.width])
-        is_promising = bool(point @ model.cost @ point < ceiling + 1e-7 * scale)
-        return Finding(self._floor, point[1:], errors, is_promising, scale / math.sqrt(len(cost)))
+        is_promising = bool(point @ model.cost @ point < cutoff + 1e-7 * scale)
+        return BoxBound(self._dual_bound, point[1:], errors, is_promising, scale / math.sqrt(len(cost)))
 
-    def confine(self, node: Node, ceiling: float) -> None:
-        """The cost exceeds the floor by the sum of each rate times the way from its cheaper end."""
-        gap = (ceiling - self._floor) * (1 + roundoff(0)) + TINY
+    def tighten_bounds(self, node: Node, cutoff: float) -> None:
+        """Reduced-cost tightening: no unknown may go so far from its cheaper bound that it uses the gap."""
+        gap = (cutoff - self._dual_bound) * (1 + roundoff(0)) + TINY
         if not 0 < gap < math.inf:
             return
         rates, low, high = self._rates, self._low, self._high
@@ -81,20 +82,20 @@ class Envelopes(Relaxation):
         errors = self._error(weights)
         least, most = (self._least_within(sign * forms, low, high, gap) - errors for sign in (1, -1))
         low[basic], high[basic] = np.fmax(low[basic], least), np.fmin(high[basic], -most)
-        node.narrow(low[: model.width], high[: model.width])
-        walls, margins = np.outer([-np.inf, np.inf], np.ones(len(model.walls))), rounding(model.walls)
-        walls[:, program.general] = low[program.walls], high[program.walls]
-        walls[:, program.general] += model.walls[program.general, 0]
-        node.learn_walls(walls[0] - margins, walls[1] + margins)
+        node.intersect(low[: model.width], high[: model.width])
+        slacks, margins = np.outer([-np.inf, np.inf], np.ones(len(model.slacks))), rounding(model.slacks)
+        slacks[:, program.general] = low[program.slacks], high[program.slacks]
+        slacks[:, program.general] += model.slacks[program.general, 0]
+        node.learn_slacks(slacks[0] - margins, slacks[1] + margins)
 
-    def is_spent(self, node: Node, ceiling: float) -> bool:
+    def has_stalled(self, node: Node, cutoff: float) -> bool:
         return bool(np.all((node.high - node.low)[self._program.quadratic] >= _STALE * self._widths))
 
-    def for_part(self) -> Envelopes:
-        return Envelopes(self._program)
+    def for_child(self) -> McCormick:
+        return McCormick(self._program)
 
     def _least(self, cost: Floats, weights: Floats) -> tuple[float, Floats]:
-        """A limit on the cost, and the rates at which the cost grows from it."""
+        """A lower bound on the cost, and the reduced costs."""
         rates = cost - weights @ self._matrix
         least = np.minimum(rates * self._low, rates * self._high).sum()
         return float(least - self._error(weights) - roundoff(len(cost)) * np.abs(cost).sum()), rates
@@ -105,7 +106,7 @@ class Envelopes(Relaxation):
         return roundoff(sum(self._matrix.shape)) * (np.abs(weights) @ terms + 1e-3) + TINY
 
     def _least_within(self, forms: Floats, low: Floats, high: Floats, gap: float) -> Floats:
-        """Each form's limit where the gap is not used up: a knapsack, in which the gap gets a price."""
+        """A lower bound on each form where the gap is not used up, from the dual of that knapsack."""
         signs = np.where(self._rates < 0, -1, 1)
         start, rates = np.where(signs < 0, self._high, self._low), np.abs(self._rates)
         spans = np.where(signs < 0, start - low, high - start)

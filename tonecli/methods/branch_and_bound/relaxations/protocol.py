@@ -10,14 +10,14 @@ from tonecli.methods.branch_and_bound.spatial.box import Node
 from tonecli.methods.branch_and_bound.spatial.scaled import Floats
 
 
-class Finding(NamedTuple):
-    """Only `floor`, a limit on the scaled cost in the node, is proved. The rest steers the search."""
+class BoxBound(NamedTuple):
+    """A relaxation's result on a box. Only `dual_bound`, on the scaled cost, is proved; the rest steers."""
 
-    floor: float
+    dual_bound: float
     # The relaxation's point, and for each variable how wrong the relaxation may be about its terms.
     point: Floats
     errors: Floats
-    # Whether the point is worth a descent, and how much the cost varies over the node.
+    # Whether the point is worth a local search, and how much the cost varies over the node.
     is_promising: bool
     variation: float
 
@@ -26,17 +26,17 @@ class Relaxation(ABC):
     """It belongs to one node, which may shrink between two calls."""
 
     @abstractmethod
-    def improve(self, node: Node, ceiling: float, poll: Callable[[], None]) -> Finding:
-        """Does a limited amount of work. It may raise Empty."""
+    def improve(self, node: Node, cutoff: float, poll: Callable[[], None]) -> BoxBound:
+        """Does a limited amount of work. It may raise EmptyNode."""
 
     @abstractmethod
-    def confine(self, node: Node, ceiling: float) -> None:
-        """Narrows the node to where the last proof lets the scaled cost be at most `ceiling`."""
+    def tighten_bounds(self, node: Node, cutoff: float) -> None:
+        """Narrows the node to where the last proof lets the scaled cost be at most `cutoff`."""
 
     @abstractmethod
-    def is_spent(self, node: Node, ceiling: float) -> bool:
+    def has_stalled(self, node: Node, cutoff: float) -> bool:
         """Whether splitting the node promises more than going on."""
 
     @abstractmethod
-    def for_part(self) -> Relaxation:
+    def for_child(self) -> Relaxation:
         """One for a part of the node, which starts from what this one has learnt."""

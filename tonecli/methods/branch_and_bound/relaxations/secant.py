@@ -12,27 +12,29 @@ from typing import NamedTuple
 
 from tonecli.analysis.propagation import propagate_bounds
 from tonecli.methods.branch_and_bound.relaxations.convex import Poll
-from tonecli.methods.branch_and_bound.relaxations.diagonal_shift import Concavity
+from tonecli.methods.branch_and_bound.relaxations.diagonal_shift import DiagonalShift
 from tonecli.model.cost import Cost
 
 # Coefficients by variable, with the constant as the variable _ONE.
 Terms = dict[int, Fraction]
 _ONE = -1
-# The kernel's error bounds hold for sizes within this and its inverse.
+# The kernel's error bounds hold for sizes within this and its inverse, where no product overflows.
 _LARGEST = 2.0**200
-# The products that removing free variables may take, weighted by their length in words.
+# The products, weighted by their length in words, that substituting free variables may take. Fill-in can grow
+# without limit, and a variable that stays free only costs the kernel some proofs.
 _MOST_WORK = 300_000
-# The part of each square that a strictly convex cost can spare.
+# The part of each square that a strictly convex cost is asked to spare. It is small, so that ill-conditioned
+# costs pass, but far above the rounding errors that it must absorb.
 _SPARE = Fraction(1, 2**24)
 
 
-class Model(NamedTuple):
+class KernelModel(NamedTuple):
     """The unknowns are the variables, then the rows. `zeros` says where each coordinate is zero."""
 
     rows: list[list[tuple[int, float]]]
     hessian: list[list[tuple[int, float]]]
-    bends: list[float]
-    sags: list[float]
+    curvatures: list[float]
+    shifts: list[float]
     slopes: list[float]
     constant: float
     lower: list[float]
@@ -41,9 +43,9 @@ class Model(NamedTuple):
     conditions: list[list[int]]
 
 
-def model_of(concavity: Concavity, poll: Poll) -> Model | None:
+def model_of(shift: DiagonalShift, poll: Poll) -> KernelModel | None:
     """None if a double cannot hold its numbers."""
-    program, sags, known = concavity
+    program, shifts, known = shift
     size, cost = len(program.variables), program.cost
     equations = [c.form for c in program.constraints if c.is_equation]
     forms = [{j: Fraction(1), _ONE: Fraction(0)} for j in range(size)]
@@ -52,9 +54,9 @@ def model_of(concavity: Concavity, poll: Poll) -> Model | None:
     # The cost is half of this symmetric form in the variables and _ONE, which is last.
     square = [{**terms, _ONE: c} for terms, c in cost.gradient]
     square.append({**cost.linear_part.coefficients, _ONE: 2 * cost.constant})
-    ends, bends = propagate_bounds(program, poll) | known, _bends(cost, poll)
-    loose = [j for j in sorted(program.free) if not ends.keys() & {(j, 1), (j, -1)}]
-    _trade_for_slacks([j for j in loose if not bends[j]], forms[size:], square, poll)
+    bounds, curvatures = propagate_bounds(program, poll) | known, _curvatures(cost, poll)
+    loose = [j for j in sorted(program.free) if not bounds.keys() & {(j, 1), (j, -1)}]
+    _substitute_slacks([j for j in loose if not curvatures[j]], forms[size:], square, poll)
 
     rows: list[Terms] = []
     places = []
@@ -69,19 +71,19 @@ def model_of(concavity: Concavity, poll: Poll) -> Model | None:
         value, side = -constant / slope, 1 if slope > 0 else -1
         places.append((unknown, value))
         for sign in () if k in program.free else (side,) if k < coordinates else (1, -1):
-            ends[unknown, sign] = max(ends.get((unknown, sign), sign * value), sign * value)
+            bounds[unknown, sign] = max(bounds.get((unknown, sign), sign * value), sign * value)
     unknowns = range(size + len(rows))
     try:
         offset, slopes = _near(square.pop()[_ONE] / 2), [_near(row.pop(_ONE)) for row in square]
-        return Model(
+        return KernelModel(
             [[(j, _near(a)) for j, a in row.items()] for row in rows],
             [[(j, _near(q)) for j, q in row.items()] for row in square],
-            [_near(bend) for bend in bends],
-            [_near(sags[k]) if k in sags else 0.0 for k in unknowns],
+            [_near(curvature) for curvature in curvatures],
+            [_near(shifts[k]) if k in shifts else 0.0 for k in unknowns],
             slopes,
             offset,
-            [_below(ends[k, 1]) if (k, 1) in ends else -math.inf for k in unknowns],
-            [-_below(ends[k, -1]) if (k, -1) in ends else math.inf for k in unknowns],
+            [_below(bounds[k, 1]) if (k, 1) in bounds else -math.inf for k in unknowns],
+            [-_below(bounds[k, -1]) if (k, -1) in bounds else math.inf for k in unknowns],
             [(unknown, _below(value), -_below(-value)) for unknown, value in places[:coordinates]],
             [sorted(set(condition)) for condition in program.conditions],
         )
@@ -89,7 +91,7 @@ def model_of(concavity: Concavity, poll: Poll) -> Model | None:
         return None
 
 
-def _bends(cost: Cost, poll: Poll) -> list[Fraction]:
+def _curvatures(cost: Cost, poll: Poll) -> list[Fraction]:
     """A diagonal that can be taken from the Hessian, and leaves it semidefinite."""
     squares = [row.coefficients.get(j, Fraction(0)) for j, row in enumerate(cost.gradient)]
     rest = tuple(
@@ -100,7 +102,7 @@ def _bends(cost: Cost, poll: Poll) -> list[Fraction]:
     return [q * (spare or len(row.coefficients) == 1) for row, q in zip(cost.gradient, squares, strict=True)]
 
 
-def _trade_for_slacks(free: list[int], rows: list[Terms], square: list[Terms], poll: Poll) -> None:
+def _substitute_slacks(free: list[int], rows: list[Terms], square: list[Terms], poll: Poll) -> None:
     """Each free variable comes to stand for the value of the shortest row that holds it, which has a sign.
 
     Only a reduced cost of exactly zero would do for a free variable, and floating point cannot show one.

@@ -1,4 +1,4 @@
-"""A part of the search: the optima in a box at which some walls are zero and some positive."""
+"""A box node: the optima in a box at which some slacks are zero and some positive."""
 
 from __future__ import annotations
 
@@ -9,49 +9,51 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from tonecli.methods.branch_and_bound.spatial.exact import Exact
+from tonecli.methods.branch_and_bound.spatial.exact import ExactProgram
 from tonecli.methods.branch_and_bound.spatial.scaled import (
     TINY,
     Flags,
     Floats,
-    Scaled,
+    ScaledProgram,
     require_doubles,
     rounding,
 )
 
 States = NDArray[np.uint8]
 ZERO, POSITIVE, OPEN = b"0+."
-# The ends of a box are multiples of this, so that its middle and its width are exact.
+# The bounds of a box are multiples of this, so that its middle and its width are exact doubles.
 GRID = 2.0**-44
+# A rescaled range is at least this wide, so that a fixed variable does not collapse the cube.
 _LEAST_WIDTH = 2.0**-16
+# Propagation may converge only in the limit. It stops after so many sweeps, or one that gains under a tenth.
 _SWEEPS = 4
 
 
-class Empty(Exception):
-    """A node holds no optimum."""
+class EmptyNode(Exception):
+    """Raised when a node turns out to hold no optimum."""
 
 
 @dataclass
 class Node:
-    """`floor` is a proved limit on the cost in the node, and `share` its part of the whole search."""
+    """`dual_bound` is a proved limit on the cost in the node, and `share` its part of the whole search."""
 
-    model: Scaled
+    model: ScaledProgram
     states: States
     low: Floats
     high: Floats
-    floor: Fraction
+    dual_bound: Fraction
     share: float = 1.0
     # How often the cube has been fitted to the box.
-    zooms: int = 0
-    # Limits on the walls' values that are proved, but not saved.
+    rescalings: int = 0
+    # Limits on the slacks' values that are proved, but not saved.
     most: Floats | float = np.inf
 
     @classmethod
-    def whole(cls, model: Scaled, floor: Fraction) -> Node:
+    def whole(cls, model: ScaledProgram, dual_bound: Fraction) -> Node:
         high = np.ones(model.width)
-        return cls(model, np.full(len(model.walls), OPEN, np.uint8), -high, high, floor)
+        return cls(model, np.full(len(model.slacks), OPEN, np.uint8), -high, high, dual_bound)
 
-    def zoomed(self, exact: Exact, poll: Callable[[], None]) -> Node:
+    def rescaled(self, exact: ExactProgram, poll: Callable[[], None]) -> Node:
         """The same node in a cube that fits its box, where doubles resolve more."""
         low = np.minimum(self.low, 1 - _LEAST_WIDTH)
         ends = zip(self.model.ranges, low, np.maximum(self.high, low + _LEAST_WIDTH), strict=True)
@@ -62,63 +64,63 @@ class Node:
         high = np.ones(self.model.width)
         return replace(
             self,
-            model=Scaled(exact, tuple(ranges), poll),
+            model=ScaledProgram(exact, tuple(ranges), poll),
             low=-high,
             high=high,
-            zooms=self.zooms + 1,
+            rescalings=self.rescalings + 1,
             most=np.inf,
         )
 
-    def part(self, count: int) -> Node:
-        """A copy, to become one of so many parts."""
+    def child(self, count: int) -> Node:
+        """A copy, to become one of so many children."""
         states, low, high = self.states.copy(), self.low.copy(), self.high.copy()
         return replace(self, states=states, low=low, high=high, share=self.share / count)
 
-    def mark(self, walls: Flags | list[bool] | list[int], state: int) -> None:
-        known = self.states[walls]
+    def mark(self, slacks: Flags | list[bool] | list[int], state: int) -> None:
+        known = self.states[slacks]
         if np.any((known != OPEN) & (known != state)):
-            raise Empty
-        self.states[walls] = state
+            raise EmptyNode
+        self.states[slacks] = state
 
-    def narrow(self, low: Floats, high: Floats) -> None:
-        """Takes in limits that may each be off by a few roundings, or not be numbers."""
+    def intersect(self, low: Floats, high: Floats) -> None:
+        """Takes in bounds that may each be off by a few roundings, or not be numbers."""
         self.low = np.fmax(self.low, (np.floor(np.clip(low, -2, 2) / GRID) - 1) * GRID)
         self.high = np.fmin(self.high, (np.ceil(np.clip(high, -2, 2) / GRID) + 1) * GRID)
 
-    def learn_walls(self, low: Floats, high: Floats) -> None:
-        """Takes in proved limits on the walls' values."""
+    def learn_slacks(self, low: Floats, high: Floats) -> None:
+        """Takes in proved bounds on the slacks."""
         if np.any(high < 0):
-            raise Empty
+            raise EmptyNode
         self.mark(low > 0, POSITIVE)
         self.most = np.fmin(self.most, high)
 
-    def most_of_walls(self) -> Floats:
-        """Exactly where the box shows it for a facet, as a tie may be at the facet opposite."""
+    def slack_upper_bounds(self) -> Floats:
+        """Upper bounds on the slacks. A facet's is exact, as a tie may be at the facet opposite."""
         model = self.model
         far = np.where(model.side < 0, 1 + self.high[model.variable], 1 - self.low[model.variable])
-        most = np.fmin(self.most, np.where(model.side != 0, far, self.ranges(model.walls)[1]))
+        most = np.fmin(self.most, np.where(model.side != 0, far, self.ranges(model.slacks)[1]))
         return np.where(self.states == ZERO, 0, most)
 
-    def learn_slopes(self, low: Floats, high: Floats) -> None:
-        """Takes in proved limits on the gradient. A variable that is apart moves downhill to its end."""
-        self.high[self.model.is_apart & (low > 0)] = -1
-        self.low[self.model.is_apart & (high < 0)] = 1
+    def learn_gradient(self, low: Floats, high: Floats) -> None:
+        """Takes in proved bounds on the gradient. A box-only variable moves downhill to its bound."""
+        self.high[self.model.is_box_only & (low > 0)] = -1
+        self.low[self.model.is_box_only & (high < 0)] = 1
 
-    def settle(self) -> None:
-        """Draws the consequences that intervals show."""
+    def propagate(self) -> None:
+        """Bound propagation through the rows and the gradient, by interval arithmetic."""
         model = self.model
         for _ in range(_SWEEPS):
             width = self.high - self.low
             self._match_facets()
             general = model.side == 0
-            # The stacked rows and their absolute values, or the absolute values of the cost or the walls.
+            # The stacked rows and their absolute values, or the absolute values of the cost or the slacks.
             stacked = (int(general.sum()) + 2 * len(model.equations)) * (1 + model.width)
-            require_doubles(max(2 * stacked, model.cost.size, model.walls.size))
-            tight = np.vstack([model.walls[general & (self.states == ZERO)], model.equations])
-            self._propagate(np.vstack([model.walls[general], model.equations, -tight]))
-            self.learn_slopes(*self.ranges(model.cost[1:]))
+            require_doubles(max(2 * stacked, model.cost.size, model.slacks.size))
+            tight = np.vstack([model.slacks[general & (self.states == ZERO)], model.equations])
+            self._propagate_rows(np.vstack([model.slacks[general], model.equations, -tight]))
+            self.learn_gradient(*self.ranges(model.cost[1:]))
             self._match_facets()
-            self.learn_walls(*self.ranges(model.walls))
+            self.learn_slacks(*self.ranges(model.slacks))
             if np.all(self.high - self.low >= 0.9 * width):
                 break
 
@@ -127,9 +129,9 @@ class Node:
         radius = np.abs(rows[:, 1:]) @ ((self.high - self.low) / 2) + rounding(rows)
         return middle - radius, middle + radius
 
-    def level(self) -> Flags:
-        """The variables that are apart and between their ends, so that their derivatives are zero."""
-        is_level: Flags = self.model.is_apart & self._is_off(-1) & self._is_off(1)
+    def has_zero_gradient(self) -> Flags:
+        """Which variables are box-only and strictly between their bounds, and so stationary."""
+        is_level: Flags = self.model.is_box_only & self._is_off(-1) & self._is_off(1)
         return is_level
 
     def _is_off(self, side: int) -> Flags:
@@ -144,18 +146,18 @@ class Node:
             is_at[model.variable[(model.side == side) & (self.states == ZERO)]] = True
         self.high[at_low], self.low[at_high] = -1, 1
         if np.any(self.low > self.high):
-            raise Empty
+            raise EmptyNode
         for side, far_end in ((-1, self.high), (1, self.low)):
             self.mark((model.side == side) & (far_end[model.variable] == side), ZERO)
             self.mark((model.side == side) & self._is_off(side)[model.variable], POSITIVE)
 
-    def _propagate(self, rows: Floats) -> None:
+    def _propagate_rows(self, rows: Floats) -> None:
         """No variable can use up more than the most that a nonnegative row has."""
         most = self.ranges(rows)[1]
         if np.any(most < 0):
-            raise Empty
+            raise EmptyNode
         slopes = rows[:, 1:]
         reach = most[:, None] / np.maximum(np.abs(slopes), TINY)
         below = np.where(slopes > TINY, reach, 4).min(axis=0, initial=4)
         above = np.where(slopes < -TINY, reach, 4).min(axis=0, initial=4)
-        self.narrow(self.high - below, self.low + above)
+        self.intersect(self.high - below, self.low + above)

@@ -19,36 +19,36 @@ from tonecli.model.problem import Program
 Row = dict[int, fmpq]
 
 
-class Stationary(NamedTuple):
-    """A Kuhn-Tucker point z: its row `(d, *x, *multipliers)`, its cost, and which walls are positive at it.
+class KktPoint(NamedTuple):
+    """A Kuhn-Tucker point z: its row `(d, *x, *multipliers)`, its cost, and which slacks are positive at it.
 
     Let x be an optimum at which all of those are positive too. On the line through both, the cost is a
     parabola that is level at x and does not fall at z. So x is no better than z. To be as good, x must be
-    on each wall that has a multiplier at z. If the cost is strictly convex there, z `is_alone`.
+    on each slack that has a multiplier at z. If the cost is strictly convex there, z `is_strict`.
     """
 
     row: Vector
     value: Fraction
     support: list[bool]
-    # Which walls have a multiplier.
-    priced: list[bool]
-    is_alone: bool = False
+    # Which slacks have a multiplier.
+    has_multiplier: list[bool]
+    is_strict: bool = False
     # The multipliers of its active rows, if those are known to determine it.
-    prices: dict[int, fmpq] | None = None
+    multipliers: dict[int, fmpq] | None = None
 
 
-class Exact:
-    """The cost is v'`hessian`v / 2. The `rows` are the walls, which are >= 0, and then the equations.
+class ExactProgram:
+    """The cost is v'`hessian`v / 2. The `rows` are the slacks, which are >= 0, and then the equations.
 
-    The walls are the variables' signs, then the inequalities. Each of `conditions` lists some of them.
+    The slacks are the variables' signs, then the inequalities. Each of `conditions` lists some of them.
     """
 
     def __init__(self, program: Program) -> None:
         self.width = width = len(program.variables)
         signed = [j for j in range(width) if j not in program.free]
-        walls = [Affine({j: Fraction(1)}) for j in signed] + [c.form for c in program.inequalities]
-        self.signs, self.walls = len(signed), len(walls)
-        self.rows = list(map(_row, walls + [c.form for c in program.constraints if c.is_equation]))
+        slacks = [Affine({j: Fraction(1)}) for j in signed] + [c.form for c in program.inequalities]
+        self.signs, self.slacks = len(signed), len(slacks)
+        self.rows = list(map(_row, slacks + [c.form for c in program.constraints if c.is_equation]))
         cost = program.cost
         self.hessian = list(
             map(_row, [cost.linear_part._replace(constant=2 * cost.constant), *cost.gradient])
@@ -57,10 +57,10 @@ class Exact:
         self.bits = work.longest(
             [v.p for v in _cleared([*row.values()])] for row in self.rows + self.hessian if row
         )
-        wall = {c: k for k, c in enumerate([*signed, *range(width, width + len(program.inequalities))])}
-        self.conditions = [[wall[coordinate] for coordinate in factors] for factors in program.conditions]
+        slack = {c: k for k, c in enumerate([*signed, *range(width, width + len(program.inequalities))])}
+        self.conditions = [[slack[coordinate] for coordinate in factors] for factors in program.conditions]
 
-    def stationary(self, active: Sequence[int], poll: Callable[[], None]) -> Stationary | None:
+    def kkt_point(self, active: Sequence[int], poll: Callable[[], None]) -> KktPoint | None:
         """The Kuhn-Tucker point at which only these rows have multipliers, if there is just one."""
         # A row of one variable fixes it, and stays out of the linear system.
         holder = {j: k for k in active if (j := sole_variable(self.rows[k]))}
@@ -83,37 +83,43 @@ class Exact:
         # On one denominator, sums need no greatest common divisors.
         whole = _cleared(v + solved[len(loose) :])
         v, weights = whole[: len(v)], whole[len(v) :]
-        prices = dict(zip(general, weights, strict=True))
+        multipliers = dict(zip(general, weights, strict=True))
         for j, k in holder.items():
-            paid = sum(prices[i] * self.rows[i].get(j, 0) for i in general)
-            prices[k] = (dot(self.hessian[j], v) - paid) / self.rows[k][j]
-        signed = [price for k, price in prices.items() if k < self.walls]
-        whole = _cleared(v + [prices.get(k, fmpq(0)) for k in range(self.signs, len(self.rows))])
+            paid = sum(multipliers[i] * self.rows[i].get(j, 0) for i in general)
+            multipliers[k] = (dot(self.hessian[j], v) - paid) / self.rows[k][j]
+        signed = [multiplier for k, multiplier in multipliers.items() if k < self.slacks]
+        whole = _cleared(v + [multipliers.get(k, fmpq(0)) for k in range(self.signs, len(self.rows))])
         found = self.described(coprime([int(entry.p) for entry in whole]))
         if not found or min(signed, default=0) < 0:
             return None
-        priced = [self.rows[k] for k, price in prices.items() if price or k >= self.walls]
-        prices = {k: price / v[0] for k, price in prices.items()}
-        return found._replace(is_alone=self.bends_up_on(priced, poll), prices=prices)
+        has_multiplier = [
+            self.rows[k] for k, multiplier in multipliers.items() if multiplier or k >= self.slacks
+        ]
+        multipliers = {k: multiplier / v[0] for k, multiplier in multipliers.items()}
+        return found._replace(
+            is_strict=self.is_strictly_convex_on(has_multiplier, poll), multipliers=multipliers
+        )
 
-    def described(self, row: Vector) -> Stationary | None:
+    def described(self, row: Vector) -> KktPoint | None:
         """A solution of the Kuhn-Tucker system with its cost and support; None if its x is no solution."""
         v = list(map(fmpq, row[: 1 + self.width]))
         values = [dot(form, v) for form in self.rows]
-        if any(value < 0 for value in values[: self.walls]) or any(values[self.walls :]):
+        if any(value < 0 for value in values[: self.slacks]) or any(values[self.slacks :]):
             return None
-        if any(all(values[k] for k in walls) for walls in self.conditions):
+        if any(all(values[k] for k in slacks) for slacks in self.conditions):
             return None
         slopes, weights = {j: dot(form, v) for j, form in enumerate(self.hessian)}, row[1 + self.width :]
         cost = dot(slopes, v) / (2 * v[0] ** 2)
         for form, weight in zip(self.rows[self.signs :], weights, strict=True):
             for j, value in form.items() if weight else ():
                 slopes[j] -= weight * value
-        prices = [*(slopes[max(sign)] for sign in self.rows[: self.signs]), *map(fmpq, weights)]
-        support, priced = ([entry > 0 for entry in entries[: self.walls]] for entries in (values, prices))
-        return Stationary(row, fraction(cost), support, priced)
+        multipliers = [*(slopes[max(sign)] for sign in self.rows[: self.signs]), *map(fmpq, weights)]
+        support, has_multiplier = (
+            [entry > 0 for entry in entries[: self.slacks]] for entries in (values, multipliers)
+        )
+        return KktPoint(row, fraction(cost), support, has_multiplier)
 
-    def bends_up_on(self, rows: list[Row], poll: Callable[[], None]) -> bool:
+    def is_strictly_convex_on(self, rows: list[Row], poll: Callable[[], None]) -> bool:
         """Whether the cost is strictly convex where these rows are constant."""
         held = set(map(sole_variable, rows))
         loose = [j for j in range(1, 1 + self.width) if j not in held]
@@ -124,10 +130,12 @@ class Exact:
         whole_work = work.elimination(len(normals), size, self.bits) + 2 * work.product(
             size, size, size - rank, bits
         )
-        bends = call(_reduced_hessian, hessian, normals, work=whole_work, poll=poll)
-        if not is_semidefinite([affine(enumerate(row)) for row in polled(bends, poll)], poll):
+        curvature = call(_reduced_hessian, hessian, normals, work=whole_work, poll=poll)
+        if not is_semidefinite([affine(enumerate(row)) for row in polled(curvature, poll)], poll):
             return False
-        return call(_is_regular, bends, work=work.solution(len(bends), 1, work.longest(bends)), poll=poll)
+        return call(
+            _is_regular, curvature, work=work.solution(len(curvature), 1, work.longest(curvature)), poll=poll
+        )
 
 
 def _solved(matrix: list[list[Any]], right: list[list[fmpq]]) -> list[fmpq]:
@@ -141,8 +149,8 @@ def _reduced_hessian(hessian: list[list[Any]], normals: list[list[fmpq]]) -> lis
     if not count:
         return []
     along = fmpq_mat([row[:count] for row in basis.tolist()])
-    bends = (along.transpose() * fmpq_mat(hessian) * along).numer_denom()[0]
-    return [list(map(int, row)) for row in bends.tolist()]
+    curvature = (along.transpose() * fmpq_mat(hessian) * along).numer_denom()[0]
+    return [list(map(int, row)) for row in curvature.tolist()]
 
 
 def _is_regular(matrix: list[list[int]]) -> bool:

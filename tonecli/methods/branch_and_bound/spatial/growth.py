@@ -1,6 +1,6 @@
-"""An exact proof that nothing near a Kuhn-Tucker point is better, which holds where the cost is flat too.
+"""Second-order growth: an exact proof that nothing near a Kuhn-Tucker point is better, even if it is flat.
 
-Let s be the values of the point's active walls, and y their multipliers. If the cost is convex where s is
+Let s be the values of the point's active slacks, and y their multipliers. If the cost is convex where s is
 constant, it exceeds the point's by at least y's + s'Ms/2, where M says how y moves with s. That is not
 negative as long as each multiplier outweighs the negative entries of M beside it.
 """
@@ -17,62 +17,68 @@ from tonecli.exact import work
 from tonecli.exact.semidefinite import is_semidefinite
 from tonecli.interruptible import call, polled
 from tonecli.methods.branch_and_bound.spatial.box import Node
-from tonecli.methods.branch_and_bound.spatial.exact import Exact, fraction, rational
+from tonecli.methods.branch_and_bound.spatial.exact import ExactProgram, fraction, rational
 from tonecli.model.forms import affine
 
-# For each wall with a multiplier: that, and how fast each wall can use it up.
+# For each slack with a multiplier: that, and how fast each slack can use it up.
 Growth = dict[int, tuple[fmpq, dict[int, fmpq]]]
 
 # A larger system is not solved, as the time for its exact inverse grows with the fifth power of the order.
 _LARGEST = 600
 
 
-def growth(exact: Exact, prices: dict[int, fmpq], poll: Callable[[], None]) -> Growth | None:
-    """None if the walls without a multiplier may let the cost fall. `prices` has every active row."""
-    normals, each = [exact.rows[k] for k in prices], range(1, 1 + exact.width)
-    size, walls = exact.width + len(normals), [k for k in prices if k < exact.walls]
-    if size > _LARGEST or not exact.bends_up_on(normals, poll):
+def growth(exact: ExactProgram, multipliers: dict[int, fmpq], poll: Callable[[], None]) -> Growth | None:
+    """None if the weakly active slacks may let the cost fall. `multipliers` has every active row."""
+    normals, each = [exact.rows[k] for k in multipliers], range(1, 1 + exact.width)
+    size, slacks = exact.width + len(normals), [k for k in multipliers if k < exact.slacks]
+    if size > _LARGEST or not exact.is_strictly_convex_on(normals, poll):
         return None
     system = [[exact.hessian[i].get(j, 0) for j in each] + [row.get(i, 0) for row in normals] for i in each]
     system += [[row.get(j, 0) for j in each] + [0] * len(normals) for row in normals]
     curved = [j for j in each if exact.hessian[j].keys() - {0}]
     hessian = [[exact.hessian[i].get(j, 0) for j in curved] for i in curved]
-    places = [place for place, k in enumerate(prices, exact.width) if k < exact.walls]
+    places = [place for place, k in enumerate(multipliers, exact.width) if k < exact.slacks]
     bits = work.minor_bits(size, exact.bits)
     whole_work = work.solution(size, len(curved), exact.bits) + work.product(
-        len(walls), len(curved), size, bits
+        len(slacks), len(curved), size, bits
     )
-    bends = call(_bends, system, curved, places, hessian, work=whole_work, poll=poll)
-    rows = [dict(zip(walls, row, strict=True)) for row in bends]
-    weak = [place for place, k in enumerate(walls) if not prices[k]]
-    block = [[fraction(bends[i][j]) for j in weak] for i in polled(weak, poll)]
+    curvature = call(_curvature, system, curved, places, hessian, work=whole_work, poll=poll)
+    rows = [dict(zip(slacks, row, strict=True)) for row in curvature]
+    weak = [place for place, k in enumerate(slacks) if not multipliers[k]]
+    block = [[fraction(curvature[i][j]) for j in weak] for i in polled(weak, poll)]
     if any(min(row) < 0 for row in block) and not is_semidefinite(
         [affine(enumerate(r)) for r in block], poll
     ):
         return None
     return {
-        k: (prices[k], {i: -entry / (2 if prices[i] else 1) for i, entry in row.items() if entry < 0})
-        for k, row in zip(walls, rows, strict=True)
-        if prices[k]
+        k: (
+            multipliers[k],
+            {i: -entry / (2 if multipliers[i] else 1) for i, entry in row.items() if entry < 0},
+        )
+        for k, row in zip(slacks, rows, strict=True)
+        if multipliers[k]
     }
 
 
-def _bends(
+def _curvature(
     system: list[list[Any]], curved: list[int], places: list[int], hessian: list[list[Any]]
 ) -> list[list[fmpq]]:
-    """The matrix M. The walls have these `places` in the system."""
+    """The matrix M. The slacks have these `places` in the system."""
     units = fmpq_mat([[int(i + 1 == j) for j in curved] for i in range(len(system))])
     solved = fmpq_mat(system).solve(units).tolist()
-    # How the quadratic variables move with each wall.
+    # How the quadratic variables move with each slack.
     along = fmpq_mat(len(places), len(curved), [entry for place in places for entry in solved[place]])
     return list((along * fmpq_mat(hessian) * along.transpose()).tolist())
 
 
-def walls_of_ties(growth: Growth, node: Node) -> list[int] | None:
-    """Walls that are zero wherever the node is as good as the point. None if it may be better somewhere."""
-    most = node.most_of_walls().tolist()
+def zero_slacks(growth: Growth, node: Node) -> list[int] | None:
+    """Slacks that are zero wherever the node is as good as the point. None if it may be better somewhere."""
+    most = node.slack_upper_bounds().tolist()
     limits = [
-        rational(Fraction(value)) * unit for value, unit in zip(most, node.model.wall_units, strict=True)
+        rational(Fraction(value)) * unit for value, unit in zip(most, node.model.slack_units, strict=True)
     ]
-    left = {k: price - sum(r * limits[i] for i, r in rates.items()) for k, (price, rates) in growth.items()}
+    left = {
+        k: multiplier - sum(r * limits[i] for i, r in rates.items())
+        for k, (multiplier, rates) in growth.items()
+    }
     return [k for k, rest in left.items() if rest] if all(rest >= 0 for rest in left.values()) else None

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from tonecli.analysis.cost_bounds import Range
 from tonecli.interruptible.allocation import require
 from tonecli.methods.branch_and_bound.spatial.exact import (
-    Exact,
+    ExactProgram,
     Row,
     dot,
     fraction,
@@ -48,14 +48,15 @@ def rounding(rows: Floats) -> Floats:
     return roundoff(rows.shape[1]) * sizes(rows) + TINY
 
 
-class Scaled:
-    """The cube stands for `ranges`. On v = (1, *t) the cost is `offset` + `unit` v'`cost`v.
+class ScaledProgram:
+    """A program in doubles, on a cube that stands for `ranges`.
 
-    Each entry is correctly rounded, and at most 1. A wall that is a facet of the cube has a `side` of -1
-    or 1, at which its `variable` then is; the others have 0.
+    On v = (1, *t) the cost is `offset` + `unit` v'`cost`v. Each entry is correctly rounded, and at most 1. A
+    slack that is a facet of the cube has a `side` of -1 or 1, at which its `variable` then is; the others
+    have 0.
     """
 
-    def __init__(self, exact: Exact, ranges: tuple[Range, ...], poll: Callable[[], None]) -> None:
+    def __init__(self, exact: ExactProgram, ranges: tuple[Range, ...], poll: Callable[[], None]) -> None:
         self.width, self.ranges = len(ranges), ranges
         middle = [fmpq(1), *(rational((low + high) / 2) for low, high in ranges)]
         half = [fmpq(1), *(rational((high - low) / 2) for low, high in ranges)]
@@ -72,37 +73,37 @@ class Scaled:
         self.cost = self._rounded(hessian, [largest] * len(hessian))
         rows = [moved(row, fmpq(1)) for row in exact.rows]
         units = list(map(_largest, rows))
-        self.walls, self.equations = np.split(self._rounded(rows, units), [exact.walls])
-        self.wall_units = units[: exact.walls]
+        self.slacks, self.equations = np.split(self._rounded(rows, units), [exact.slacks])
+        self.slack_units = units[: exact.slacks]
 
-        self.variable, self.side = np.zeros((2, exact.walls), np.intp)
+        self.variable, self.side = np.zeros((2, exact.slacks), np.intp)
         coupled: set[int] = set()
         for k, (stated, row) in enumerate(zip(exact.rows, rows, strict=True)):
-            if k >= exact.walls or not (j := sole_variable(stated)):
+            if k >= exact.slacks or not (j := sole_variable(stated)):
                 coupled.update(stated)
             elif row[0] == abs(row[j]):
                 self.variable[k], self.side[k] = j - 1, 1 if row[j] < 0 else -1
             elif row[0] < abs(row[j]):
                 coupled.add(j)
         facets = set(zip(self.variable.tolist(), self.side.tolist(), strict=True))
-        # Both ends of such a variable are walls, and nothing else stops it between them.
-        self.is_apart = np.array(
+        # Such a variable is in no row but its own two bounds, so it moves freely between them.
+        self.is_box_only = np.array(
             [1 + j not in coupled and {(j, -1), (j, 1)} <= facets for j in range(self.width)]
         )
-        # Such a variable is at one end or the other in each optimum that is looked for.
+        # Such a variable is at one bound or the other in each optimum that is looked for.
         self.is_binary = np.zeros(self.width, bool)
-        for walls in exact.conditions:
-            if self.side[walls].all() and len(set(self.variable[walls])) == 1:
-                self.is_binary[self.variable[walls[0]]] = True
-        self.grain = Fraction(0)
+        for slacks in exact.conditions:
+            if self.side[slacks].all() and len(set(self.variable[slacks])) == 1:
+                self.is_binary[self.variable[slacks[0]]] = True
+        self.cost_step = Fraction(0)
         if self.is_binary.all():
-            # Two corners' costs differ by a multiple of this: write each t as 2 b - 1, with b * b = b.
+            # Two vertices' costs differ by a multiple of this: write each t as 2 b - 1, with b * b = b.
             steps = [4 * a for i, row in enumerate(hessian) for j, a in row.items() if 0 < j < i]
             steps += [
                 4 * row[0] - 2 * sum(row.values()) + 2 * row.get(j, 0) for j, row in enumerate(hessian) if j
             ]
             numerators, denominator = fmpq_mat([steps]).numer_denom()
-            self.grain = Fraction(math.gcd(*map(int, numerators.entries())), int(denominator))
+            self.cost_step = Fraction(math.gcd(*map(int, numerators.entries())), int(denominator))
         self.is_quadratic = np.array([bool(row.keys() - {0}) for row in exact.hessian[1:]])
 
     def exact(self, value: float) -> Fraction:

@@ -20,11 +20,11 @@ from tonecli.methods.branch_and_bound.nodes import (
 )
 from tonecli.methods.branch_and_bound.spatial.blas import one_thread
 from tonecli.methods.branch_and_bound.spatial.box import Node
-from tonecli.methods.branch_and_bound.spatial.exact import Exact
-from tonecli.methods.branch_and_bound.spatial.kkt_points import Incumbent
-from tonecli.methods.branch_and_bound.spatial.scaled import Scaled
+from tonecli.methods.branch_and_bound.spatial.exact import ExactProgram
+from tonecli.methods.branch_and_bound.spatial.kkt_points import KktPoints
+from tonecli.methods.branch_and_bound.spatial.scaled import ScaledProgram
 from tonecli.methods.branch_and_bound.spatial.step import Step, Work
-from tonecli.methods.branch_and_bound.trials import Probes
+from tonecli.methods.branch_and_bound.trials import KernelTrials
 from tonecli.model.problem import Program
 from tonecli.runtime.engine import Control, Face
 
@@ -36,19 +36,19 @@ _T = TypeVar("_T")
 
 class Tree:
     def __init__(self, program: Program, one: bool) -> None:
-        self.best, self._one = Incumbent(Exact(program)), one
-        self._models: dict[str, Scaled] = {}
+        self.best, self._one = KktPoints(ExactProgram(program)), one
+        self._models: dict[str, ScaledProgram] = {}
         self._kept: dict[str, Work] = {}
 
-    def root(self, floor: Fraction, ranges: str, poll: Callable[[], None]) -> Face:
-        return self._face(Work.on(Node.whole(self._model(ranges, poll), floor)))
+    def root(self, dual_bound: Fraction, ranges: str, poll: Callable[[], None]) -> Face:
+        return self._face(Work.on(Node.whole(self._model(ranges, poll), dual_bound)))
 
     @one_thread()
     def advance(
-        self, face: Face, deadline: float, control: Control, probes: Probes
+        self, face: Face, deadline: float, control: Control, trials: KernelTrials
     ) -> tuple[list[Face], int]:
         """Searches below a node until the deadline or a leaf. Returns the faces left, and the nodes begun."""
-        step = Step(self.best, self._one, control, probes)
+        step = Step(self.best, self._one, control, trials)
         first = self._kept.pop(face[0], None) or Work.on(self._node(face, control.poll))
         stack: list[Work | Leaf] = [first]
         nodes = 0
@@ -82,20 +82,22 @@ class Tree:
 
     def _text(self, part: Work | Leaf) -> str:
         if isinstance(part, Leaf):
-            return face_text("leaf", part.floor, part.states)
+            return face_text("leaf", part.dual_bound, part.states)
         node = part.node
         box = np.append(node.low, node.high).astype("<f8").tobytes().hex()
         states = node.states.tobytes().decode()
-        return face_text("node", node.floor, str(node.zooms), states, box, ranges_text(node.model.ranges))
+        return face_text(
+            "node", node.dual_bound, str(node.rescalings), states, box, ranges_text(node.model.ranges)
+        )
 
     def _node(self, face: Face, poll: Callable[[], None]) -> Node:
-        _, floor, (zooms, states, box, ranges) = face_parts(face[0])
+        _, dual_bound, (rescalings, states, box, ranges) = face_parts(face[0])
         low, high = np.frombuffer(bytes.fromhex(box), "<f8").reshape(2, -1).astype(float)
         codes = np.frombuffer(states.encode(), np.uint8).copy()
-        return Node(self._model(ranges, poll), codes, low, high, floor, face[1], int(zooms))
+        return Node(self._model(ranges, poll), codes, low, high, dual_bound, face[1], int(rescalings))
 
-    def _model(self, ranges: str, poll: Callable[[], None]) -> Scaled:
-        model = self._models.get(ranges) or Scaled(self.best.exact, read_ranges(ranges), poll)
+    def _model(self, ranges: str, poll: Callable[[], None]) -> ScaledProgram:
+        model = self._models.get(ranges) or ScaledProgram(self.best.exact, read_ranges(ranges), poll)
         _keep(self._models, ranges, model)
         return model
 

@@ -1,9 +1,10 @@
-"""A lower bound on the cost that holds whatever the multipliers are, and the region that it leaves.
+"""A rigorous dual bound from any multipliers of the semidefinite relaxation, and bound tightening by it.
 
-In a frame, each product of two rows is nonnegative, and so are each square and each triangle
-1 + ab + ac + bc of three signed variables. Take any such sum, and any multiples of the equations, from
-the cost. What remains is a quadratic, which on the cube is at least its constant less the sizes of its
-other coefficients. Every rounding is bounded beforehand and taken off as well.
+In a frame, each RLT product of two rows is nonnegative, and so are each square and each triangle inequality 1
++ ab + ac + bc of three signed variables. Take any such sum, and any multiples of the equations, from the
+cost. What remains is a quadratic, which on the cube is at least its constant less the sizes of its other
+coefficients. The squares are explicit, so no eigenvalue is trusted, and every rounding is bounded beforehand
+and taken off. The box then shrinks because no square or product can exceed the gap to the cutoff.
 """
 
 from __future__ import annotations
@@ -17,15 +18,15 @@ from tonecli.methods.branch_and_bound.relaxations.semidefinite.frame import Fram
 from tonecli.methods.branch_and_bound.spatial.box import Node
 from tonecli.methods.branch_and_bound.spatial.scaled import TINY, Floats, Indices, rounding, roundoff, sizes
 
-# The signs of u_i u_j, u_i u_k and u_j u_k in each kind of triangle, and the corners that they join.
+# The signs of u_i u_j, u_i u_k and u_j u_k in each kind of triangle, and the vertices that they join.
 TRIANGLE_SIGNS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
 TRIANGLE_SIDES = ([0, 0, 1], [1, 2, 2])
 # Sums of nonnegative terms are moved this far to the safe side, far more than their roundings.
 _SAFE = 1 + 2.0**-24
 
 
-class Multipliers(NamedTuple):
-    """Weights of the products of rows, and of the `triangles`: each is a kind and three variables."""
+class RltMultipliers(NamedTuple):
+    """Weights of the RLT products, and of the `triangles`: each is a kind and three variables."""
 
     products: Floats
     triangles: Indices
@@ -33,18 +34,18 @@ class Multipliers(NamedTuple):
 
 
 class Certificate(NamedTuple):
-    """Also the forms to square, and for each equation the form that multiplies it."""
+    """The multipliers, the forms to square, and for each equation the form that multiplies it."""
 
-    multipliers: Multipliers
+    multipliers: RltMultipliers
     squares: Floats
     factors: Floats
 
 
-def remainder(frame: Frame, multipliers: Multipliers) -> Floats:
+def remainder(frame: Frame, multipliers: RltMultipliers) -> Floats:
     """The cost less the products and the triangles."""
     products, triangles, weights = multipliers
     size = 1 + frame.size
-    first, second = (1 + triangles[:, 1:][:, corners] for corners in TRIANGLE_SIDES)
+    first, second = (1 + triangles[:, 1:][:, vertices] for vertices in TRIANGLE_SIDES)
     terms = TRIANGLE_SIGNS[triangles[:, 0]] * weights[:, None]
     sums = np.bincount((first * size + second).ravel(), terms.ravel(), size * size).reshape(size, size)
     rest: Floats = frame.cost - frame.rows.T @ products @ frame.rows - sums
@@ -52,7 +53,7 @@ def remainder(frame: Frame, multipliers: Multipliers) -> Floats:
     return (rest + rest.T) / 2
 
 
-def completed(frame: Frame, multipliers: Multipliers) -> Certificate:
+def completed(frame: Frame, multipliers: RltMultipliers) -> Certificate:
     """Proposes the squares and factors. Weight on each (1 + u)(1 - u) makes up for what is not convex."""
     basis, size = frame.basis, frame.size
     rest = remainder(frame, multipliers)
@@ -76,8 +77,8 @@ def completed(frame: Frame, multipliers: Multipliers) -> Certificate:
     return Certificate(multipliers._replace(products=products), squares, factors)
 
 
-class Proof:
-    """The scaled cost is at least `floor`, plus the certificate's products and squares."""
+class VerifiedBound:
+    """The scaled cost is at least `dual_bound`, plus the certificate's products and squares."""
 
     def __init__(self, frame: Frame, certificate: Certificate) -> None:
         (products, triangles, weights), squares, factors = certificate
@@ -88,7 +89,7 @@ class Proof:
         lower, upper = 1 + frame.binary, 1 + frame.size + frame.binary
         signed[lower, upper] = signed[upper, lower] = products[lower, upper]
         weights = np.maximum(weights, 0)
-        rest = remainder(frame, Multipliers(signed, triangles, weights))
+        rest = remainder(frame, RltMultipliers(signed, triangles, weights))
         rest -= squares.T @ squares + frame.equations.T @ factors
         constant, rest[0, 0] = rest[0, 0], 0
         lost = np.abs(rest + rest.T).sum() / 2 + frame.errors @ sizes(factors)
@@ -96,27 +97,27 @@ class Proof:
         terms = np.abs(frame.cost).sum() + rows @ np.abs(signed) @ rows + 4 * weights.sum()
         terms += sizes(squares) @ sizes(squares) + sizes(frame.equations) @ sizes(factors)
         chain = 2 * len(rows) + len(weights) + len(squares) + len(factors)
-        floor = constant - _SAFE * (lost + roundoff(chain) * terms) - TINY
-        floor = math.nextafter(frame.constant + math.nextafter(floor, -math.inf), -math.inf)
-        self.floor = floor if math.isfinite(floor) else -math.inf
+        dual_bound = constant - _SAFE * (lost + roundoff(chain) * terms) - TINY
+        dual_bound = math.nextafter(frame.constant + math.nextafter(dual_bound, -math.inf), -math.inf)
+        self.dual_bound = dual_bound if math.isfinite(dual_bound) else -math.inf
 
-    def confine(self, node: Node, ceiling: float) -> None:
-        """Narrows the node, which lies in the frame, to where the scaled cost may be at most `ceiling`."""
+    def tighten_bounds(self, node: Node, cutoff: float) -> None:
+        """Narrows the node, which lies in the frame, to where the scaled cost may be at most `cutoff`."""
         frame, model = self._frame, node.model
-        gap = (ceiling - self.floor) * _SAFE + TINY
+        gap = (cutoff - self.dual_bound) * _SAFE + TINY
         if not 0 < gap < math.inf:
             return
         moving = frame.variables
         low, high = ((end - frame.middle)[moving] / frame.half[moving] for end in (node.low, node.high))
         box = _Box((low + high) / 2, (high - low) / 2 + roundoff(0))
-        forms = np.vstack([np.eye(1 + model.width)[1:], model.walls, model.cost[1:][model.is_apart]])
+        forms = np.vstack([np.eye(1 + model.width)[1:], model.slacks, model.cost[1:][model.is_box_only]])
         least, most = self._ranges(frame.local(forms), rounding(forms), box, gap)
-        coordinates, walls = slice(model.width), slice(model.width, model.width + len(model.walls))
-        node.narrow(least[coordinates], most[coordinates])
-        node.learn_walls(least[walls], most[walls])
+        coordinates, slacks = slice(model.width), slice(model.width, model.width + len(model.slacks))
+        node.intersect(least[coordinates], most[coordinates])
+        node.learn_slacks(least[slacks], most[slacks])
         slopes = np.zeros((2, model.width))
-        slopes[:, model.is_apart] = least[walls.stop :], most[walls.stop :]
-        node.learn_slopes(*slopes)
+        slopes[:, model.is_box_only] = least[slacks.stop :], most[slacks.stop :]
+        node.learn_gradient(*slopes)
 
     def _ranges(self, forms: Floats, errors: Floats, box: _Box, gap: float) -> tuple[Floats, Floats]:
         """Each form is written as a sum of the bounded squares' roots, the equations, and a small rest."""
@@ -124,7 +125,7 @@ class Proof:
         roots = self._with_rows(box, gap)
         along = frame.basis[1:, 1:]
         slopes = roots[:, 1:] @ along
-        # Where the squares are flat, the box is the better limit.
+        # Where the squares are flat, the box is the better bound.
         normal = slopes.T @ slopes + (along.T * (gap / max(frame.size, 1) / (box.half**2 + 1e-6))) @ along
         normal += np.diag(1e-14 * np.diag(normal))
         weights = forms[:, 1:] @ along @ np.linalg.solve(normal, slopes.T)

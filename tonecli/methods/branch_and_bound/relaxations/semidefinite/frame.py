@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from tonecli.methods.branch_and_bound.spatial.box import ZERO, Empty, Node
+from tonecli.methods.branch_and_bound.spatial.box import ZERO, EmptyNode, Node
 from tonecli.methods.branch_and_bound.spatial.scaled import TINY, Floats, rounding, roundoff
 
-# Equations that are nearer to dependence than this are taken for one. That can only weaken a bound.
+# Equations that are nearer to dependence than this are taken for one, as their inverse would lose half of a
+# double's digits. That can only weaken a bound.
 _RANK = 1e-7
 
 
 class Frame:
-    """At each point of the node, with v = (1, *u):
+    """A node's program on its own cube. At each point of the node, with v = (1, *u):
 
     - the scaled cost is at least `constant` + v'`cost`v;
-    - `rows` v >= 0. They are 1, then each 1 + u, then each 1 - u, then the other `walls` that may be zero;
+    - `rows` v >= 0. They are 1, then each 1 + u, then each 1 - u, then the other `slacks` that may be zero;
     - `equations` v is within `errors` of zero.
     """
 
@@ -30,19 +31,19 @@ class Frame:
         self.constant, self.cost[0, 0] = float(self.cost[0, 0] - error), 0
 
         is_tight = (model.side == 0) & (node.states == ZERO)
-        self.walls = np.flatnonzero((model.side == 0) & ~is_tight & (node.ranges(model.walls)[0] < 0))
-        self.walls = self.walls[self.local(model.walls[self.walls])[:, 1:].any(axis=1)]
-        walls = self.local(model.walls[self.walls])
-        walls[:, 0] += rounding(model.walls[self.walls])
+        self.slacks = np.flatnonzero((model.side == 0) & ~is_tight & (node.ranges(model.slacks)[0] < 0))
+        self.slacks = self.slacks[self.local(model.slacks[self.slacks])[:, 1:].any(axis=1)]
+        slacks = self.local(model.slacks[self.slacks])
+        slacks[:, 0] += rounding(model.slacks[self.slacks])
         cube = np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
-        self.rows = np.vstack([np.hstack([np.ones((1 + 2 * size, 1)), cube]), walls])
+        self.rows = np.vstack([np.hstack([np.ones((1 + 2 * size, 1)), cube]), slacks])
 
-        # The sides of the cube that only repeat what other walls imply.
+        # The sides of the cube that only repeat what other slacks imply.
         is_implied, is_facet = np.array([node.low == -1, node.high == 1]), model.side != 0
         is_implied[(1 + model.side[is_facet]) // 2, model.variable[is_facet]] = False
         self.implied = 1 + np.flatnonzero(is_implied[:, self.variables])
 
-        zeros = np.vstack([model.equations, model.walls[is_tight], model.cost[1:][node.level()]])
+        zeros = np.vstack([model.equations, model.slacks[is_tight], model.cost[1:][node.has_zero_gradient()]])
         self.equations, self.errors = self.local(zeros), rounding(zeros)
         self._solve_equations()
 
@@ -72,4 +73,4 @@ class Frame:
         sums = np.abs(weights @ self.equations)
         slack = self.errors + roundoff(sum(self.equations.shape)) * np.abs(self.equations).sum(axis=1)
         if np.any(sums[:, 0] > 2 * (sums[:, 1:].sum(axis=1) + np.abs(weights) @ slack)):
-            raise Empty
+            raise EmptyNode

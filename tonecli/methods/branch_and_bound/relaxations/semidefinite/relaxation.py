@@ -1,4 +1,4 @@
-"""The semidefinite bound with products of slacks (Burer and Vandenbussche 2008; Chen and Burer 2012)."""
+"""The semidefinite relaxation with RLT (Burer and Vandenbussche 2008; Chen and Burer 2012)."""
 
 from __future__ import annotations
 
@@ -6,61 +6,64 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tonecli.methods.branch_and_bound.relaxations.protocol import Finding, Relaxation
-from tonecli.methods.branch_and_bound.relaxations.semidefinite.certificate import Proof, completed
+from tonecli.methods.branch_and_bound.relaxations.protocol import BoxBound, Relaxation
+from tonecli.methods.branch_and_bound.relaxations.semidefinite.certificate import VerifiedBound, completed
 from tonecli.methods.branch_and_bound.relaxations.semidefinite.frame import Frame
-from tonecli.methods.branch_and_bound.relaxations.semidefinite.splitting import Estimate, Splitting
+from tonecli.methods.branch_and_bound.relaxations.semidefinite.splitting import Iterate, Splitting
 from tonecli.methods.branch_and_bound.spatial.box import Node
 from tonecli.methods.branch_and_bound.spatial.scaled import require_doubles
 
-# A frame is made anew when the box has shrunk to this part of it, on average.
+# The frame is rebuilt when the box has shrunk to this part of it, on average. The RLT products are then about
+# twice as tight, which pays for setting up anew.
 _STALE = 0.7
-# A node is split when so many calls leave more than this part of its gap.
+# A node is split when so many calls leave more than this part of its gap. The splitting converges slowly in
+# the end: more patience is spent on that tail, and less splits nodes that a few more calls would prune.
 _PATIENCE, _STALLED = 2, 0.6
-# Below this mean variance the relaxation is close to a single point.
+# Below this mean variance (of at most 1) the relaxation is nearly a point, and a good start for a local
+# search.
 _SHARP = 0.05
-# A step holds at least so many matrices of the products of bounds, and the first step twice as many.
+# For the memory limit: a step holds at least so many matrices of RLT products, and the first twice as many.
 _MATRICES = 4
 
 
 class Semidefinite(Relaxation):
-    def __init__(self, estimate: Estimate | None = None) -> None:
-        self._estimate = estimate
+    def __init__(self, iterate: Iterate | None = None) -> None:
+        self._iterate = iterate
         self._splitting: Splitting | None = None
-        self._floors: list[float] = []
+        self._dual_bounds: list[float] = []
 
-    def improve(self, node: Node, ceiling: float, poll: Callable[[], None]) -> Finding:
+    def improve(self, node: Node, cutoff: float, poll: Callable[[], None]) -> BoxBound:
         order = 1 + 2 * int(np.count_nonzero(node.high - node.low))
         require_doubles((_MATRICES if self._splitting else 2 * _MATRICES) * order**2)
         if self._splitting is None or self._is_stale(node):
             frame = Frame(node)
             self._splitting = Splitting(
-                self._estimate.within(frame) if self._estimate else Estimate.blank(frame)
+                self._iterate.within(frame) if self._iterate else Iterate.blank(frame)
             )
-            self._floors = []
-        self._estimate = frame, mean, covariance, multipliers = self._splitting.improve(poll)
-        self._proof = Proof(frame, completed(frame, multipliers))
-        self._floors.append(max([self._proof.floor, *self._floors[-1:]]))
+            self._dual_bounds = []
+        self._iterate = frame, mean, covariance, multipliers = self._splitting.improve(poll)
+        self._verified = VerifiedBound(frame, completed(frame, multipliers))
+        self._dual_bounds.append(max([self._verified.dual_bound, *self._dual_bounds[-1:]]))
         errors = np.zeros(node.model.width)
         errors[frame.variables] = np.diag(covariance) * np.linalg.norm(frame.cost[1:, 1:], axis=1)
         is_sharp = bool(np.trace(covariance) <= _SHARP * frame.size)
-        return Finding(
-            self._proof.floor, frame.point(mean), errors, is_sharp, float(np.linalg.norm(frame.cost))
+        return BoxBound(
+            self._verified.dual_bound, frame.point(mean), errors, is_sharp, float(np.linalg.norm(frame.cost))
         )
 
-    def confine(self, node: Node, ceiling: float) -> None:
-        self._proof.confine(node, ceiling)
+    def tighten_bounds(self, node: Node, cutoff: float) -> None:
+        self._verified.tighten_bounds(node, cutoff)
 
-    def is_spent(self, node: Node, ceiling: float) -> bool:
-        if len(self._floors) <= _PATIENCE or self._is_stale(node):
+    def has_stalled(self, node: Node, cutoff: float) -> bool:
+        if len(self._dual_bounds) <= _PATIENCE or self._is_stale(node):
             return False
-        return not ceiling - self._floors[-1] < _STALLED * (ceiling - self._floors[-1 - _PATIENCE])
+        return not cutoff - self._dual_bounds[-1] < _STALLED * (cutoff - self._dual_bounds[-1 - _PATIENCE])
 
-    def for_part(self) -> Semidefinite:
-        return Semidefinite(self._estimate)
+    def for_child(self) -> Semidefinite:
+        return Semidefinite(self._iterate)
 
     def _is_stale(self, node: Node) -> bool:
-        assert self._estimate
-        frame = self._estimate.frame
+        assert self._iterate
+        frame = self._iterate.frame
         ratios = (node.high - node.low)[frame.variables] / frame.half[frame.variables] / 2
         return bool(ratios.sum() < _STALE * frame.size)

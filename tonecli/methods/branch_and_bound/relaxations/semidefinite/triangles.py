@@ -1,4 +1,4 @@
-"""The triangle inequalities in the semidefinite relaxation: finding broken ones, and enforcing them."""
+"""The triangle inequalities in the semidefinite relaxation: their separation, and their enforcement."""
 
 from __future__ import annotations
 
@@ -9,13 +9,16 @@ import numpy as np
 from tonecli.methods.branch_and_bound.relaxations.semidefinite.certificate import (
     TRIANGLE_SIDES,
     TRIANGLE_SIGNS,
-    Multipliers,
+    RltMultipliers,
 )
 from tonecli.methods.branch_and_bound.spatial.scaled import Floats, Indices
 
+# The cuts of one round. Fewer take more rounds; more share their pairs, which shortens each one's step.
 _NEW_PER_VARIABLE = 10
-_BROKEN = 0.02
-# Triples are looked for among at most this many variables, the least settled ones.
+# A smaller violation or variance may be no more than the error of the unconverged iterate.
+_VIOLATION = 0.02
+# Separation looks at the variables of largest variance. So many have 341,376 triples, and that grows
+# cubically.
 _MOST_VARIABLES = 128
 # 4 u_i u_j is this sum of the products of 1 + u_i or 1 - u_i with 1 + u_j or 1 - u_j.
 _MIX = np.array([[1], [1], [-1], [-1]], np.float32)
@@ -24,13 +27,13 @@ _MIX = np.array([[1], [1], [-1], [-1]], np.float32)
 class Triangles:
     """Their weights are in the units of the splitting, and each projection moves them by one step."""
 
-    def __init__(self, size: int, rows: int, start: Multipliers, step: float) -> None:
+    def __init__(self, size: int, rows: int, start: RltMultipliers, step: float) -> None:
         self._size, self._rows = size, rows
         self._use(start.triangles, start.weights / (8 * step))
 
     def _use(self, triangles: Indices, weights: Floats) -> None:
         self._triangles, self._weights, size = triangles, weights, self._size
-        first, second = (triangles[:, 1:][:, corners].T for corners in TRIANGLE_SIDES)
+        first, second = (triangles[:, 1:][:, vertices].T for vertices in TRIANGLE_SIDES)
         pairs, places, counts = np.unique(first * size + second, return_inverse=True, return_counts=True)
         places = places.reshape(first.shape)
         self._steps = 1.8 / counts[places].sum(axis=0)
@@ -46,15 +49,15 @@ class Triangles:
         self._push = _MIX * (sums[:count] - sums[count:]).astype(np.float32)
 
     def renew(self, moments: Floats, variances: Floats) -> None:
-        """Drops those that have no weight, and takes in the most broken."""
+        """Drops those that have no weight, and takes in the most violated."""
         order = np.argsort(-variances)[:_MOST_VARIABLES]
-        loose = np.sort(order[variances[order] > _BROKEN])
-        corners, sides = _triples(len(loose))
+        loose = np.sort(order[variances[order] > _VIOLATION])
+        vertices, sides = _triples(len(loose))
         values = TRIANGLE_SIGNS @ moments[np.ix_(loose, loose)].take(sides)
         least = values.min(axis=0)
-        broken = np.flatnonzero(least < -1 - _BROKEN)
-        broken = broken[np.argsort(least[broken])[: _NEW_PER_VARIABLE * self._size]]
-        new = np.column_stack([values[:, broken].argmin(axis=0), loose[corners[broken]]])
+        violated = np.flatnonzero(least < -1 - _VIOLATION)
+        violated = violated[np.argsort(least[violated])[: _NEW_PER_VARIABLE * self._size]]
+        new = np.column_stack([values[:, violated].argmin(axis=0), loose[vertices[violated]]])
         is_used = self._weights > 0
         triangles = np.vstack([self._triangles[is_used], new])
         _, first = np.unique(triangles @ self._size ** np.arange(3, -1, -1), return_index=True)
@@ -86,6 +89,6 @@ class Triangles:
 def _triples(size: int) -> tuple[Indices, Indices]:
     """Each i < j < k, and where its three pairs are in a flat matrix."""
     each = np.arange(size)
-    corners = np.argwhere((each[:, None, None] < each[:, None]) & (each[:, None] < each))
-    first, second = (corners[:, side].T for side in TRIANGLE_SIDES)
-    return corners, first * size + second
+    vertices = np.argwhere((each[:, None, None] < each[:, None]) & (each[:, None] < each))
+    first, second = (vertices[:, side].T for side in TRIANGLE_SIDES)
+    return vertices, first * size + second
