@@ -5,14 +5,15 @@ from fractions import Fraction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from support.problems import stated
 from support.reading import dense, rows
 from tonecli.formats import parse
 from tonecli.formats.ine import ine_text
 from tonecli.formats.matrix import MatrixFile, read_bimatrix
-from tonecli.formats.program import equation
 from tonecli.formats.table import numbered
+from tonecli.model.builder import equation_text
 from tonecli.model.forms import affine
-from tonecli.model.problem import Constraint, Objective, stated
+from tonecli.model.problem import Constraint, Objective
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=30)
 FRACTIONS = st.just(Fraction(0)) | st.fractions(-(10**19), 10**19, max_denominator=10**6)
@@ -37,7 +38,9 @@ def test_ine(table, equations, senses):
     variables, slacks = numbered("x", len(table[0]) - 1), iter(numbered("l", len(table)))
     goal, *forms = (affine(enumerate(row[1:]), row[0]) for row in table)
     constraints = [
-        equation(form, variables) if k in equations else Constraint(form, next(slacks))
+        Constraint(form, equation_text(form, variables), True)
+        if k in equations
+        else Constraint(form, next(slacks))
         for k, form in enumerate(forms)
     ]
     objectives = tuple(Objective(maximize, goal, {}) for maximize in senses)

@@ -5,13 +5,14 @@ from fractions import Fraction
 
 import pytest
 
+from support.problems import stated
 from support.reading import dense, rows
 from tonecli.formats import limits, load, parse
 from tonecli.language.lexer import plain_text
 from tonecli.language.long_files import refuse_past_limits
 from tonecli.language.names import same_name
 from tonecli.model.forms import Affine
-from tonecli.model.problem import Constraint, Objective, stated
+from tonecli.model.problem import Constraint, Objective
 
 CLEAN = "l1 = x1 + x2 - 2*x3 >= 0\nl2 = -x1 + x3 >= 0\nx1*l1 = x2*l2 = 0\n"
 ROWS = "x1 + x2 - 2*x3 >= 0\n-x1 + x3 >= 0\n"

@@ -7,10 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from support.problems import stated
 from tonecli.formats import parse
 from tonecli.language.writer import cone_text
 from tonecli.model.forms import Affine
-from tonecli.model.problem import Constraint, Objective, Polyhedron, stated
+from tonecli.model.problem import Constraint, Objective, Polyhedron
 
 LEGAL = "x x1 x2 x3 x01 l1 l2 l7 l2' e e1 inf pi min MAX var free subject to s t x1l1 int integer λ größe"
 ILLEGAL = ["x_1", "x₁", "L1", "lambda2", "λ1", "x[1]", "x(1,2)", "1x", "_", "", "a b", "a\nb", "#", "xᵀ", "ŀ"]

@@ -9,9 +9,10 @@ from support import active_sets
 from support.active_sets import ZERO, form
 from support.command import tone
 from support.followers import random_bilevel
+from support.problems import stated
 from tonecli import UsageError, parse, solve
 from tonecli.exact.linear import primitive
-from tonecli.model.problem import Constraint, stated
+from tonecli.model.problem import Constraint
 from tonecli.verify import verify
 from tonecli.verify.algebra import sparse
 from tonecli.verify.witnesses import weights

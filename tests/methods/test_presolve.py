@@ -9,9 +9,10 @@ import pytest
 
 import tonecli
 from support import active_sets, generated, oracle
+from support.problems import stated
 from tonecli.formats.arrays import game_from_arrays, lcp_from_arrays
 from tonecli.model.forms import Affine, affine
-from tonecli.model.problem import Constraint, Objective, Polyhedron, stated
+from tonecli.model.problem import Constraint, Objective, Polyhedron
 from tonecli.solvers import presolve
 from tonecli.verify import verify
 

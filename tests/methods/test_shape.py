@@ -6,8 +6,8 @@ from random import Random
 from support import active_sets, cells
 from support.active_sets import objective_at
 from support.followers import random_bilevel
+from support.problems import stated
 from tonecli import from_arrays, solve
-from tonecli.model.problem import stated
 from tonecli.verify import verify
 
 

@@ -12,12 +12,13 @@ import pytest
 from support import generated, hulls
 from support.active_sets import form, random_program
 from support.followers import random_bilevel
+from support.problems import stated
 from support.proofs import ignore_digests, objection, proof_of, solved
 from tonecli import parse, solve
 from tonecli.checker.cones import Rejected
 from tonecli.formats.arrays import game_from_arrays, lcp_from_arrays
 from tonecli.model.hull import Hull, hull_of
-from tonecli.model.problem import Constraint, stated
+from tonecli.model.problem import Constraint
 from tonecli.prover import sketch
 
 LISTS = ("vertices", "rays", "lines", "equilibria", "inequalities", "equations")

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
+from support.problems import stated
 from tonecli.kernel import native
 from tonecli.model.forms import Affine
-from tonecli.model.problem import Constraint, Objective, stated
+from tonecli.model.problem import Constraint, Objective
 
 ENGINES = ("paper", "stage", "branch") if native else ("paper",)
 # Far beyond any vertex or stationary point of the small integers that the generators use.

@@ -7,7 +7,8 @@ from random import Random
 
 from support import active_sets, oracle
 from support.active_sets import evaluate, form
-from tonecli.model.problem import BoxCondition, Constraint, stated
+from support.problems import stated
+from tonecli.model.problem import BoxCondition, Constraint
 
 
 def unit(j, sign=1, constant=0):

@@ -5,7 +5,8 @@ from random import Random
 
 from support import active_sets
 from support.active_sets import form
-from tonecli.model.problem import Constraint, Follower, Objective, stated
+from support.problems import stated
+from tonecli.model.problem import Constraint, Follower, Objective
 
 
 def random_bilevel(seed, leader):

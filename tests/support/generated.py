@@ -6,11 +6,12 @@ from fractions import Fraction
 
 import pytest
 
+from support.problems import stated
 from tonecli import kernel, kinds
 from tonecli.methods.enumeration.compiled import Branching, Stages
 from tonecli.model.canonical import CanonicalCone, Row
 from tonecli.model.forms import Affine
-from tonecli.model.problem import Constraint, stated
+from tonecli.model.problem import Constraint
 from tonecli.runtime.engine import Control, Task
 
 needs_kernel = pytest.mark.skipif(not kernel.native, reason="tone was installed without a compiler")

@@ -14,10 +14,11 @@ from tonecli import api, kinds
 from tonecli.cli.messages import Notes
 from tonecli.cli.options import Settings
 from tonecli.cli.output import check_writable, open_output
+from tonecli.model.builder import classified
 from tonecli.model.errors import UsageError
 from tonecli.model.hull import Hull
 from tonecli.model.options import Progress
-from tonecli.model.problem import Cone, Problem, System, stated
+from tonecli.model.problem import Cone, Problem, System
 from tonecli.model.result import ControlResult, Result
 
 if TYPE_CHECKING:
@@ -67,8 +68,7 @@ def _extra_run(problem: Problem, settings: Settings, **changes: Any) -> Result:
     left, options = settings.deadline.seconds_left, settings.options
     seconds = _SECONDS_FOR_A_RUN if left is None else min(_SECONDS_FOR_A_RUN, left / 2 + 0.1)
     if isinstance(problem, System):
-        parts = problem.variables, problem.constraints, problem.conditions, problem.free
-        problem = stated(*parts, box_conditions=problem.box_conditions, follower=problem.follower)
+        problem = classified(problem)
     return api.solve(
         problem,
         time_limit=seconds,
@@ -92,7 +92,7 @@ def _set_figure(problem: System, result: Result, settings: Settings) -> Figure |
     else:
         return None
     feasible = _extra_run(
-        stated(problem.variables, problem.constraints, (), problem.free), settings, pieces=True
+        classified(System(problem.variables, problem.constraints, (), problem.free)), settings, pieces=True
     )
     solutions: Result | None = result if isinstance(result, ControlResult) else None
     if not solutions and (problem.conditions or not problem.is_plain):

@@ -10,15 +10,15 @@ from typing import Any
 
 from tonecli.formats.array_tables import is_infinity, items_of, ratio_of
 from tonecli.formats.numbers import NumberError, counted
-from tonecli.formats.program import Bound
 from tonecli.formats.table import ZERO
+from tonecli.model.builder import Side
 from tonecli.model.errors import InputError
 
 _TWO_ARRAYS = "for an array of lower and one of upper bounds, give scipy.optimize.Bounds(lb, ub)"
 _HINT = f"None is no bound; {_TWO_ARRAYS}"
 
 
-def bounds_of(value: Any) -> list[tuple[Bound, Bound]]:
+def bounds_of(value: Any) -> list[tuple[Side, Side]]:
     """One pair for all variables, or one for each. None, NaN and infinity mean no bound."""
     if hasattr(value, "lb") and hasattr(value, "ub") and items_of(value) is None:
         return _zipped(_side("bounds.lb", value.lb, -math.inf), _side("bounds.ub", value.ub, math.inf))
@@ -34,7 +34,7 @@ def bounds_of(value: Any) -> list[tuple[Bound, Bound]]:
     return found or [(ZERO, math.inf)]
 
 
-def bounds_notes(value: Any, pairs: list[tuple[Bound, Bound]]) -> tuple[str, ...]:
+def bounds_notes(value: Any, pairs: list[tuple[Side, Side]]) -> tuple[str, ...]:
     """With two variables, linprog's two pairs have the shape of the (lb, ub) of least_squares."""
     if len(pairs) != 2 or not isinstance(value, Sequence):
         return ()
@@ -52,13 +52,13 @@ def bounds_notes(value: Any, pairs: list[tuple[Bound, Bound]]) -> tuple[str, ...
     return (f"bounds is read as a pair (lower, upper) for x1 and one for x2, as linprog does; {_TWO_ARRAYS}",)
 
 
-def _side(name: str, value: object, infinity: float) -> list[Bound]:
+def _side(name: str, value: object, infinity: float) -> list[Side]:
     if (items := items_of(value)) is None:
         return [_bound(name, value, infinity)]
     return [_bound(f"{name}[{index}]", entry, infinity) for index, entry in enumerate(items)]
 
 
-def _zipped(lower: list[Bound], upper: list[Bound]) -> list[tuple[Bound, Bound]]:
+def _zipped(lower: list[Side], upper: list[Side]) -> list[tuple[Side, Side]]:
     """One number on a side stands for all variables."""
     size = max(len(lower), len(upper), 1)
     if not {len(lower), len(upper)} <= {1, size}:
@@ -66,7 +66,7 @@ def _zipped(lower: list[Bound], upper: list[Bound]) -> list[tuple[Bound, Bound]]
     return list(zip(lower * (size // len(lower)), upper * (size // len(upper)), strict=True))
 
 
-def _bound(name: str, entry: Any, infinity: float) -> Bound:
+def _bound(name: str, entry: Any, infinity: float) -> Side:
     # An array of floats holds None as NaN.
     is_nan = isinstance(entry, Real) and not isinstance(entry, Rational) and math.isnan(entry)
     if entry is None or is_nan or is_infinity(entry, infinity):

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import cycle
 from operator import index as index_of
@@ -12,15 +11,16 @@ from operator import neg
 
 from tonecli.formats.array_bounds import bounds_notes, bounds_of
 from tonecli.formats.array_tables import is_infinity, items_of, refuse, table_of, vector_of
-from tonecli.formats.limits import game_size_fault, lcp_size_fault, size_fault
+from tonecli.formats.limits import check_size, game_size_fault, lcp_size_fault, size_fault
 from tonecli.formats.numbers import counted, fractions_of
-from tonecli.formats.program import Products, ProgramBuilder, equation, listed
+from tonecli.formats.program import Products, listed
 from tonecli.formats.source import Source
 from tonecli.formats.table import Table, bimatrix_game, lcp, numbered, spanned
+from tonecli.model.builder import ModelBuilder
 from tonecli.model.errors import InputError
 from tonecli.model.forms import Affine, affine
 from tonecli.model.hull import Generators
-from tonecli.model.problem import Constraint, Game, Objective, Polyhedron, System, stated
+from tonecli.model.problem import Game, Objective, Polyhedron, System
 
 # A longer equation goes by its row, as writing it out would take more time than reading it.
 _SPELLED_TERMS = 30
@@ -84,33 +84,30 @@ def system_from_arrays(
         )
     refuse(size_fault(order, upper.height + equal.height))
 
-    variables = numbered("x", order)
-    builder = ProgramBuilder(Source("bounds", ""))
-    builder.variables = {name: k for k, name in enumerate(variables)}
-    for name, (lower, higher) in zip(variables, cycle(pairs), strict=False):
-        builder.set_bounds(name, lower, higher)
-    box = builder.program()
-    forms = map(Affine, upper.negated().sparse_rows(), upper_sides)
-    slacks = numbered("l", upper.height)
-    constraints = [row for k, row in enumerate(map(Constraint, forms, slacks)) if k not in endless]
+    model = ModelBuilder(numbered("x", order))
+    forms, slacks = map(Affine, upper.negated().sparse_rows(), upper_sides), numbered("l", upper.height)
+    factors = [
+        *range(order),
+        *(None if k in endless else model.add_inequality(form, slacks[k]) for k, form in enumerate(forms)),
+    ]
     if endless:
         left_out = listed([slacks[k] for k in sorted(endless)])
         notes += (f"where {names[1]} is infinite, a row has no slack and no multiplier: {left_out}",)
     for index, form in enumerate(map(Affine, equal.sparse_rows(), map(neg, equal_sides))):
-        is_short = len(form.coefficients) <= _SPELLED_TERMS
-        constraints.append(
-            equation(form, variables) if is_short else Constraint(form, f"A_eq[{index}]", True)
-        )
-    objectives: tuple[Objective, ...] = ()
+        model.add_equation(form, f"A_eq[{index}]" if len(form.coefficients) > _SPELLED_TERMS else "")
+    row_count, source = model.constraint_count, Source("bounds", "")
+    for j, pair in zip(range(order), cycle(pairs), strict=False):
+        model.add_bounds(j, *pair)
+        check_size(order, model.constraint_count - row_count, source, 0)
     if cost or hessian:
         linear = cost.vector("c", order, f"{first} has {counted(order, unit)}") if cost else ()
-        objectives = (
-            Objective(bool(maximize), affine(enumerate(linear)), _products(hessian) if hessian else {}),
-        )
+        products = _products(hessian) if hessian else {}
+        model.objectives.append(Objective(bool(maximize), affine(enumerate(linear)), products))
     elif maximize:
         raise InputError("maximize needs an objective", hint="give c or Q")
-    zeros = _conditions(conditions, order + upper.height, {order + k for k in endless})
-    return stated(variables, (*constraints, *box.constraints), zeros, box.free, objectives, notes=notes)
+    for condition in _conditions(conditions, factors):
+        model.add_condition(condition)
+    return model.build(notes)
 
 
 def spanned_by(points: object = None, rays: object = None, lines: object = None) -> Generators | Polyhedron:
@@ -177,23 +174,19 @@ def _products(hessian: Table) -> Products:
     return {divmod(cell, width): value for cell, value in zip(above, values, strict=True) if value}
 
 
-def _conditions(value: object, count: int, never_zero: set[int]) -> tuple[tuple[int, ...], ...]:
-    """The factors that are `never_zero` belong to rows that were left out, so later ones move up."""
-    gaps = sorted(never_zero)
+def _conditions(value: object, factors: list[int | None]) -> Iterator[list[int]]:
+    """The factors of each condition. A row that was left out has None, as its slack is never zero."""
     hint = "each is a tuple of indices from 0, into the variables followed by the rows of A_ub"
     if value is not None and not isinstance(value, Iterable):
         raise InputError("conditions must be a list of tuples", hint=hint)
-    found = []
     for index, condition in enumerate(() if value is None else value):
         try:
-            factors = tuple(sorted(set(map(index_of, condition))))
+            places = sorted(map(index_of, condition))
         except TypeError:
             raise InputError(f"conditions[{index}] must be a tuple of integers", hint=hint) from None
-        if not factors or factors[0] < 0 or factors[-1] >= count:
-            raise InputError(
-                f"conditions[{index}] needs one or more indices from 0 to {count - 1}", hint=hint
-            )
-        if never_zero.issuperset(factors):
+        if not places or places[0] < 0 or places[-1] >= len(factors):
+            message = f"conditions[{index}] needs one or more indices from 0 to {len(factors) - 1}"
+            raise InputError(message, hint=hint)
+        if not (kept := [factor for k in places if (factor := factors[k]) is not None]):
             raise InputError(f"conditions[{index}] cannot hold: each of its rows has an infinite right side")
-        found.append(tuple(k - bisect(gaps, k) for k in factors if k not in never_zero))
-    return tuple(dict.fromkeys(found))
+        yield kept

@@ -1,26 +1,23 @@
-"""A program as .lp and .mps files and arrays state it: rows and variables, each between two bounds."""
+"""A program as .lp and .mps files state it: rows and variables, each between two bounds."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from tonecli.exact.digits import exact_text
 from tonecli.formats.limits import MAX_CONSTRAINTS, check_size
 from tonecli.formats.numbers import number_value, quoted
 from tonecli.formats.source import Source
 from tonecli.formats.table import ZERO
-from tonecli.model.forms import Affine, sum_words
-from tonecli.model.problem import Constraint, Objective, Program
+from tonecli.model.builder import ModelBuilder, Side
+from tonecli.model.forms import Affine
+from tonecli.model.problem import Objective, System
 
 _Key = TypeVar("_Key")
 Terms = dict[int, Fraction]
 Products = dict[tuple[int, int], Fraction]
-# The only floats are the two infinities.
-Bound = Fraction | float
-_ONE = Fraction(1)
 _INFINITE_FROM = 10**20
 
 # What neither format may hold, as a message and a hint.
@@ -37,7 +34,7 @@ QUADRATIC_CONSTRAINTS = (
 )
 
 
-def bound_value(text: str) -> Bound:
+def bound_value(text: str) -> Side:
     """The value of a bound or a right-hand side, where 1e20 is already infinite."""
     if text.lstrip("+-").lower() not in ("inf", "infinity", "∞"):
         value = number_value(text)
@@ -51,47 +48,41 @@ def add_term(terms: dict[_Key, Fraction], key: _Key, value: Fraction) -> None:
     terms[key] = terms[key] + value if key in terms else value
 
 
-def equation(form: Affine, variables: Sequence[str]) -> Constraint:
-    """`form = 0`, named by its text."""
-    left = sum_words((value, variables[index]) for index, value in form.coefficients.items())
-    return Constraint(form, f"{' '.join(left)} = {exact_text(-form.constant)}", is_equation=True)
-
-
 def listed(names: list[str]) -> str:
     return quoted(names[0]) + (f" and {len(names) - 1:,} more" if len(names) > 1 else "")
 
 
-class Row(NamedTuple):
+class RangedRow(NamedTuple):
     """`lower <= terms <= upper`, stated at `offset`. The name may be empty."""
 
     name: str
     terms: Terms
-    lower: Bound
-    upper: Bound
+    lower: Side
+    upper: Side
     offset: int = 0
     # Quadratic terms besides, and where they stand.
     products: tuple[Products, int] | None = None
 
 
-class ProgramBuilder:
-    """What a reader has found so far."""
+class ProgramDraft:
+    """What a reader has found so far, with its places in the file. A later line may still change a bound."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
         self.variables: dict[str, int] = {}
-        self.rows: list[Row] = []
+        self.rows: list[RangedRow] = []
         self.maximize = False
         self.linear = Affine({})
         self.quadratic: Products = {}
         self.notes: list[str] = []
-        self._conditions: dict[tuple[int, ...], None] = {}
-        self._lower: dict[str, Bound] = {}
-        self._upper: dict[str, Bound] = {}
+        self._model = ModelBuilder()
+        self._lower: dict[str, Side] = {}
+        self._upper: dict[str, Side] = {}
         self._bound_offsets: dict[str, int] = {}
         self._bounded_twice: dict[str, int] = {}
 
-    def set_bounds(self, name: str, lower: Bound | None, upper: Bound | None, offset: int = 0) -> None:
-        """None leaves that side as it is."""
+    def set_bounds(self, name: str, lower: Side | None, upper: Side | None, offset: int = 0) -> None:
+        """Sets the bounds of a variable. None leaves that side as it is."""
         self._bound_offsets[name] = offset
         for side, value in ((self._lower, lower), (self._upper, upper)):
             if value is not None:
@@ -99,43 +90,41 @@ class ProgramBuilder:
                     self._bounded_twice[name] = offset
                 side[name] = value
 
+    def add_variable(self, name: str) -> int:
+        self.variables[name] = index = self._model.add_variable(name)
+        return index
+
     def add_to_set(self, members: list[int], variable: int, offset: int) -> None:
-        """Of an SOS1 set at most one is not zero, so of each pair one is zero."""
+        """Adds a member to an SOS1 set. At most one member is not zero, so of each pair one is zero."""
         if variable in members:
             raise self.source.error("this variable is in the set already", offset)
-        self._conditions.update(dict.fromkeys((min(k, variable), max(k, variable)) for k in members))
+        self._model.add_exclusions(variable, members)
         members.append(variable)
-        if len(self._conditions) > MAX_CONSTRAINTS:
+        if self._model.condition_count > MAX_CONSTRAINTS:
             raise self.source.error(f"the sets have more pairs than the limit of {MAX_CONSTRAINTS:,}", offset)
 
-    def program(self) -> Program:
+    def program(self) -> System:
+        """The rows come first, and then the bounds in the order of the variables."""
+        model = self._model
         if not self.variables:
             raise self.source.error("the file is empty: it has no variable", len(self.source.text))
-        variables = tuple(self.variables)
-        bounds = [
-            Row(name, {index: _ONE}, self._lower.get(name, ZERO), self._upper.get(name, math.inf), offset)
-            for name, index in self.variables.items()
-            if (offset := self._bound_offsets.get(name)) is not None
-        ]
-        constraints: list[Constraint] = []
         free = frozenset(self.variables[name] for name, lower in self._lower.items() if lower < 0)
-        for index, row in enumerate(self.rows + bounds):
+        for row in self.rows:
             if row.products and any(row.products[0].values()):
                 self._add_products(row, *row.products, free)
-                continue
-            constraints += self._constraints(row, variables, is_bound=index >= len(self.rows))
-            check_size(len(variables), len(constraints), self.source, row.offset)
+            else:
+                model.add_range(_nonzero(row.terms), row.lower, row.upper, row.name)
+                self._check(row.lower, row.upper, row.offset)
+        for name, index in self.variables.items():
+            if name in self._bound_offsets:
+                lower, upper = self._lower.get(name, ZERO), self._upper.get(name, math.inf)
+                model.add_bounds(index, lower, upper)
+                self._check(lower, upper, self._bound_offsets[name])
         linear = Affine(_nonzero(self.linear.coefficients), self.linear.constant)
-        return Program(
-            variables=variables,
-            constraints=tuple(_with_distinct_slacks(constraints, variables)),
-            conditions=tuple(self._conditions),
-            free=free,
-            objective=Objective(self.maximize, linear, _nonzero(self.quadratic)),
-            notes=(*self.notes, *self._bound_notes()),
-        )
+        model.objectives.append(Objective(self.maximize, linear, _nonzero(self.quadratic)))
+        return model.build((*self.notes, *self._bound_notes()))
 
-    def _add_products(self, row: Row, products: Products, offset: int, free: frozenset[int]) -> None:
+    def _add_products(self, row: RangedRow, products: Products, offset: int, free: frozenset[int]) -> None:
         """Products of nonnegative variables, all of one sign, add up to 0 only if each is 0."""
         products = _nonzero(products)
         is_zero = row.lower <= 0 == row.upper if min(products.values()) > 0 else row.lower == 0 <= row.upper
@@ -144,25 +133,16 @@ class ProgramBuilder:
         if not all(map(free.isdisjoint, products)):
             message = "quadratic constraints are not supported where a factor may be negative"
             raise self.source.error(message, offset, hint="an SOS1 set says that one of them is zero")
-        self._conditions.update(dict.fromkeys(tuple(sorted(set(pair))) for pair in products))
+        for pair in products:
+            self._model.add_condition(pair)
 
-    def _constraints(self, row: Row, variables: tuple[str, ...], is_bound: bool) -> Iterator[Constraint]:
-        name, terms, lower, upper, offset, _ = row
+    def _check(self, lower: Side, upper: Side, offset: int) -> None:
+        """Refuses the row or the bounds that were just added, if they cannot hold or pass a limit."""
         if (isinstance(lower, float) and lower > 0) or (isinstance(upper, float) and upper < 0):
             side = "at least +infinity" if lower == math.inf else "at most -infinity"
             hint = "a size of 1e20 or more counts as infinite"
             raise self.source.error(f"no number is {side}", offset, hint=hint)
-        terms = _nonzero(terms)
-        if isinstance(lower, Fraction) and lower == upper:
-            yield equation(Affine(terms, -lower), variables)
-            return
-        has_suffix = name and (is_bound or (isinstance(lower, Fraction) and isinstance(upper, Fraction)))
-        # A lower bound of 0 is the variable's sign.
-        if isinstance(lower, Fraction) and (lower or not is_bound):
-            yield Constraint(Affine(terms, -lower), f"{name}_lower" if has_suffix else name)
-        if isinstance(upper, Fraction):
-            negated = {index: -value for index, value in terms.items()}
-            yield Constraint(Affine(negated, upper), f"{name}_upper" if has_suffix else name)
+        check_size(len(self.variables), self._model.constraint_count, self.source, offset)
 
     def _bound_notes(self) -> Iterator[str]:
         negative = [name for name, upper in self._upper.items() if upper < 0 and name not in self._lower]
@@ -176,20 +156,3 @@ class ProgramBuilder:
 
 def _nonzero(terms: Mapping[_Key, Fraction]) -> dict[_Key, Fraction]:
     return {key: value for key, value in terms.items() if value}
-
-
-def _with_distinct_slacks(constraints: list[Constraint], variables: tuple[str, ...]) -> Iterator[Constraint]:
-    """The k-th inequality is `l<k>` if it has no name, and gets the suffix `_<k>` if its name is taken."""
-    taken = set(variables)
-    wanted = {constraint.name for constraint in constraints}
-    number = 0
-    for constraint in constraints:
-        if constraint.is_equation:
-            yield constraint
-            continue
-        number += 1
-        name = constraint.name or f"l{number}"
-        while name in taken or (name in wanted and name != constraint.name):
-            name += f"_{number}"
-        taken.add(name)
-        yield Constraint(constraint.form, name)

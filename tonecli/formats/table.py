@@ -13,10 +13,11 @@ from tonecli.exact.linear import Vector
 from tonecli.formats.numbers import Ratios, counted, fractions_of
 from tonecli.formats.source import Source
 from tonecli.interruptible.allocation import require
+from tonecli.model.builder import ModelBuilder
 from tonecli.model.errors import InputError
 from tonecli.model.forms import Affine, affine
 from tonecli.model.hull import Generators
-from tonecli.model.problem import Constraint, Game, Matrix, Polyhedron
+from tonecli.model.problem import Game, Matrix, Polyhedron
 
 ZERO = Fraction(0)
 # Up to this, all rows share one denominator.
@@ -132,16 +133,14 @@ def numbered(prefix: str, count: int) -> tuple[str, ...]:
 
 
 def lcp(m: Table, q: Table) -> Polyhedron:
-    """w = Mz + q."""
+    """The linear complementarity problem w = Mz + q."""
     order = m.square_order("M")
     constants = q.vector("q", order, f"M has {counted(order, 'row')}", q.size_hint() or m.size_hint())
-    forms = map(Affine, m.sparse_rows(), constants)
-    return Polyhedron(
-        variables=numbered("z", order),
-        constraints=tuple(map(Constraint, forms, numbered("w", order))),
-        conditions=tuple((k, order + k) for k in range(order)),
-        notes=m.notes + q.notes,
-    )
+    model = ModelBuilder(numbered("z", order))
+    for j, form in enumerate(map(Affine, m.sparse_rows(), constants)):
+        model.add_condition((j, model.add_inequality(form, f"w{j + 1}")))
+    # With q = 0 it is no cone either, as z = 0 is an answer.
+    return model.build(m.notes + q.notes).polyhedron
 
 
 def spanned(count: int, rows: list[Vector], lines: frozenset[int] = frozenset()) -> Generators | Polyhedron:
@@ -149,7 +148,9 @@ def spanned(count: int, rows: list[Vector], lines: frozenset[int] = frozenset())
     variables = numbered("x", count)
     if rows:
         return Generators(variables, rows, lines)
-    return Polyhedron(variables, (Constraint(affine((), -1), "l1"),), free=frozenset(range(count)))
+    model = ModelBuilder(variables, free=range(count))
+    model.add_inequality(affine((), -1))
+    return model.build().polyhedron
 
 
 def bimatrix_game(a: Table, b: Table) -> Game:

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-
 from tonecli.language.ambiguities import check_names
 from tonecli.language.contents import Contents, Goal
 from tonecli.language.mistakes import Located, Mistake, Span, short
 from tonecli.language.numbering import Numbering
 from tonecli.language.variables import find_variables
+from tonecli.model.builder import ModelBuilder
 from tonecli.model.cost import Cost
-from tonecli.model.forms import Affine
-from tonecli.model.problem import Constraint, Follower, Objective, System, stated
+from tonecli.model.problem import Follower, Objective, System
 
 
 def assemble(contents: Contents) -> System:
@@ -20,10 +18,15 @@ def assemble(contents: Contents) -> System:
     controls = contents.declared_as("control")
     goals = [goal for goal in contents.goals if not contents.is_followers(goal.form)]
     _check_objective_count(contents, goals, controls, len(names))
-    numbering = Numbering(contents, names)
+    model = ModelBuilder(
+        (name if name in undeclared else contents.declared[name].spelling for name in names),
+        free=(j for j, name in enumerate(names) if contents.is_free(name)),
+    )
+    numbering = Numbering(contents, names, model)
     objectives = tuple(map(numbering.objective, goals))
     conditions = [(numbering.condition(product), product) for product in contents.products]
-    boxes = tuple(map(numbering.box_condition, contents.boxes))
+    for box in contents.boxes:
+        model.add_box_condition(*numbering.box_condition(box))
     if not names:
         hint = "write a constraint, such as x1 - x2 >= 0"
         raise Mistake("the file is empty: it has no variable", Span(0, 0), hint)
@@ -40,15 +43,17 @@ def assemble(contents: Contents) -> System:
     # `x = 0` is the plain equation that it looks like, where that keeps a program free of conditions.
     all_equations = controls or (any(objective.quadratic for objective in objectives) and not choices)
     equations: dict[tuple[int, ...], None] = {}
-    kept: dict[tuple[int, ...], None] = {}
     for condition, product in conditions:
-        is_equation = contents.is_followers(product) if contents.follower else all_equations
-        (equations if is_equation else kept)[condition] = None
-    variables = tuple(name if name in undeclared else contents.declared[name].spelling for name in names)
-    constraints = _with_equations(numbering.constraints, [factor for (factor,) in equations], variables)
-    free = frozenset(numbering.index[name] for name in contents.declared_as("free"))
-    follower = contents.follower and _follower(contents, contents.follower, numbering, len(constraints))
-    return stated(variables, constraints, tuple(kept), free, objectives, len(controls), (), boxes, follower)
+        if contents.is_followers(product) if contents.follower else all_equations:
+            equations[condition] = None
+        else:
+            model.add_condition(condition)
+    for (factor,) in equations:
+        model.fix_at_zero(factor)
+    model.objectives, model.controls = list(objectives), len(controls)
+    if contents.follower:
+        model.follower = _follower(contents, contents.follower, numbering, model.constraint_count)
+    return model.build()
 
 
 def _check_objective_count(contents: Contents, goals: list[Goal], controls: list[str], width: int) -> None:
@@ -79,16 +84,6 @@ def _check_linear(
                 message = "with controls, each objective must be linear in the variables for fixed controls"
                 hint = f"this one has the quadratic term {short(names[i])}*{short(names[j])}"
                 raise Mistake(message, goal.form, hint)
-
-
-def _with_equations(
-    constraints: list[Constraint], zeros: list[int], variables: tuple[str, ...]
-) -> tuple[Constraint, ...]:
-    if not zeros:
-        return tuple(constraints)
-    known = [Constraint(Affine({j: Fraction(1)}), name) for j, name in enumerate(variables)]
-    known += (constraint for constraint in constraints if not constraint.is_equation)
-    return (*constraints, *(Constraint(known[j].form, f"{known[j].name} = 0", True) for j in zeros))
 
 
 def _follower(contents: Contents, line: Span, numbering: Numbering, constraint_count: int) -> Follower:

@@ -1,4 +1,4 @@
-"""From sums and products over names to the numbered forms and conditions of a System."""
+"""From sums and products over names to the forms and factors that a ModelBuilder takes."""
 
 from __future__ import annotations
 
@@ -10,8 +10,9 @@ from tonecli.language.arithmetic import Rational, Sum
 from tonecli.language.contents import Box, Contents, Goal, Product
 from tonecli.language.mistakes import Located, Mistake, short, shown
 from tonecli.language.variables import unknown_name
+from tonecli.model.builder import ModelBuilder
 from tonecli.model.forms import Affine
-from tonecli.model.problem import BoxCondition, Constraint, Objective
+from tonecli.model.problem import Objective
 
 # Coefficients by variable, none of them zero, with the constant under a key of its own.
 Linear = dict[int, Rational]
@@ -19,14 +20,15 @@ _CONSTANT = -1
 
 
 class Numbering:
-    """Numbers the variables, and puts each named slack's expression in its place."""
+    """Numbers the variables and adds the constraints, with each named slack's expression in its place."""
 
-    def __init__(self, contents: Contents, variables: Sequence[str]) -> None:
+    def __init__(self, contents: Contents, variables: Sequence[str], model: ModelBuilder) -> None:
         self._contents = contents
         self._arithmetic = contents.arithmetic
         # Most coefficients are a few small integers; a Fraction is slow to make, and slower to hash.
         self._fraction = cache(Fraction)
         self._slacks: dict[str, Linear] = {}
+        self._handles: dict[str, int] = {}
         self.index = {name: number for number, name in enumerate(variables)}
         # Slacks that build on each other too far are refused before any of them is written out.
         lengths: dict[str, int] = {}
@@ -34,11 +36,12 @@ class Numbering:
             substituted = sum(lengths[slack] for slack in form.linear.keys() & lengths.keys())
             self._arithmetic.spend("terms", substituted, form)
             lengths[name] = min(len(form.linear) + substituted, len(variables)) + 1
-        self.constraints = []
         for form, name, is_equation in contents.rows:
             linear = self._linear(form)
-            self.constraints.append(Constraint(self._affine(linear), name, is_equation))
-            if not is_equation:
+            if is_equation:
+                model.add_equation(self._affine(linear), name)
+            else:
+                self._handles[name] = model.add_inequality(self._affine(linear), name)
                 self._slacks[name] = linear
 
     def objective(self, goal: Goal) -> Objective:
@@ -61,15 +64,15 @@ class Numbering:
 
     def condition(self, product: Product) -> tuple[int, ...]:
         found = {
-            self._coordinate(factor, product) if isinstance(factor, str) else self._bracket(factor)
+            self._handle(factor, product) if isinstance(factor, str) else self._bracket(factor)
             for factor in product.factors
         }
         return tuple(sorted(found))
 
-    def box_condition(self, box: Box) -> BoxCondition:
+    def box_condition(self, box: Box) -> tuple[int, int, Affine]:
         self.variable(box.variable, box)
-        lower, upper = self._coordinate(box.lower, box), self._coordinate(box.upper, box)
-        return BoxCondition(lower, upper, self._affine(self._linear(box.form)))
+        lower, upper = self._handle(box.lower, box), self._handle(box.upper, box)
+        return lower, upper, self._affine(self._linear(box.form))
 
     def variable(self, name: str, within: Located) -> int:
         if name in self._contents.slacks:
@@ -79,10 +82,10 @@ class Numbering:
             raise unknown_name(self._contents, name, within, self.index)
         return self.index[name]
 
-    def _coordinate(self, name: str, within: Located) -> int:
+    def _handle(self, name: str, within: Located) -> int:
         contents = self._contents
         if name in contents.slacks:
-            return len(self.index) + contents.slacks[name]
+            return self._handles[name]
         if contents.is_free(name):
             where, name = contents.place(name, within), short(name)
             hint = f"if it is nonnegative, declare it with var; or use the slack of {name} >= 0"
@@ -100,11 +103,11 @@ class Numbering:
         (name, value), *others = factor.linear.items()
         is_one_name = value > 0 and not others and not factor.constant
         if is_one_name and not contents.is_free(name):
-            return self._coordinate(name, factor)
+            return self._handle(name, factor)
         form = self._linear(factor)
         slack = self._slacks_by_direction.get(_direction(form))
         if slack or is_one_name:
-            return self._coordinate(slack or name, factor)
+            return self._handle(slack or name, factor)
         if _direction({key: -value for key, value in form.items()}) in self._slacks_by_direction:
             hint = "it is the negative of one: turn its signs, so that it is >= 0"
         else:

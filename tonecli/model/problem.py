@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import chain, count
 from math import lcm
 from typing import ClassVar, NamedTuple
@@ -318,26 +318,3 @@ class Hull:
 
 
 Problem = System | Game | Hull
-
-
-def stated(
-    variables: tuple[str, ...],
-    constraints: tuple[Constraint, ...] = (),
-    conditions: tuple[tuple[int, ...], ...] = (),
-    free: frozenset[int] = frozenset(),
-    objectives: tuple[Objective, ...] = (),
-    controls: int = 0,
-    notes: tuple[str, ...] = (),
-    box_conditions: tuple[BoxCondition, ...] = (),
-    follower: Follower | None = None,
-) -> System:
-    """The problem of the kind that these parts make."""
-    make: Callable[..., System] = Polyhedron if any(c.form.constant for c in constraints) else Cone
-    if controls:
-        make = partial(ControlProblem, goals=objectives, controls=controls)
-    elif objectives:
-        make = partial(Program, objective=objectives[0])
-    elif follower:
-        make = ParametricProgram
-    parts = variables, constraints, conditions, free
-    return make(*parts, box_conditions=box_conditions, follower=follower, notes=notes)

@@ -6,13 +6,13 @@ from fractions import Fraction
 
 from tonecli.exact.digits import exact_text
 from tonecli.formats.ine.contents import Contents
-from tonecli.formats.program import equation
 from tonecli.formats.source import Source
 from tonecli.formats.table import ZERO, numbered, spanned
+from tonecli.model.builder import ModelBuilder
 from tonecli.model.errors import UsageError
 from tonecli.model.forms import Affine, affine
 from tonecli.model.hull import Generators, Hull
-from tonecli.model.problem import Constraint, Polyhedron, System, stated
+from tonecli.model.problem import Polyhedron, System
 
 
 def read_ext(source: Source) -> System | Hull:
@@ -38,14 +38,13 @@ def read_ine(source: Source, has_generators: bool = False) -> System | Hull:
 
 
 def _system(file: Contents, equations: frozenset[int], notes: tuple[str, ...]) -> System:
-    variables, slacks = numbered("x", file.table.width - 1), iter(numbered("l", file.table.height))
-    forms = (Affine(row, row.pop(-1, ZERO)) for row in file.table.sparse_rows(first_column=-1))
-    constraints = tuple(
-        equation(form, variables) if index in equations else Constraint(form, next(slacks))
-        for index, form in enumerate(forms)
-    )
-    free = frozenset(() if "nonnegative" in file.keywords else range(len(variables)))
-    return stated(variables, constraints, free=free, objectives=tuple(file.objectives), notes=notes)
+    width = file.table.width - 1
+    model = ModelBuilder(numbered("x", width), free=() if "nonnegative" in file.keywords else range(width))
+    for index, row in enumerate(file.table.sparse_rows(first_column=-1)):
+        add = model.add_equation if index in equations else model.add_inequality
+        add(Affine(row, row.pop(-1, ZERO)))
+    model.objectives += file.objectives
+    return model.build(notes)
 
 
 def _generators(file: Contents, lines: frozenset[int]) -> Generators | System:

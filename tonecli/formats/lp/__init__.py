@@ -9,10 +9,11 @@ from tonecli.formats.limits import check_size
 from tonecli.formats.lp.sections import Section, find_sections, plain_text
 from tonecli.formats.lp.sums import BOUND, INFINITY, NAME, SumReader
 from tonecli.formats.numbers import quoted
-from tonecli.formats.program import INDICATORS, SOS2, Bound, Products, Row
+from tonecli.formats.program import INDICATORS, SOS2, Products, RangedRow
 from tonecli.formats.source import MEBIBYTE, Source
+from tonecli.model.builder import Side
 from tonecli.model.forms import Affine
-from tonecli.model.problem import Program
+from tonecli.model.problem import System
 
 # Each relation as the sign of its right side minus its left.
 _RELATIONS = {"<": 1, "<=": 1, "=<": 1, ">": -1, ">=": -1, "=>": -1, "=": 0, "==": 0}
@@ -26,20 +27,20 @@ _SET = re.compile(r"(?:[^\s:]+\s*:\s*)?[sS]([12])\s*::")
 _SEVERAL_OBJECTIVES = re.compile(r"(?i)multi\s*-\s*objectives\b")
 
 
-def read_lp(source: Source) -> Program:
+def read_lp(source: Source) -> System:
     text = plain_text(source)
     sections = find_sections(source, text)
     reader = _Reader(source, text, _early_row_count(source, text, sections))
-    builder = reader.builder
+    draft = reader.draft
     if sections[-1].kind != "end":
-        builder.notes.append(source.note("the file has no End; check that it is whole", len(text.rstrip())))
+        draft.notes.append(source.note("the file has no End; check that it is whole", len(text.rstrip())))
     for section in sections:
         reader.jump(section.start, section.end)
         if section.kind in ("minimize", "maximize"):
-            builder.maximize = section.kind == "maximize"
+            draft.maximize = section.kind == "maximize"
             reader.read_objective()
         elif section.kind == "end" and reader.token:
-            builder.notes.append(source.note("skipped the text after End", reader.match.start()))
+            draft.notes.append(source.note("skipped the text after End", reader.match.start()))
             break
         while reader.token:
             if section.kind == "rows":
@@ -49,7 +50,7 @@ def read_lp(source: Source) -> Program:
             else:
                 reader.read_variable_bounds()
     reader.check_names()
-    return builder.program()
+    return draft.program()
 
 
 def _early_row_count(source: Source, text: str, sections: list[Section]) -> int:
@@ -66,7 +67,7 @@ def _early_row_count(source: Source, text: str, sections: list[Section]) -> int:
     return rows
 
 
-def _sides(value: Bound, direction: int) -> tuple[Bound | None, Bound | None]:
+def _sides(value: Side, direction: int) -> tuple[Side | None, Side | None]:
     """The lower and the upper bound that `x <relation> value` gives to x."""
     return value if direction <= 0 else None, value if direction >= 0 else None
 
@@ -76,7 +77,7 @@ class _Reader(SumReader):
         if self.ahead(_SEVERAL_OBJECTIVES):
             raise self.error("several objectives are not supported")
         self._read_label()
-        self.builder.linear = Affine(*self.read_sum(self.builder.quadratic, is_objective=True))
+        self.draft.linear = Affine(*self.read_sum(self.draft.quadratic, is_objective=True))
         if self.token:
             hint = "constraints come after a line 'Subject To'"
             if self.token in _RELATIONS or self.ahead(_LABEL):
@@ -102,7 +103,7 @@ class _Reader(SumReader):
         if constant:
             lower, upper = (side if isinstance(side, float) else side - constant for side in (lower, upper))
         quadratic = (products, self.text.find("[", start.start())) if products else None
-        self.builder.rows.append(Row(name, terms, lower, upper, offset, quadratic))
+        self.draft.rows.append(RangedRow(name, terms, lower, upper, offset, quadratic))
 
     def read_set(self) -> None:
         """`name: S1:: x:1 y:2`. The weights only order the members."""
@@ -115,7 +116,7 @@ class _Reader(SumReader):
         while self.token and not self.ahead(_SET):
             if self.kind != "label":
                 raise self.error("expected a variable and its weight, as in x:1")
-            self.builder.add_to_set(members, self.read_variable("label"), self.previous.start())
+            self.draft.add_to_set(members, self.read_variable("label"), self.previous.start())
             self.read_bound("a member of a set is like x:1")
 
     def read_variable_bounds(self) -> None:
@@ -130,9 +131,9 @@ class _Reader(SumReader):
         self.read_variable()
         if not left and self.token.lower() == "free":
             self.take()
-            self.builder.set_bounds(name, -math.inf, math.inf, start.start())
+            self.draft.set_bounds(name, -math.inf, math.inf, start.start())
         else:
-            self.builder.set_bounds(name, *self._read_relations(left, is_row=False), start.start())
+            self.draft.set_bounds(name, *self._read_relations(left, is_row=False), start.start())
 
     def _read_label(self) -> str:
         label = self.ahead(_LABEL)
@@ -151,7 +152,7 @@ class _Reader(SumReader):
             rest.take()
         return not rest.starts_line() and rest.match.lastgroup == "name"
 
-    def _read_left_bound(self) -> tuple[Bound, int]:
+    def _read_left_bound(self) -> tuple[Side, int]:
         """`value <relation>`, with the relation as the variable sees it."""
         value = self.read_bound()
         if self.token not in _RELATIONS:
@@ -159,8 +160,8 @@ class _Reader(SumReader):
         return value, -_RELATIONS[self.take()[0]]
 
     def _read_relations(
-        self, left: tuple[Bound, int] | None, *, is_row: bool
-    ) -> tuple[Bound | None, Bound | None]:
+        self, left: tuple[Side, int] | None, *, is_row: bool
+    ) -> tuple[Side | None, Side | None]:
         """The lower and the upper bound, from what stood to the left and what follows."""
         hint = _RIGHT_SIDE_HINT if is_row else _BOUND_HINT
         if self.token not in _RELATIONS:

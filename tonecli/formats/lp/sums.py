@@ -10,9 +10,8 @@ from tonecli.formats.limits import size_fault
 from tonecli.formats.numbers import NumberError, quoted, ratio
 from tonecli.formats.program import (
     QUADRATIC_CONSTRAINTS,
-    Bound,
     Products,
-    ProgramBuilder,
+    ProgramDraft,
     Terms,
     add_term,
     bound_value,
@@ -20,6 +19,7 @@ from tonecli.formats.program import (
 from tonecli.formats.scanner import Scanner, Token
 from tonecli.formats.source import Source
 from tonecli.formats.table import ZERO
+from tonecli.model.builder import Side
 from tonecli.model.errors import InputError
 
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
@@ -44,11 +44,11 @@ _HYPHEN_HINT = "write _ for a hyphen in a name, and spaces around a minus"
 
 
 class SumReader(Scanner):
-    """Makes the variables that it meets known to `builder`."""
+    """Makes the variables that it meets known to `draft`."""
 
     def __init__(self, source: Source, text: str, row_count: int) -> None:
         super().__init__(source, text, _TOKEN)
-        self.builder = ProgramBuilder(source)
+        self.draft = ProgramDraft(source)
         self._row_count = row_count
         self._coefficient = cache(_quotient)
         self._first_uses: list[Token] = []
@@ -86,7 +86,7 @@ class SumReader(Scanner):
             goes_on = self.token in _SIGNS
         return terms, constant
 
-    def read_bound(self, hint: str | None = None) -> Bound:
+    def read_bound(self, hint: str | None = None) -> Side:
         if not self.ahead(BOUND):
             raise self.expected("a number", hint)
         sign = self.take()[0] if self.token in _SIGNS else ""
@@ -98,7 +98,7 @@ class SumReader(Scanner):
     def read_variable(self, kind: str = "name") -> int:
         if self.kind != kind:
             raise self.expected("a variable")
-        variables, name = self.builder.variables, self.match["name"]
+        variables, name = self.draft.variables, self.match["name"]
         if name not in variables:
             if name[-1] in ";,":
                 raise self.error(
@@ -106,7 +106,7 @@ class SumReader(Scanner):
                 )
             if fault := size_fault(len(variables) + 1, self._row_count):
                 raise self.error(fault)
-            variables[name] = len(variables)
+            self.draft.add_variable(name)
             self._first_uses.append(self.match)
         use = self.take()
         if self.token == "-" and use.end() == self.match.start() and not self._hyphenated:
@@ -115,7 +115,7 @@ class SumReader(Scanner):
 
     def check_names(self) -> None:
         """Refuses what could be read in two ways, now that all the variables are known."""
-        variables = self.builder.variables
+        variables = self.draft.variables
         for number in self._constants:
             if (name := number[0].lstrip("0123456789.")) in variables:
                 message = f"{quoted(number[0])} could be a number, or a multiple of the variable {name}"
@@ -129,12 +129,12 @@ class SumReader(Scanner):
                 divisions += [use] if "/" in use[0] else []
         if divisions:
             note = f"{quoted(divisions[0][0])} is read as a name, not as a division"
-            self.builder.notes.append(self.source.note(note, divisions[0].start()))
+            self.draft.notes.append(self.source.note(note, divisions[0].start()))
         if word := self._hyphenated:
             note = (
                 f"{quoted(word[0])} is read as a difference, as CPLEX does, but Gurobi reads it as one name"
             )
-            self.builder.notes.append(self.source.note(f"{note}; {_HYPHEN_HINT}", word.start()))
+            self.draft.notes.append(self.source.note(f"{note}; {_HYPHEN_HINT}", word.start()))
 
     def expected(self, what: str, hint: str | None = None) -> InputError:
         """Something is missing. If a line has just ended, it is missing there."""

@@ -8,7 +8,7 @@ from tonecli.formats.mps.sections import Sections
 from tonecli.formats.numbers import quoted
 from tonecli.formats.source import Source
 from tonecli.model.errors import InputError
-from tonecli.model.problem import Program
+from tonecli.model.problem import System
 
 _QUADRATIC = ("QUADOBJ", "QSECTION", "QMATRIX")
 _READERS = {
@@ -45,7 +45,7 @@ _HEADERS_WITH_ARGUMENT = (
 )
 
 
-def read_mps(source: Source) -> Program:
+def read_mps(source: Source) -> System:
     """Both layouts give the same fields unless a name holds a space, and then the free one fails."""
     check_early_size(source)
     free = _Reader(source, is_fixed=False)
@@ -62,7 +62,7 @@ def read_mps(source: Source) -> Program:
 
 
 class _Reader(Sections):
-    def read(self) -> Program:
+    def read(self) -> System:
         self.seen: dict[str, Line] = {}
         lines = self.lines()
         for fields in lines:
@@ -111,7 +111,7 @@ class _Reader(Sections):
         else:
             raise self.error("expected a section such as ROWS", hint="* starts a comment")
 
-    def finish(self, rest: list[str] | None) -> Program:
+    def finish(self, rest: list[str] | None) -> System:
         if rest:
             # Some programs put the quadratic terms into a second part, which must not be lost.
             if rest[0].upper() in _HEADERS:
@@ -122,7 +122,7 @@ class _Reader(Sections):
         # PuLP says this in a comment, which other programs do not read.
         if not self.has_sense and self.source.text.startswith("*SENSE:Max"):
             note = "this comment is not read, so the objective is minimized; use OBJSENSE MAX"
-            self.builder.notes.append(self.source.note(note, 0))
+            self.draft.notes.append(self.source.note(note, 0))
         if "QMATRIX" in self.seen:
             self.check_symmetry()
         return self.program()

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from tonecli.formats.limits import MAX_CONSTRAINTS, check_size
 from tonecli.formats.numbers import NumberError, number_value, quoted, refuse_huge_numbers
-from tonecli.formats.program import ProgramBuilder, Terms
+from tonecli.formats.program import ProgramDraft, Terms
 from tonecli.formats.source import MEBIBYTE, Source
 from tonecli.model.errors import InputError
 
@@ -51,7 +51,7 @@ class Records:
     def __init__(self, source: Source, is_fixed: bool) -> None:
         self.source = source
         self.is_fixed = is_fixed
-        self.builder = ProgramBuilder(source)
+        self.draft = ProgramDraft(source)
         self.terms: dict[str, Terms] = {}
         self.section = ""
         self.fields: list[str] = []
@@ -64,7 +64,7 @@ class Records:
                 self.line, self.fields = line, fields
                 if fields[0][0] != "*" or self._is_data():
                     yield fields
-                elif not any("column 1" in note for note in self.builder.notes):
+                elif not any("column 1" in note for note in self.draft.notes):
                     self.note("skipped this line as a comment, although its * is not in column 1")
 
     def split(self, text: str, is_fixed: bool) -> list[str]:
@@ -80,9 +80,9 @@ class Records:
         return name
 
     def column(self, field: int) -> int:
-        if (name := self.fields[field]) not in self.builder.variables:
+        if (name := self.fields[field]) not in self.draft.variables:
             raise self.error(f"there is no column {quoted(name)} under COLUMNS", field)
-        return self.builder.variables[name]
+        return self.draft.variables[name]
 
     def value(self, field: int, convert: Callable[[str], _Value]) -> _Value:
         try:
@@ -95,7 +95,7 @@ class Records:
             raise self.error(f"a line of this section holds {what}", max(lengths))
 
     def note(self, message: str) -> None:
-        self.builder.notes.append(self.source.note(message, self.line.start()))
+        self.draft.notes.append(self.source.note(message, self.line.start()))
 
     def error(
         self, message: str, field: int = 0, hint: str | None = None, at: Line | None = None
@@ -109,7 +109,7 @@ class Records:
         return self.source.error(message, line.start() + start, end - start, hint)
 
     def _is_known(self, name: str) -> bool:
-        return name in self.terms or name in self.builder.variables
+        return name in self.terms or name in self.draft.variables
 
     def _is_data(self) -> bool:
         """Whether an indented line that starts with * starts with a name, and not with a comment."""

@@ -12,17 +12,17 @@ from tonecli.formats.program import (
     INTEGERS,
     SEMI_CONTINUOUS,
     SOS2,
-    Bound,
     Products,
-    Row,
+    RangedRow,
     add_term,
     bound_value,
     listed,
 )
 from tonecli.formats.source import Source
 from tonecli.formats.table import ZERO
+from tonecli.model.builder import Side
 from tonecli.model.forms import Affine
-from tonecli.model.problem import Program
+from tonecli.model.problem import System
 
 _SENSES = {stem + end: stem == "MAX" for stem in ("MAX", "MIN") for end in ("", "IMIZE", "IMISE")}
 _BOUNDS_WITHOUT_VALUE = {"FR": (-math.inf, math.inf), "MI": (-math.inf, None), "PL": (None, math.inf)}
@@ -44,7 +44,7 @@ class Sections(Records):
         self._column = ""
         # The type of each row, and where it is declared.
         self._rows: dict[str, tuple[str, int]] = {}
-        self._values: dict[str, dict[str, Bound]] = {"RHS": {}, "RANGES": {}}
+        self._values: dict[str, dict[str, Side]] = {"RHS": {}, "RANGES": {}}
         # For each section whether each of its sets counts, and whether the last one named does.
         self._sets: dict[str, dict[str, bool]] = {}
         self._counts = True
@@ -61,7 +61,7 @@ class Sections(Records):
         sense = self.fields[-1].upper()
         if sense not in _SENSES or self.has_sense:
             raise self.error("OBJSENSE takes one word, MAX or MIN", len(self.fields))
-        self.builder.maximize, self.has_sense = _SENSES[sense], True
+        self.draft.maximize, self.has_sense = _SENSES[sense], True
 
     def read_objective_name(self) -> None:
         self.objective, self._objective_choice = self.fields[-1], self.line
@@ -79,7 +79,7 @@ class Sections(Records):
         check_size(0, len(self._rows) - 1, self.source, self.line.start())
 
     def read_column(self) -> None:
-        fields, variables = self.fields, self.builder.variables
+        fields, variables = self.fields, self.draft.variables
         if "MARKER" in self.line[0] and self._read_marker():
             return
         if self._integer_marker:
@@ -94,7 +94,8 @@ class Sections(Records):
             self._column = fields[0]
         if self._column not in variables:
             check_size(len(variables) + 1, len(self._rows) - 1, self.source, self.line.start())
-        column = variables.setdefault(self._column, len(variables))
+            self.draft.add_variable(self._column)
+        column = variables[self._column]
         for field in range(first, len(fields), 2):
             terms = self.terms[self.row(field)]
             if column in terms:
@@ -121,9 +122,9 @@ class Sections(Records):
 
     def read_bound(self) -> None:
         """The name of the set may be left out."""
-        fields, variables = self.fields, self.builder.variables
+        fields, variables = self.fields, self.draft.variables
         kind = fields[0].upper()
-        sides: tuple[Bound | None, Bound | None]
+        sides: tuple[Side | None, Side | None]
         if kind in _UNSUPPORTED_BOUNDS:
             raise self.error(_UNSUPPORTED_BOUNDS[kind][0], 0, _UNSUPPORTED_BOUNDS[kind][1])
         if kind in ("UP", "LO", "FX"):
@@ -141,7 +142,7 @@ class Sections(Records):
             raise self.error(f"there is no bound type {quoted(kind)}", 0, hint)
         self._late_column(field)
         if self._is_first_set(fields[1] if field == 2 else ""):
-            self.builder.set_bounds(fields[field], *sides, self.line.start())
+            self.draft.set_bounds(fields[field], *sides, self.line.start())
 
     def read_hessian(self) -> None:
         self.check_length((3, 5), "two columns and a number")
@@ -157,7 +158,7 @@ class Sections(Records):
                 raise self.error("QUADOBJ holds one triangle, but this entry is in both", 0, hint)
             self._hessian[first, second] = value, self.line
             pair = min(first, second), max(first, second)
-            add_term(self.builder.quadratic, pair, value / 2 if is_doubled else value)
+            add_term(self.draft.quadratic, pair, value / 2 if is_doubled else value)
 
     def start_row_products(self) -> None:
         self.check_length((2,), "the name of a row")
@@ -172,7 +173,7 @@ class Sections(Records):
 
     def read_set(self) -> None:
         """`S1 name`, and then members: `x`, `x 1` or `x:1`, perhaps after the name of the set."""
-        fields, variables = self.fields, self.builder.variables
+        fields, variables = self.fields, self.draft.variables
         if len(fields) == 1 and fields[0] not in variables:
             fields[:] = fields[0].rsplit(":", 1)
         is_member = fields[0] in variables and len(fields) == 2 and is_number(fields[1])
@@ -187,13 +188,13 @@ class Sections(Records):
         self.check_length((field + 1, field + 2), "a column and its weight")
         if fields[field + 1 :]:
             self.value(field + 1, self.number)
-        self.builder.add_to_set(self._members, self.column(field), self.line.start())
+        self.draft.add_to_set(self._members, self.column(field), self.line.start())
 
     def _names_its_set(self) -> bool:
         return (
             len(self.fields) == 3
             and self.fields[0] in self._set_names
-            and self.fields[1] in self.builder.variables
+            and self.fields[1] in self.draft.variables
         )
 
     def check_symmetry(self) -> None:
@@ -202,8 +203,8 @@ class Sections(Records):
                 message = "QMATRIX holds both triangles, but this entry has no equal one across the diagonal"
                 raise self.error(message, 0, "for one triangle, call the section QUADOBJ", line)
 
-    def program(self) -> Program:
-        builder = self.builder
+    def program(self) -> System:
+        draft = self.draft
         if self.objective is not None and self._rows.get(self.objective, ("",))[0] != "N":
             raise self.error("OBJNAME must name a row of type N", 1, at=self._objective_choice)
         for column, (name, line, field) in self._undeclared.items():
@@ -212,31 +213,32 @@ class Sections(Records):
         if self._undeclared:
             names, lines, _ = zip(*self._undeclared.values(), strict=True)
             note = f"these columns are not under COLUMNS, and come last: {listed([*names])}"
-            builder.notes.append(self.source.note(note, lines[0].start()))
+            draft.notes.append(self.source.note(note, lines[0].start()))
         dropped = []
         for name, (kind, offset) in self._rows.items():
             right_side = self._values["RHS"].get(name, ZERO)
             if name == self.objective:
                 if not isinstance(right_side, Fraction):
                     raise self.source.error("the constant of the objective is infinite", offset)
-                builder.linear = Affine(self.terms[name], -right_side)
+                draft.linear = Affine(self.terms[name], -right_side)
             elif kind == "N":
                 dropped.append(name)
             else:
                 sides = _row_bounds(kind, right_side, self._values["RANGES"].get(name))
-                builder.rows.append(Row(name, self.terms[name], *sides, offset, self._products.get(name)))
+                draft.rows.append(RangedRow(name, self.terms[name], *sides, offset, self._products.get(name)))
         if dropped:
             note = f"dropped the N rows other than the objective: {listed(dropped)}"
-            builder.notes.append(self.source.note(note, self._rows[dropped[0]][1]))
-        return builder.program()
+            draft.notes.append(self.source.note(note, self._rows[dropped[0]][1]))
+        return draft.program()
 
     def _late_column(self, field: int) -> int:
         """HiGHS leaves a column out of COLUMNS if it is only in the quadratic terms."""
-        name, variables = self.fields[field], self.builder.variables
+        name, variables = self.fields[field], self.draft.variables
         if name not in variables:
             check_size(len(variables) + 1, len(self._rows) - 1, self.source, self.line.start())
             self._undeclared[len(variables)] = name, self.line, field
-        return variables.setdefault(name, len(variables))
+            self.draft.add_variable(name)
+        return variables[name]
 
     def _read_marker(self) -> bool:
         words = [field.strip("'\"").upper() for field in self.fields]
@@ -258,7 +260,7 @@ class Sections(Records):
         return self._counts or not sets
 
 
-def _row_bounds(kind: str, right_side: Bound, spread: Bound | None) -> tuple[Bound, Bound]:
+def _row_bounds(kind: str, right_side: Side, spread: Side | None) -> tuple[Side, Side]:
     if spread is None:
         spread = ZERO if kind == "E" else math.inf
     reaches_up = kind == "G" or (kind == "E" and spread >= 0)

@@ -1,0 +1,170 @@
+"""The one way from a reader to a system: it numbers the slacks, turns bounds into rows and picks the kind."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+
+from tonecli.exact.digits import exact_text
+from tonecli.model.forms import Affine, sum_words
+from tonecli.model.problem import (
+    BoxCondition,
+    Cone,
+    Constraint,
+    ControlProblem,
+    Follower,
+    Objective,
+    ParametricProgram,
+    Polyhedron,
+    Program,
+    System,
+)
+
+# A bound of a variable or of a ranged row. The only floats are the two infinities.
+Side = Fraction | float
+_ONE = Fraction(1)
+
+
+class ModelBuilder:
+    """Collects the parts of a system. The constraints, bounds among them, keep the order of the calls.
+
+    A variable is known by its index j, and the slack of inequality k by the handle ~k, both from 0.
+    Unlike a coordinate, a handle stays valid when more variables are added.
+    """
+
+    def __init__(self, variables: Iterable[str] = (), free: Iterable[int] = ()) -> None:
+        self.variables, self.free = list(variables), set(free)
+        self.objectives: list[Objective] = []
+        # So many variables, the last ones, are the parameters of the objectives.
+        self.controls = 0
+        self.follower: Follower | None = None
+        self._forms: list[Affine] = []
+        # A slack without a name gets one in `build`, when all other names are known.
+        self._names: list[str] = []
+        self._slack_rows: list[int] = []
+        self._conditions: dict[tuple[int, ...], None] = {}
+        self._box_conditions: list[BoxCondition] = []
+
+    @property
+    def constraint_count(self) -> int:
+        return len(self._forms)
+
+    @property
+    def condition_count(self) -> int:
+        return len(self._conditions)
+
+    def add_variable(self, name: str) -> int:
+        """Adds a variable, which is nonnegative until `add_bounds` says otherwise, and returns its index."""
+        self.variables.append(name)
+        return len(self.variables) - 1
+
+    def add_bounds(self, variable: int, lower: Side, upper: Side) -> None:
+        """Gives a variable its bounds. A lower bound of 0 is its sign, and any other bound is a row."""
+        name, terms = self.variables[variable], {variable: _ONE}
+        if lower < 0:
+            self.free.add(variable)
+        self._add_sides(terms, lower if lower or lower == upper else None, upper, name, has_suffix=True)
+
+    def add_range(self, terms: Mapping[int, Fraction], lower: Side, upper: Side, name: str = "") -> None:
+        """Adds `lower <= terms <= upper`: an equation, or an inequality for each finite side."""
+        is_ranged = isinstance(lower, Fraction) and isinstance(upper, Fraction)
+        self._add_sides(terms, lower, upper, name, has_suffix=is_ranged and bool(name))
+
+    def add_inequality(self, form: Affine, name: str = "") -> int:
+        """Adds `form >= 0`, and returns the handle of its slack."""
+        self._slack_rows.append(len(self._forms))
+        self._forms.append(form)
+        self._names.append(name)
+        return -len(self._slack_rows)
+
+    def add_equation(self, form: Affine, name: str = "") -> None:
+        """Adds `form = 0`. Without a name it is called by its text."""
+        self._forms.append(form)
+        self._names.append(name or equation_text(form, self.variables))
+
+    def fix_at_zero(self, factor: int) -> None:
+        """Adds the equation that a variable or a named slack is zero."""
+        if factor < 0:
+            row = self._slack_rows[~factor]
+            form, name = self._forms[row], self._names[row]
+        else:
+            form, name = Affine({factor: _ONE}), self.variables[factor]
+        self.add_equation(form, f"{name} = 0")
+
+    def add_exclusions(self, variable: int, others: Iterable[int]) -> None:
+        """Adds a condition between the variable and each of the others, as an SOS1 set asks."""
+        self._conditions.update({(k, variable) if k < variable else (variable, k): None for k in others})
+
+    def add_condition(self, factors: Iterable[int]) -> None:
+        """Adds the complementarity condition that one of these variables and slacks is zero, if it is new."""
+        self._conditions[tuple(sorted(set(factors)))] = None
+
+    def add_box_condition(self, lower: int, upper: int, form: Affine) -> None:
+        """Adds a two-sided condition. `lower` and `upper` are what is zero at either bound of a variable."""
+        self._box_conditions.append(BoxCondition(lower, upper, form))
+
+    def build(self, notes: Iterable[str] = ()) -> System:
+        width = len(self.variables)
+
+        def coordinate(factor: int) -> int:
+            return width + ~factor if factor < 0 else factor
+
+        system = System(
+            tuple(self.variables),
+            tuple(self._constraints()),
+            tuple([c if c[0] >= 0 else tuple(sorted(map(coordinate, c))) for c in self._conditions]),
+            frozenset(self.free),
+            box_conditions=tuple(
+                BoxCondition(coordinate(lower), coordinate(upper), form)
+                for lower, upper, form in self._box_conditions
+            ),
+            follower=self.follower,
+            notes=tuple(notes),
+        )
+        return classified(system, self.objectives, self.controls)
+
+    def _add_sides(
+        self, terms: Mapping[int, Fraction], lower: Side | None, upper: Side, name: str, *, has_suffix: bool
+    ) -> None:
+        if isinstance(lower, Fraction):
+            if lower == upper:
+                self.add_equation(Affine(terms, -lower))
+                return
+            self.add_inequality(Affine(terms, -lower), f"{name}_lower" if has_suffix else name)
+        if isinstance(upper, Fraction):
+            negated = {j: -value for j, value in terms.items()}
+            self.add_inequality(Affine(negated, upper), f"{name}_upper" if has_suffix else name)
+
+    def _constraints(self) -> Iterator[Constraint]:
+        """Inequality k is `l<k>` if it has no name, and a name that is taken gets the suffix `_<k>`."""
+        names, is_equation = list(self._names), [True] * len(self._names)
+        taken, wanted = set(self.variables), set(names)
+        for number, row in enumerate(self._slack_rows, 1):
+            name = names[row] or f"l{number}"
+            while name in taken or (name != names[row] and name in wanted):
+                name += f"_{number}"
+            taken.add(name)
+            names[row], is_equation[row] = name, False
+        return map(Constraint._make, zip(self._forms, names, is_equation, strict=True))
+
+
+def classified(system: System, objectives: Sequence[Objective] = (), controls: int = 0) -> System:
+    """The system with these objectives in place of its own, as the kind of problem that they make."""
+    make: Callable[..., System]
+    if controls:
+        make = partial(ControlProblem, goals=tuple(objectives), controls=controls)
+    elif objectives:
+        make = partial(Program, objective=objectives[0])
+    elif system.follower:
+        make = ParametricProgram
+    else:
+        make = Polyhedron if any(c.form.constant for c in system.constraints) else Cone
+    parts = system.variables, system.constraints, system.conditions, system.free
+    return make(*parts, box_conditions=system.box_conditions, follower=system.follower, notes=system.notes)
+
+
+def equation_text(form: Affine, variables: Sequence[str]) -> str:
+    """`form = 0` in writing, with the constant on the right."""
+    left = sum_words((value, variables[j]) for j, value in form.coefficients.items())
+    return f"{' '.join(left)} = {exact_text(-form.constant)}"
