@@ -2,6 +2,18 @@ from tonecli.model.builder import classified
 from tonecli.model.problem import System
 
 
-def stated(variables, constraints=(), conditions=(), free=frozenset(), objectives=(), controls=0, **parts):
+def stated(
+    variables,
+    constraints=(),
+    conditions=(),
+    free=frozenset(),
+    objectives=(),
+    controls=0,
+    notes=(),
+    box_conditions=(),
+    follower=None,
+):
     """The problem with exactly these parts, of the kind that they make."""
-    return classified(System(variables, constraints, conditions, free, **parts), objectives, controls)
+    parts = variables, constraints, conditions, free
+    system = System(*parts, box_conditions=box_conditions, follower=follower, notes=notes)
+    return classified(system, objectives, controls)
