@@ -1,6 +1,8 @@
-"""Imports go one way."""
+"""Imports go one way, between folders and between files. Those inside functions and for types count too."""
 
 import ast
+from functools import cache
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -8,57 +10,66 @@ import pytest
 import tonecli
 
 PACKAGE = Path(tonecli.__file__).parent
+# Each file by its dotted name below the package.
+FILES = {
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in PACKAGE.rglob("*.py")
+}
 DATA = {"exact", "model"}
 MAY_IMPORT = {
     "interruptible": set(),
     "kernel": {"model"},
     "exact": {"kernel"},
     "model": {"exact"},
-    "kinds": {"model", "runtime", "reductions", "render", "verify"},
+    "kinds": {"model", "runtime", "render", "verify"},
     "formats": DATA | {"kernel", "language"},
     "language": DATA | {"formats"},
-    "linear": DATA,
-    "analysis": DATA | {"linear", "runtime", "reductions"},
-    "reductions": DATA | {"linear", "analysis"},
     "runtime": DATA | {"kernel"},
-    "methods": DATA | {"kernel", "runtime", "linear", "analysis", "reductions", "solvers"},
-    "solvers": DATA | {"reductions", "methods", "analysis", "linear", "runtime"},
+    "linear": DATA,
+    "analysis": DATA | {"runtime", "linear"},
+    "reductions": DATA | {"runtime", "linear", "analysis"},
+    "methods": DATA | {"runtime", "linear", "analysis", "reductions", "kernel"},
+    "plan": {"model", "runtime", "analysis", "reductions", "methods", "kernel"},
     "render": DATA | {"kinds", "language", "formats"},
     "checker": DATA,
-    "prover": DATA | {"checker", "kinds", "kernel", "linear", "runtime"},
+    "prover": DATA | {"checker", "plan", "kernel", "linear", "runtime"},
     "verify": DATA | {"kinds", "language", "checker"},
-    "api": {"kinds", "prover", "model", "formats", "runtime"},
+    "api": {"kinds", "plan", "prover", "model", "formats", "runtime"},
     "__init__": {"model", "formats", "api"},
-    "cli": DATA | {"api", "kinds", "kernel", "formats", "language", "runtime", "render", "verify"},
+    "cli": DATA | {"api", "kinds", "plan", "kernel", "formats", "language", "runtime", "render", "verify"},
     "__main__": {"cli"},
 }
-# A Dask worker reports the version of the package that it finds.
 # What verify asks of the linear programs, it substitutes back.
-EXCEPTIONS = {"runtime/cluster.py": {"__init__"}, "verify/witnesses.py": {"linear"}}
+EXCEPTIONS = {"verify.witnesses": {"linear"}}
 
 
-def imported_layers(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        names = []
+@cache
+def imported_files(file):
+    names = []
+    for node in ast.walk(ast.parse(FILES[file].read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
-            names = [alias.name for alias in node.names]
+            names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0
-            names = [f"{node.module}.{alias.name}" for alias in node.names]
-        for package, layer, *_ in (f"{name}.__init__".split(".") for name in names):
-            if package == "tonecli":
-                yield layer
+            names += [f"{node.module}.{alias.name}" for alias in node.names]
+    found = set()
+    for package, *parts in (name.split(".") for name in names):
+        if package == "tonecli":
+            starts = (".".join(parts[:length]) for length in range(len(parts), 0, -1))
+            found.add(next((start for start in starts if start in FILES), "__init__"))
+    # The kernel's own import of its compiled module.
+    return found - {file} if file == "kernel" else found
 
 
-@pytest.mark.parametrize(
-    "layer", sorted({path.relative_to(PACKAGE).parts[0] for path in PACKAGE.rglob("*.py")})
-)
+@pytest.mark.parametrize("layer", sorted({file.split(".")[0] for file in FILES}))
 def test_a_layer_imports_only_those_below_it(layer):
-    own = layer.removesuffix(".py")
-    for path in [PACKAGE / layer] if layer != own else (PACKAGE / layer).rglob("*.py"):
-        allowed = (
-            {own, "interruptible"}
-            | MAY_IMPORT[own]
-            | EXCEPTIONS.get(path.relative_to(PACKAGE).as_posix(), set())
-        )
-        assert set(imported_layers(path)) <= allowed, path
+    for file in FILES:
+        if file.split(".")[0] == layer:
+            allowed = {layer, "interruptible"} | MAY_IMPORT[layer] | EXCEPTIONS.get(file, set())
+            assert {other.split(".")[0] for other in imported_files(file)} <= allowed, file
+
+
+def test_no_file_is_in_a_circle_of_imports():
+    """A circle raises CycleError, which names its files."""
+    order = list(TopologicalSorter({file: imported_files(file) for file in FILES}).static_order())
+    assert order.index("methods.enumeration.paper") < order.index("plan") < order.index("api")

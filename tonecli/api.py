@@ -5,15 +5,19 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterable
 from dataclasses import replace
+from os import PathLike
 from typing import TYPE_CHECKING, SupportsIndex, cast
 
 from tonecli import interruptible, kinds
 from tonecli.interruptible import allocation
 from tonecli.model.errors import Stopped, UsageError
 from tonecli.model.hull import Hull, hull_of
-from tonecli.model.options import Options, checked, is_long_run
-from tonecli.model.problem import Problem
-from tonecli.model.result import HullResult, ProgramResult, Result, SetResult, Stats, blank, stopped
+from tonecli.model.outcome import Outcome
+from tonecli.model.problem import Problem, Program
+from tonecli.model.questions import check_question, notes_on_question
+from tonecli.model.result import HullResult, Result, Stats, blank, stopped
+from tonecli.model.settings import Options, Settings
+from tonecli.plan import plan_for
 from tonecli.runtime.context import Context
 
 if sys.version_info >= (3, 11):
@@ -27,45 +31,63 @@ def solve(problem: Problem, **options: Unpack[Options]) -> Result:
     if not isinstance(problem, Problem):
         hint = "pass what parse(), load() or from_arrays() returns"
         raise UsageError(f"cannot solve a {type(problem).__name__}", hint)
-    context = Context.of(checked(options))
+    return solve_with(problem, Settings.of(options))
+
+
+def solve_with(problem: Problem, settings: Settings) -> Result:
+    """As `solve`, for the command line and the tests, which have settings that are not public."""
+    settings.check()
+    check_question(problem, settings)
+    context = Context.of(settings)
     try:
         with allocation.checked_by(context.limits.require):
-            return _solve(problem, options, context)
+            result = (
+                _result(problem, context)
+                if settings.proof is None
+                else _proved(problem, settings.proof, context)
+            )
     finally:
         interruptible.release()
-
-
-def _solve(problem: Problem, options: Options, context: Context) -> Result:
-    solver = kinds.solver(problem)
-    if options.get("kkt") and solver.RESULT is not ProgramResult:
-        raise UsageError("Kuhn-Tucker points belong to a program, and this problem is none")
-    if options.get("edges") and solver.RESULT is not SetResult:
-        raise UsageError(
-            f"edges join the vertices and rays of a set, and the answer to a {problem.kind} has none"
-        )
-    if options.get("edges") and options.get("one"):
-        raise UsageError("edges need all solutions, and one is asked for")
-    if options.get("incidence") and solver.RESULT is not HullResult:
-        raise UsageError("the incidence belongs to a hull, and this problem is none")
-    if (proof := options.get("proof")) is not None:
-        from tonecli import prover
-
-        prover.check_request(problem, proof, options)
-    try:
-        result = solver.solve(problem, context)
-    except Stopped as stop:
-        result = stopped(blank(solver.RESULT, problem), stop.reason)
-    except MemoryError:
-        result = stopped(blank(solver.RESULT, problem), "memory limit")
-    context.limits.cancel_reminder()
-    if proof is not None:
-        result = prover.proved(problem, result, proof, context)
     record = context.record
-    if is_long_run(options) and not record.is_saved_or_shared and not result.reason:
+    if settings.is_long_run and not record.is_saved_or_shared and not result.reason:
         context.notes.add("this problem needed no search, so no checkpoint or cluster was used")
     stats = Stats(record.engine, context.limits.seconds, record.engine_seconds, record.why, record.chain)
-    is_all = not (result.reason or options.get("one"))
+    is_all = not (result.reason or settings.one)
     return replace(result, all=is_all, stats=stats, notes=(*problem.notes, *context.notes.texts))
+
+
+def _result(problem: Problem, context: Context) -> Result:
+    """The way through: a plan, its outcome, and what is read off that."""
+    settings, analysis = context.settings, kinds.analysis(problem)
+    for note in notes_on_question(problem, settings):
+        context.notes.add(note)
+    if isinstance(problem, Program):
+        context.bounds.sign = -1 if problem.objective.maximize else 1
+    elif on_answers := settings.on_answers:
+        context = context.streaming(lambda batch: on_answers(analysis.listed(problem, batch)))
+
+    def run_plan(context: Context) -> Outcome:
+        plan = plan_for(problem, context)
+        context.record.chain = plan.chain
+        if settings.on_plan:
+            settings.on_plan("\n".join(plan.lines()))
+        return plan.run(context)
+
+    try:
+        return analysis.result(problem, context.attempt(run_plan), context)
+    except Stopped as stop:
+        return stopped(blank(analysis.RESULT, problem), stop.reason)
+    except MemoryError:
+        return stopped(blank(analysis.RESULT, problem), "memory limit")
+    finally:
+        context.limits.cancel_reminder()
+
+
+def _proved(problem: Problem, path: str | PathLike[str], context: Context) -> Result:
+    from tonecli import prover
+
+    prover.check_request(problem, path, context.settings)
+    return prover.proved(problem, _result(problem, context), path, context)
 
 
 def from_arrays(

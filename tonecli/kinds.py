@@ -1,6 +1,6 @@
-"""The one place that looks at a problem's kind.
+"""For each kind of problem, its module of the same name in `analysis`, `render` and `verify`.
 
-Each kind has a module of the same name in `solvers`, `render` and `verify`, imported when it is needed.
+Each is imported when it is needed.
 """
 
 from __future__ import annotations
@@ -17,14 +17,13 @@ from tonecli.model.problem import (
     Polyhedron,
     Problem,
     Program,
-    System,
 )
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from tonecli.model.outcome import Outcome
     from tonecli.model.result import Result
-    from tonecli.reductions.reduction import Reduction
     from tonecli.render.summary import Summary
     from tonecli.runtime.context import Context
     from tonecli.verify.claim import Claim
@@ -41,17 +40,17 @@ _MODULES: dict[type, str] = {
 }
 
 
-class Solver(Protocol):
+class Analysis(Protocol):
     RESULT: type[Result]
 
-    def system(self, problem: Any) -> Reduction[System]:
-        """The chain of transforms, as far as the complementarity system."""
+    def result(self, problem: Any, found: Outcome, context: Context) -> Result: ...
 
-    def solve(self, problem: Any, context: Context) -> Result: ...
+    def listed(self, problem: Any, found: Outcome) -> Result:
+        """A batch of streamed answers. A program has none."""
 
 
-def solver(problem: Problem) -> Solver:
-    return cast("Solver", _module("methods" if isinstance(problem, Hull) else "solvers", problem))
+def analysis(problem: Problem) -> Analysis:
+    return cast("Analysis", _module("analysis", problem))
 
 
 def summary(problem: Problem) -> type[Summary]:

@@ -36,9 +36,9 @@ def test_when_the_stage_table_is_shown(text, options, shown):
 
 
 def test_the_paper_engine_is_left_as_soon_as_its_table_is_too_long(monkeypatch):
-    finished, real = [], tonecli.solve
+    finished, real = [], tonecli.api.solve_with
     monkeypatch.setattr(
-        "tonecli.api.solve",
+        "tonecli.api.solve_with",
         lambda *given, **options: finished.append(real(*given, **options)) or finished[-1],
     )
     solve(NARROW_BUT_LONG)
@@ -47,9 +47,7 @@ def test_the_paper_engine_is_left_as_soon_as_its_table_is_too_long(monkeypatch):
 
 def test_quiet_and_verbose():
     assert solve("max x; x <= 1", "-q").err == ""
-    assert re.match(
-        r"transforms: canonical form\nengine: paper \(.+\)\ntime: \d", tone("solve", PAPER, "-v").err
-    )
+    assert re.match(r"plan: enumeration\nengine: paper \(.+\)\ntime: \d", tone("solve", PAPER, "-v").err)
 
 
 def test_a_reader_s_note_goes_to_standard_error():

@@ -11,7 +11,7 @@ import pytest
 from support.command import process, read_screen, solve, terminal, tone
 from tonecli.cli import answer, renderers, signals
 from tonecli.cli.progress import describe
-from tonecli.model.options import Progress
+from tonecli.model.settings import Progress
 
 
 @pytest.fixture
@@ -80,7 +80,7 @@ def forever(*_):
 
 def test_a_phase_that_never_polls_is_stopped_all_the_same(monkeypatch):
     monkeypatch.setattr(answer, "_SOLVING_GRACE", 0)
-    monkeypatch.setattr("tonecli.methods.enumeration.solutions.canonical_form", forever)
+    monkeypatch.setattr("tonecli.methods.enumeration.search.canonical_form", forever)
     done = solve("x <= 1", "--json", "--time-limit", "0.1")
     assert (done.code, done.json["reason"], done.json["vertices"]) == (3, "time limit", [])
 

@@ -52,7 +52,7 @@ def test_a_link_is_followed(old):
 
 @pytest.mark.parametrize("name", ["missing/result", "", "new/", "result/below"])
 def test_an_unwritable_path_fails_before_the_run(old, monkeypatch, name):
-    monkeypatch.delattr("tonecli.api.solve")
+    monkeypatch.delattr("tonecli.api.solve_with")
     done = tone("solve", PAPER, "-o", f"{old.parent}/{name}")
     assert done.code == 2
     assert done.err.startswith("error: cannot write")

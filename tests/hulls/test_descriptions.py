@@ -9,9 +9,11 @@ import tonecli
 from support import hulls
 from support.generated import ENGINES, needs_kernel
 from support.hulls import ENTRIES, dot, drawn_generators, drawn_system, generators_of, whole
+from tonecli.analysis.hulls import result as hull_result
 from tonecli.methods.hulls import projection, redundancy
-from tonecli.methods.hulls.description import Description
+from tonecli.methods.hulls.description import FacetListing
 from tonecli.model.hull import Generators, Hull
+from tonecli.model.settings import Settings
 from tonecli.runtime.context import Context
 from tonecli.verify import verify
 
@@ -96,10 +98,10 @@ def test_each_method_of_projection(method):
     facets = 0
     for seed in range(45):
         system = drawn_system(seed, "small" if seed % 3 else "ties")
-        keep, context = some_variables(seed, system), Context.of({})
-        description = Description(Hull(system, keep), context)
-        assert min(method(system, keep, description, context)) >= 0
-        result = description.result(None)
+        keep, context = some_variables(seed, system), Context.of(Settings())
+        listing = FacetListing(context)
+        assert min(method(system, keep, listing, context)) >= 0
+        result = hull_result(Hull(system, keep), listing.outcome(None), context)
         assert rows_of(result) == shadow(generators_of(system), keep), seed
         assert not verify(system, result.to_json(), "result").faults or len(keep) == len(system.variables)
         facets += len(result.inequalities)

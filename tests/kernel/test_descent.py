@@ -18,8 +18,8 @@ from support.conditional_programs import (
     tolls,
 )
 from tonecli import solve
-from tonecli.methods import lpcc as conditional
 from tonecli.methods.branch_and_bound import face_search as engine
+from tonecli.reductions.reduction import Reduction
 
 pytestmark = generated.needs_kernel
 
@@ -48,8 +48,8 @@ def test_spoiled_floats_never_change_an_answer(family, monkeypatch):
         program = FAMILIES[family](seed)
         with monkeypatch.context() as plain:
             plain.setattr(engine, "model_of", lambda *_: None)
-            plain.setattr(conditional, "with_products", lambda *_: None)
-            plain.setattr(conditional, "with_cuts", lambda program, *_: program)
+            plain.setattr("tonecli.reductions.products.convexified", lambda *_: None)
+            plain.setattr("tonecli.reductions.cuts.with_cuts", lambda program, *_: Reduction(program))
             expected = summary(program, jobs=1)
         for noise in noises:
             monkeypatch.setattr(engine.Bounding, "noise", noise)

@@ -15,6 +15,7 @@ from tonecli.exact.rows import Rows
 from tonecli.methods.enumeration.tall import Clarkson, Quickhull
 from tonecli.model.hull import Hull
 from tonecli.model.points import separated
+from tonecli.model.settings import Settings
 from tonecli.runtime.context import Context
 
 pytestmark = generated.needs_kernel
@@ -24,7 +25,9 @@ NOISES = [0, 1e-9, 0.3, 1e300, float("nan")]
 def run(engine, **options):
     """What it published, repeats and all; or None if it gave up."""
     found = []
-    return found if engine.run(Context.of(options), lambda rows: found.extend(rows) or 0) else None
+    return (
+        found if engine.run(Context.of(Settings(**options)), lambda rows: found.extend(rows) or 0) else None
+    )
 
 
 @pytest.mark.parametrize("entries", ENTRIES)

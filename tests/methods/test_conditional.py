@@ -23,6 +23,8 @@ from support.conditional_programs import knapsack, knapsack_data, saddle
 from tonecli import parse, solve
 from tonecli.methods.face_programs import solved
 from tonecli.model.problem import Constraint
+from tonecli.model.settings import Settings
+from tonecli.reductions.reduction import Reduction
 from tonecli.runtime.context import Context
 from tonecli.verify import verify
 
@@ -126,8 +128,8 @@ def test_a_stopped_run_has_true_limits_and_resumes(program, tmp_path):
 
 
 def test_a_face_learns_nothing_from_the_one_before():
-    context = Context.of({"max_results": 1})
-    assert solved(parse("max 9x^2; x <= 1"), context).objective == 9
-    tied = solved(parse("max x^2 + y^2; x + y <= 1"), context)
-    assert (tied.objective, tied.bound, tied.reason) == (1, 1, "result limit")
-    assert context.standing.point is None
+    context = Context.of(Settings(max_results=1))
+    assert list(solved(Reduction(parse("max 9x^2; x <= 1")), context).vertices) == [(1, 1)]
+    tied = solved(Reduction(parse("max x^2 + y^2; x + y <= 1")), context)
+    assert (set(tied.vertices), tied.is_unique) == ({(1, 1, 0), (1, 0, 1)}, False)
+    assert context.bounds.primal_bound is None

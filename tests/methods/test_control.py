@@ -14,10 +14,10 @@ from support.active_sets import (
     objective_at,
     random_control,
 )
-from support.generated import complementarity_system
 from tonecli import UsageError, parse, solve
 from tonecli.exact.linear import primitive
 from tonecli.linear import combination
+from tonecli.plan import complementarity_system
 from tonecli.verify import verify
 
 ONE_RANGE = "control u; maximize (u + 1) x1 + 2 x2; maximize 3 x1 + u x2; x1 + x2 <= 4 + u; x1 <= 3"

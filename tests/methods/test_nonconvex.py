@@ -10,8 +10,8 @@ import pytest
 from support import generated
 from support.active_sets import answer, is_solution, objective_at
 from support.nonconvex import SHAPES, box_text, degenerate
+from support.tuning import tuned
 from tonecli import UsageError, parse, solve
-from tonecli.methods import optima
 from tonecli.methods.branch_and_bound import kkt_search as engine
 from tonecli.methods.branch_and_bound import trials as probes
 from tonecli.methods.branch_and_bound.relaxations.semidefinite import splitting
@@ -34,7 +34,7 @@ def summary(result):
 
 def without_bound(problem, engine):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tonecli.methods.nonconvex.is_allowed", lambda _: False)
+        patch.setattr("tonecli.methods.nonconvex._chosen", lambda *_: None)
         result = solve(problem, engine=engine)
     assert result.stats.engine != "bound"
     return summary(result)
@@ -195,11 +195,10 @@ def test_one_optimum_comes_without_its_millions_of_ties(name):
     assert not verify(problem, result.to_json(), "result").faults
 
 
-def test_a_note_gives_the_value_while_ties_are_listed(monkeypatch):
-    monkeypatch.setattr(optima, "_TIES_SECONDS", 0)
+def test_a_note_gives_the_value_while_ties_are_listed():
     cancel = Event()
     problem = parse(MANY_TIES["equal items"][0] + unit_box(30))
-    result = solve(problem, jobs=1, cancel=cancel, on_note=lambda _: cancel.set())
+    result = tuned(problem, jobs=1, cancel=cancel, ties_note_seconds=0, on_note=lambda _: cancel.set())
     [note] = result.notes
     assert "the optimal value is 10" in note
     assert "--one" in note

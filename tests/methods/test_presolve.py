@@ -10,24 +10,22 @@ import pytest
 import tonecli
 from support import active_sets, generated, oracle
 from support.problems import stated
+from support.tuning import tuned
 from tonecli.formats.arrays import game_from_arrays, lcp_from_arrays
 from tonecli.model.forms import Affine, affine
 from tonecli.model.problem import Constraint, Objective, Polyhedron
-from tonecli.solvers import presolve
 from tonecli.verify import verify
 
 pytestmark = generated.needs_kernel
 
 
 @pytest.fixture
-def both(monkeypatch):
+def both():
     """The result with every short cut, after it is compared with that of the plain search."""
 
     def solve(problem, **options):
-        monkeypatch.setattr(presolve, "SMALL", 10**6)
-        searched = tonecli.solve(problem, **options)
-        monkeypatch.setattr(presolve, "SMALL", 0)
-        result = tonecli.solve(problem, **options)
+        searched = tuned(problem, presolve_above=10**6, **options)
+        result = tuned(problem, presolve_above=0, **options)
         assert (
             replace(result, witness=None) == replace(searched, witness=None)
             if result.witness
@@ -250,7 +248,7 @@ def test_blocks_of_a_set(both):
         for key in ("vertices", "rays", "lines"):
             assert sum(len(getattr(batch, key)) for batch in batches) == 2 * len(getattr(result, key))
         products += len(result.vertices) > 3
-        limited = tonecli.solve(problem, max_results=3)
+        limited = tuned(problem, max_results=3, presolve_above=0)
         count = len(result.vertices) + len(result.rays)
         assert (len(limited.vertices) + len(limited.rays), bool(limited.reason)) == (min(count, 3), count > 3)
         assert {*limited.vertices, *limited.rays} <= {*result.vertices, *result.rays}
@@ -274,8 +272,7 @@ def test_many_blocks_with_ties():
 
 
 @pytest.mark.parametrize("small", [0, 10**6])
-def test_one_answer_is_among_all(monkeypatch, small):
-    monkeypatch.setattr(presolve, "SMALL", small)
+def test_one_answer_is_among_all(small):
     for seed in range(25):
         generator = random.Random(seed)
         game = game_from_arrays(*(generated.matrix(generator, 5, 6, 0, 1 + seed) for _ in "AB"))
@@ -284,7 +281,7 @@ def test_one_answer_is_among_all(monkeypatch, small):
         )
         blocks = side_by_side([generated.problem(seed), generated.problem(seed + 50)], seed)
         for problem in (game, lcp, blocks, generated.problem(seed), lcp_from_arrays(*monotone(seed, 5, 2))):
-            whole, one = tonecli.solve(problem), tonecli.solve(problem, one=True)
+            whole, one = (tuned(problem, one=one, presolve_above=small) for one in (False, True))
             lists = [[*r.equilibria, *r.vertices, *r.rays, *r.lines] for r in (one, whole)]
             assert (one.status, one.all, whole.all) == (whole.status, False, True)
             assert len(lists[0]) == min(len(lists[1]), 1)

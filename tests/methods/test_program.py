@@ -16,9 +16,9 @@ from support.active_sets import (
     objective_at,
     random_program,
 )
-from support.generated import complementarity_system
 from tonecli import UsageError, parse, solve
 from tonecli.language.writer import cone_text
+from tonecli.plan import complementarity_system
 from tonecli.verify import verify
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -1,4 +1,4 @@
-"""Each transform alone: brute force solves the new problem, and the inverse gives the old one's answers."""
+"""Each reduction alone: brute force solves the new problem, and the inverse gives the old one's answers."""
 
 import random
 from dataclasses import replace
@@ -9,16 +9,18 @@ import pytest
 
 import tonecli
 from support import active_sets, generated, oracle
+from tonecli.analysis.blocks import independent_groups
 from tonecli.exact.linear import fractions, primitive
 from tonecli.exact.rows import Rows
 from tonecli.formats.arrays import game_from_arrays
 from tonecli.reductions.best_responses import best_responses, zero_sum
-from tonecli.reductions.blocks import blocks, independent_groups, sums
+from tonecli.reductions.blocks import blocks, sums
 from tonecli.reductions.canonical import canonical_form
 from tonecli.reductions.concave import blocked_concave_terms
 from tonecli.reductions.dominance import without_dominated
 from tonecli.reductions.kuhn_tucker import kuhn_tucker, optimal_replies
-from tonecli.reductions.lcp_form import lcp_form, through_point
+from tonecli.reductions.lcp_form import lcp_form
+from tonecli.reductions.monotone import through_point
 from tonecli.reductions.optimal_face import optimal_face
 from tonecli.reductions.plain import bound_free_factors, split_boxes
 
@@ -26,11 +28,11 @@ from tonecli.reductions.plain import bound_free_factors, split_boxes
 def vertices(reduction):
     """Those of the new problem, by brute force on its cone."""
     canonical = canonical_form(reduction.problem.polyhedron, lambda: None)
-    return canonical.invert(Rows(oracle.cone_rays(canonical.problem.cone))).points()
+    return canonical.invert_rows(Rows(oracle.cone_rays(canonical.problem.cone))).points()
 
 
 def back(reduction):
-    return {fractions(row) for row in reduction.invert(vertices(reduction))}
+    return {fractions(row) for row in reduction.invert_rows(vertices(reduction))}
 
 
 def test_canonical_form():
@@ -38,7 +40,7 @@ def test_canonical_form():
     for seed in range(150):
         problem = generated.problem(seed).polyhedron
         reduction = canonical_form(problem, lambda: None)
-        rows = reduction.invert(Rows(oracle.cone_rays(reduction.problem.cone)))
+        rows = reduction.invert_rows(Rows(oracle.cone_rays(reduction.problem.cone)))
         expected = oracle.solution_set(problem)["vertices"]
         assert sorted(map(fractions, rows.points())) == sorted(expected), seed
         points += len(expected)
@@ -48,7 +50,7 @@ def test_canonical_form():
 def test_best_responses():
     reduction = best_responses(game_from_arrays([["1/2", 0], [0, "1/4"]], [[1, 0], [0, 2]]))
     rows = Rows(row for row in vertices(reduction) if any(row[1:]))
-    assert set(reduction.invert(rows)) == {
+    assert set(reduction.invert_rows(rows)) == {
         primitive([Fraction(value) for value in text.split()])
         for text in ("1 1 0 1 0 1/2 1", "1 0 1 0 1 1/4 2", "1 2/3 1/3 1/3 2/3 1/6 2/3")
     }
@@ -102,21 +104,21 @@ def test_optimal_face():
 
 def test_a_chain_names_its_steps():
     result = tonecli.solve_game([[1, 0]], [[0, 1]])
-    assert result.stats.chain == ("best responses", "canonical form")
+    assert result.stats.chain == ("best responses",)
 
 
 def test_blocks():
     problem = tonecli.parse("a + c <= 2; a*c = 0; 3*b <= 1; d <= 0")
     groups = independent_groups(problem, lambda: None)
     assert groups == [[0, 2], [1], [3]]
-    lists = [block.invert(vertices(block)) for block in blocks(problem, groups)]
+    lists = [block.invert_rows(vertices(block)) for block in blocks(problem, groups)]
     assert {fractions(row) for rows in sums(lists) for row in rows} == oracle.solution_set(problem)[
         "vertices"
     ]
 
 
 def equilibria(reduction):
-    points = reduction.invert(Rows(row for row in vertices(reduction) if any(row[1:])))
+    points = reduction.invert_rows(Rows(row for row in vertices(reduction) if any(row[1:])))
     return {fractions(row)[:-2] for row in points}
 
 

@@ -11,6 +11,8 @@ import pytest
 
 import tonecli
 from support import generated
+from support.tuning import tuned
+from tonecli.formats.arrays import game_from_arrays
 from tonecli.methods.enumeration.compiled import Stages
 from tonecli.runtime import checkpoint, search, workers
 
@@ -49,13 +51,15 @@ def test_a_finished_checkpoint_answers_without_a_search(tmp_path, monkeypatch):
 
 
 KILLED = """
-import os, sys, tonecli
-from tonecli.runtime import checkpoint
-checkpoint._INTERVAL, checkpoint._TIME_SHARE = 0, 1e9
+import os, sys
+from tonecli.api import solve_with
+from tonecli.formats.arrays import game_from_arrays
+from tonecli.model.settings import Settings
 def kill_once_answers_are_saved(_):
     if len(open(sys.argv[1]).readlines()) > 3:
         os.kill(os.getpid(), 9)
-tonecli.solve_game(*{}, engine="branch", jobs=1, checkpoint=sys.argv[1], progress=kill_once_answers_are_saved)
+settings = Settings(engine="branch", jobs=1, checkpoint=sys.argv[1], progress=kill_once_answers_are_saved)
+solve_with(game_from_arrays(*{}), settings._replace(save_seconds=0, save_share=1e9))
 """
 
 
@@ -144,8 +148,6 @@ def test_an_interrupt_at_any_line_loses_no_face(tmp_path, monkeypatch):
     """Each line of the runtime raises in turn: on its first visit, and on a later one."""
     game, files = generated.game(5), {module.__file__ for module in (search, checkpoint, workers)}
     expected = tonecli.solve_game(*game)
-    monkeypatch.setattr(checkpoint, "_INTERVAL", 0)
-    monkeypatch.setattr(checkpoint, "_TIME_SHARE", 1e9)
     monkeypatch.setattr(os, "fsync", lambda _: None)
     # However fast the machine, a task then ends after a few faces.
     task = search.Search._task
@@ -166,7 +168,14 @@ def test_an_interrupt_at_any_line_loses_no_face(tmp_path, monkeypatch):
 
         sys.settrace(trace)
         try:
-            tonecli.solve_game(*game, engine="branch", jobs=2, checkpoint=path)
+            tuned(
+                game_from_arrays(*game),
+                engine="branch",
+                jobs=2,
+                checkpoint=path,
+                save_seconds=0,
+                save_share=1e9,
+            )
         except KeyboardInterrupt:
             return None
         finally:

@@ -5,6 +5,7 @@ import pytest
 import tonecli
 from support import generated
 from support.generated import ENGINES, needs_kernel
+from support.tuning import tuned
 from tonecli import kernel
 from tonecli.methods.enumeration.compiled import Stages
 from tonecli.runtime import memory
@@ -45,9 +46,8 @@ def test_a_stopped_game_lists_only_equilibria():
 
 @needs_kernel
 @pytest.mark.parametrize("pieces", [False, True])
-def test_the_work_after_the_search_can_be_cancelled(monkeypatch, pieces):
+def test_the_work_after_the_search_can_be_cancelled(pieces):
     """Only the last answer sets the event, so the search itself is whole."""
-    monkeypatch.setattr("tonecli.runtime.limits._GRACE", -1)
     cancel, problem = threading.Event(), cube(15)
     count = []
 
@@ -56,7 +56,7 @@ def test_the_work_after_the_search_can_be_cancelled(monkeypatch, pieces):
         if sum(count) == 2**15:
             cancel.set()
 
-    result = tonecli.solve(problem, cancel=cancel, on_answers=on_answers, pieces=pieces)
+    result = tuned(problem, cancel=cancel, on_answers=on_answers, pieces=pieces, grace_seconds=-1)
     assert (result.reason, result.pieces) == ("interrupted", None)
     assert 0 < len(result.vertices) < 2**15
 

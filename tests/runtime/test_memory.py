@@ -15,6 +15,7 @@ from tonecli.exact.linear import entries
 from tonecli.exact.rows import Rows
 from tonecli.interruptible import allocation
 from tonecli.model.errors import InputError, Stopped
+from tonecli.model.settings import Settings
 from tonecli.runtime import memory
 from tonecli.runtime.limits import Limits
 
@@ -72,7 +73,7 @@ def test_a_solve_in_python_keeps_to_the_limit(tmp_path, name):
 def test_rows_are_not_widened_past_the_limit(monkeypatch):
     monkeypatch.setattr(memory, "in_use", lambda: 0)
     rows = Rows((1, k) for k in range(5000))
-    with allocation.checked_by(Limits({"memory_limit": 2**24}).require):
+    with allocation.checked_by(Limits(Settings(memory_limit=2**24)).require):
         assert rows.mapped(entries([0, 1, 1] * 4)).width == 12
         with pytest.raises(Stopped, match="memory limit"):
             rows.mapped(entries([0] * 2000))

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from support.problems import stated
-from tonecli import kernel, kinds
+from tonecli import kernel
 from tonecli.methods.enumeration.compiled import Branching, Stages
 from tonecli.model.canonical import CanonicalCone, Row
 from tonecli.model.forms import Affine
@@ -90,10 +90,6 @@ def lcp_cone(seed, size, entries="small"):
     )
     pairs = tuple((i, size + 1 + i) for i in range(size))
     return CanonicalCone((*(f"z{i}" for i in range(size)), "t"), tuple(rows), pairs, t=size)
-
-
-def complementarity_system(problem):
-    return kinds.solver(problem).system(problem).problem
 
 
 def run_engine(cone, name, *, threads=1, faces=None, **switches):

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from tonecli.analysis.rounding import note_if_nearly_feasible
 from tonecli.linear import Region
+from tonecli.model.errors import Stopped
 from tonecli.model.problem import System
 from tonecli.runtime.context import Context
 
 
-def is_linearly_feasible(problem: System, context: Context) -> bool:
-    """Of a problem with no solution: whether its constraints alone have one."""
-    if (problem.conditions or not problem.is_plain) and Region(problem, context.poll).point():
-        return True
+def is_linearly_feasible(problem: System, context: Context) -> bool | None:
+    """Of a problem with no solution: whether its constraints alone have one. None if the run is stopped."""
+    try:
+        if (problem.conditions or not problem.is_plain) and Region(problem, context.poll).point():
+            return True
+    except Stopped:
+        return None
     note_if_nearly_feasible(problem, context)
     return False

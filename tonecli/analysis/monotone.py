@@ -8,16 +8,37 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from operator import mul
+from typing import NamedTuple
 
 from tonecli.exact.linear import Vector, primitive, sparse
+from tonecli.exact.rows import Rows
 from tonecli.interruptible import polled
+from tonecli.model.canonical import CanonicalCone, Row
 from tonecli.model.forms import affine
-from tonecli.reductions.lcp_form import Lcp
 from tonecli.runtime.context import Context
 
 _Poll = Callable[[], None]
 # Sparse rows of M in integers, with q as one more column.
 _Rows = Sequence[dict[int, int]]
+
+
+class Lcp(NamedTuple):
+    """The last column of `cone` is t, and column j is complementary to `rows[j]`. The cone may say more."""
+
+    cone: CanonicalCone
+    rows: tuple[Row, ...]
+    lines: Rows
+
+    def holds(self, ray: Vector) -> bool:
+        values = [*ray, *(sum(map(mul, row.coefficients, ray)) for row in self.cone.rows)]
+        return (
+            min(values) >= 0
+            and not any(
+                v for v, row in zip(values[len(ray) :], self.cone.rows, strict=True) if row.is_equation
+            )
+            and not any(all(values[factor] for factor in condition) for condition in self.cone.conditions)
+        )
 
 
 def monotone_rows(lcp: Lcp, context: Context) -> _Rows | None:

@@ -14,7 +14,6 @@ from tonecli.exact.bit_sets import holders, members
 from tonecli.exact.linear import Form, Vector, entries
 from tonecli.exact.rows import Rows
 from tonecli.model.problem import System
-from tonecli.runtime.context import Context
 
 _BATCH = 1 << 14
 
@@ -122,14 +121,14 @@ class Compatibility:
 
 
 def shape(
-    rows: Rows, anchors: int, problem: System, context: Context
+    rows: Rows, anchors: int, problem: System, poll: Callable[[], None], *, with_pieces: bool
 ) -> tuple[bool, list[tuple[int, ...]] | None]:
     """Whether these generators span a convex set; and if asked for, its pieces, by index.
 
     A piece holds one of the first `anchors`. A union of faces is convex only if it is one face.
     """
-    used, conditions = supports(rows, problem, context.poll), Sides(problem).conditions
+    used, conditions = supports(rows, problem, poll), Sides(problem).conditions
     is_convex = not _breaks(reduce(or_, used, 0), conditions)
-    if not context.options.get("pieces"):
+    if not with_pieces:
         return is_convex, None
-    return is_convex, Compatibility(used, conditions).maximal_sets((1 << anchors) - 1, context.poll)
+    return is_convex, Compatibility(used, conditions).maximal_sets((1 << anchors) - 1, poll)

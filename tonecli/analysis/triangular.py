@@ -9,8 +9,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 
+from tonecli.analysis.monotone import Lcp
 from tonecli.exact.linear import Vector, primitive, sparse
-from tonecli.reductions.lcp_form import Lcp
 
 
 def by_substitution(lcp: Lcp, poll: Callable[[], None]) -> Vector | None:

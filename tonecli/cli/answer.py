@@ -13,13 +13,13 @@ from tonecli import api, kinds
 from tonecli.cli import renderers
 from tonecli.cli.exit_codes import ExitCode
 from tonecli.cli.messages import Notes, say
-from tonecli.cli.options import Settings
+from tonecli.cli.options import Request
 from tonecli.cli.output import STANDARD_OUTPUT, Output, check_writable, display_of, open_output
 from tonecli.cli.table_rule import Table, choose_table, traced_if_short
 from tonecli.model.errors import Stopped, UsageError
-from tonecli.model.options import Options
 from tonecli.model.problem import Problem
 from tonecli.model.result import Result, Stats, blank, stopped
+from tonecli.model.settings import Settings
 from tonecli.render.report import Report
 
 # Seconds past the deadline at which the alarm stops a reader, or a solver that has not stopped by itself.
@@ -27,49 +27,51 @@ _READING_GRACE = 1.4
 _SOLVING_GRACE = 0.9
 
 
-def answer(read: Callable[[], Problem], settings: Settings, *, typed: bool = False) -> int:
+def answer(read: Callable[[], Problem], request: Request, *, typed: bool = False) -> int:
     """Read, solve, write the result, and return the exit code. A `typed` problem is one from a .cone file."""
-    with settings.deadline.enforced_with_memory(_READING_GRACE):
+    with request.deadline.enforced_with_memory(_READING_GRACE):
         problem = read()
-    notes, format = Notes(settings.quiet, problem.notes), settings.format
+    notes, format = Notes(request.quiet, problem.notes), request.format
     renderers.check_fit(format, problem)
-    _check_files(settings)
-    table = choose_table(problem, settings, typed)
-    traced = table is Table.YES or (settings.trace and format in renderers.WITH_TRACE)
-    if (settings.table or settings.trace) and not traced:
-        notes.add(f"{format} output has no {'trace' if settings.trace else 'stage table'}")
-    options = settings.options | {"trace": traced, "on_note": notes.add}
+    _check_files(request)
+    table = choose_table(problem, request, typed)
+    traced = table is Table.YES or (request.trace and format in renderers.WITH_TRACE)
+    if (request.table or request.trace) and not traced:
+        notes.add(f"{format} output has no {'trace' if request.trace else 'stage table'}")
+    settings = request.settings._replace(
+        trace=traced, on_note=notes.add, on_plan=_show_plan if request.verbose else None
+    )
 
     # These count by the order of the sorted lists.
-    is_counted = options.get("pieces") or options.get("edges") or options.get("incidence")
+    is_counted = settings.pieces or settings.edges or settings.incidence
     if format == "jsonl" and kinds.summary(problem).is_streamed and not is_counted:
-        with open_output(settings.output) as out:
-            report = Report(problem, _solve_and_stream(problem, settings, options, out))
+        with open_output(request.output) as out:
+            report = Report(problem, _solve_and_stream(problem, request, settings, out))
     else:
-        result = _solve(problem, settings, options, table)
-        with open_output(settings.output) as out:
+        result = _solve(problem, request, settings, table)
+        with open_output(request.output) as out:
             shown = table.is_shown(result)
-            report = Report(problem, result, out.display, settings.decimal, shown, settings.trace)
-            report = report._replace(result=renderers.write(format, report, out, settings.deadline))
+            report = Report(problem, result, out.display, request.decimal, shown, request.trace)
+            report = report._replace(result=renderers.write(format, report, out, request.deadline))
 
     result = report.result
     for note in renderers.notes_on(format, report):
         notes.add(note)
-    if format == "text" and settings.table is None and not report.table and not report.summary.is_system:
+    if format == "text" and request.table is None and not report.table and not report.summary.is_system:
         notes.add("--table shows the stage table, from the paper engine")
-    if settings.verbose:
+    if request.verbose:
         _show_stats(result.stats)
     if result.reason == "interrupted":
         return ExitCode.INTERRUPTED
-    if settings.plot:
+    if request.plot:
         from tonecli.cli.picture import save_picture
 
-        save_picture(settings.plot, problem, result, settings, notes)
+        save_picture(request.plot, problem, result, request, notes)
     return ExitCode.LIMIT if result.status == "incomplete" else ExitCode.ANSWER
 
 
-def _check_files(settings: Settings) -> None:
-    paths = settings.output, settings.plot, settings.options.get("checkpoint"), settings.options.get("proof")
+def _check_files(request: Request) -> None:
+    paths = request.output, request.plot, request.settings.checkpoint, request.settings.proof
     written = [path for path in paths if path]
     if len({os.path.realpath(path) for path in written}) < len(written):
         raise UsageError("-o, --plot, --checkpoint and --proof each need a file of their own")
@@ -79,48 +81,50 @@ def _check_files(settings: Settings) -> None:
     )
     if (proof := paths[-1]) and os.path.realpath(proof) in map(os.path.realpath, filter(None, inputs)):
         raise UsageError(f"--proof would write over the problem's file {proof}")
-    check_writable(settings.output)
-    if settings.plot is not None:
+    check_writable(request.output)
+    if request.plot is not None:
         from tonecli.cli.picture import check_picture
 
-        check_picture(settings.plot)
+        check_picture(request.plot)
 
 
-def _solve_and_stream(problem: Problem, settings: Settings, options: Options, out: Output) -> Result:
+def _solve_and_stream(problem: Problem, request: Request, settings: Settings, out: Output) -> Result:
     from tonecli.render.jsonl import Stream
 
-    stream = Stream(settings.decimal)
-    streaming: Options = {"on_answers": lambda batch: out.write(stream.batch_lines(batch))}
-    result = _solve(problem, settings, options | streaming, Table.NO)
+    stream = Stream(request.decimal)
+    streaming = settings._replace(on_answers=lambda batch: out.write(stream.batch_lines(batch)))
+    result = _solve(problem, request, streaming, Table.NO)
     out.write(stream.last_lines(result))
     return result
 
 
-def _solve(problem: Problem, settings: Settings, options: Options, table: Table) -> Result:
-    deadline = settings.deadline
-    options = options | {"cancel": deadline.cancel, "time_limit": deadline.seconds_left}
+def _solve(problem: Problem, request: Request, settings: Settings, table: Table) -> Result:
+    deadline = request.deadline
+    settings = settings._replace(cancel=deadline.cancel, time_limit=deadline.seconds_left)
     try:
         with ExitStack() as stack:
-            if _shows_progress(settings, options):
+            if _shows_progress(request, settings):
                 from tonecli.cli.progress import showing_progress
 
-                options["progress"] = stack.enter_context(showing_progress())
+                settings = settings._replace(progress=stack.enter_context(showing_progress()))
             stack.enter_context(deadline.moved_by_signal(_SOLVING_GRACE))
-            short = table is Table.IF_SHORT and not options.get("trace") and traced_if_short(problem, options)
-            return short or api.solve(problem, **options)
+            short = table is Table.IF_SHORT and not settings.trace and traced_if_short(problem, settings)
+            return short or api.solve_with(problem, settings)
     except Stopped as stop:
-        return stopped(blank(kinds.solver(problem).RESULT, problem), stop.reason)
+        return stopped(blank(kinds.analysis(problem).RESULT, problem), stop.reason)
 
 
-def _shows_progress(settings: Settings, options: Options) -> bool:
+def _shows_progress(request: Request, settings: Settings) -> bool:
     # Answers that stream to the terminal show the progress themselves, and would be drawn over.
-    streams_there = "on_answers" in options and settings.output == STANDARD_OUTPUT and sys.stdout.isatty()
-    return bool(display_of(sys.stderr).width) and not settings.quiet and not streams_there
+    streams_there = settings.on_answers and request.output == STANDARD_OUTPUT and sys.stdout.isatty()
+    return bool(display_of(sys.stderr).width) and not request.quiet and not streams_there
+
+
+def _show_plan(text: str) -> None:
+    say(f"plan: {text}".replace("->", display_of(sys.stderr).sign("→", "->")))
 
 
 def _show_stats(stats: Stats) -> None:
     display = display_of(sys.stderr)
-    if stats.chain:
-        say("transforms: " + f" {display.sign('→', '->')} ".join(stats.chain))
     say(display.text(f"engine: {stats.engine}" + (f" ({stats.why})" if stats.why else "")))
     say(f"time: {stats.seconds:.3f} s, of which {stats.engine_seconds:.3f} s in the engine")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from tonecli import formats, kinds
+from tonecli import formats
 from tonecli.cli.exit_codes import ExitCode
 from tonecli.cli.inputs import encoding_option, from_option
 from tonecli.cli.messages import Notes
@@ -13,6 +13,7 @@ from tonecli.cli.output import open_output
 from tonecli.model.errors import UsageError
 from tonecli.model.hull import Hull
 from tonecli.model.problem import Game, System
+from tonecli.plan import complementarity_system
 
 
 @click.command(short_help="Write a problem in another format.")
@@ -49,12 +50,12 @@ def convert(
     if isinstance(problem, Hull) and to != "system":
         raise UsageError("this file asks for a hull, which has to be solved", f"use tone hull --format {to}")
     if not isinstance(problem, System) or to == "system":
-        problem = kinds.solver(problem).system(problem).problem
+        problem = complementarity_system(problem)
     elif to == "cone" and problem.free_factors:
         notes.add(
             "a condition in .cone has no free factor, so each gives way to a bound on its absolute value"
         )
-        problem = kinds.solver(problem).system(problem).problem
+        problem = complementarity_system(problem)
     text = ine_text(problem) if to == "ine" else cone_text(problem)
     with open_output(output) as out:
         if out.display.width:

@@ -9,7 +9,7 @@ import click
 from tonecli import formats
 from tonecli.cli.answer import answer
 from tonecli.cli.inputs import columns_option, encoding_option, from_option, header_option
-from tonecli.cli.options import PATH, Settings, solver_options
+from tonecli.cli.options import PATH, Request, solver_options
 from tonecli.model.hull import hull_of
 
 
@@ -47,5 +47,5 @@ def hull(
     """
     return answer(
         lambda: hull_of(formats.load_hull(file, source_format, encoding, header, columns), keep),
-        Settings(**options),
+        Request(**options),
     )

@@ -9,7 +9,7 @@ import click
 from tonecli import formats
 from tonecli.cli.answer import answer
 from tonecli.cli.inputs import encoding_option, header_option
-from tonecli.cli.options import PATH, Settings, solver_options
+from tonecli.cli.options import PATH, Request, solver_options
 
 
 @click.command(short_help="All solutions of a linear complementarity problem.")
@@ -27,4 +27,4 @@ def lcp(m: str, q: str, encoding: str | None, header: bool | None, **options: An
     Example:
       tone lcp examples/lcp.M.txt examples/lcp.q.txt
     """
-    return answer(lambda: formats.load_lcp(m, q, encoding, header), Settings(**options))
+    return answer(lambda: formats.load_lcp(m, q, encoding, header), Request(**options))

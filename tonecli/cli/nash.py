@@ -9,7 +9,7 @@ import click
 from tonecli import formats
 from tonecli.cli.answer import answer
 from tonecli.cli.inputs import encoding_option, from_option, header_option
-from tonecli.cli.options import PATH, Settings, solver_options
+from tonecli.cli.options import PATH, Request, solver_options
 
 
 @click.command(short_help="All extreme Nash equilibria of a two-player game.")
@@ -38,4 +38,4 @@ def nash(
       tone nash examples/battle.nfg
       tone nash examples/game.A.txt examples/game.B.txt --pieces
     """
-    return answer(lambda: formats.load_game(game, b, source_format, encoding, header), Settings(**options))
+    return answer(lambda: formats.load_game(game, b, source_format, encoding, header), Request(**options))

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 import click
 
 from tonecli.cli.output import STANDARD_OUTPUT
 from tonecli.cli.signals import Deadline
 from tonecli.model.errors import UsageError
-from tonecli.model.options import Options
+from tonecli.model.settings import Settings
 
 Command = Callable[..., int]
 
@@ -20,8 +20,8 @@ Command = Callable[..., int]
 PATH = click.Path(readable=False, allow_dash=True)
 
 
-class Settings:
-    """The values of `solver_options`: those of the output here, and those of the run in `options`."""
+class Request:
+    """The values of `solver_options`: those of the output here, and those of the run in `settings`."""
 
     def __init__(
         self,
@@ -43,8 +43,8 @@ class Settings:
         self.table, self.trace, self.decimal = table, trace, decimal
         self.output, self.plot = output, plot
         self.quiet, self.verbose = quiet, verbose
-        self.options = cast("Options", options)
-        self.deadline = Deadline(self.options.get("time_limit"), self.options.get("memory_limit"))
+        self.settings = Settings.of(options)
+        self.deadline = Deadline(self.settings.time_limit, self.settings.memory_limit)
 
 
 def parse_size(text: str) -> int:
@@ -127,12 +127,14 @@ _SOLVER_OPTIONS = (
     _option("--proof", type=PATH, metavar="FILE", text="Write a proof that nothing is missing, for verify."),
     _option("--plot", type=PATH, metavar="FILE", text="Draw a picture in FILE, an .svg or a .png."),
     quiet_option,
-    _option("-v", "--verbose", is_flag=True, text="Say which engine ran, why, and for how long."),
+    _option(
+        "-v", "--verbose", is_flag=True, text="Print the plan, and which engine ran, why and for how long."
+    ),
 )
 
 
 def solver_options(command: Command) -> Command:
-    """Give a command the options of `Settings`, as keyword arguments."""
+    """Give a command the options of `Request`, as keyword arguments."""
     for option in reversed(_SOLVER_OPTIONS):
         command = option(command)
     return command

@@ -10,16 +10,17 @@ from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from tonecli import api, kinds
+from tonecli import api
 from tonecli.cli.messages import Notes
-from tonecli.cli.options import Settings
+from tonecli.cli.options import Request
 from tonecli.cli.output import check_writable, open_output
 from tonecli.model.builder import classified
 from tonecli.model.errors import UsageError
 from tonecli.model.hull import Hull
-from tonecli.model.options import Progress
 from tonecli.model.problem import Cone, Problem, System
 from tonecli.model.result import ControlResult, Result
+from tonecli.model.settings import Progress
+from tonecli.plan import complementarity_system
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,15 +44,15 @@ def check_picture(path: str) -> None:
         raise UsageError("--plot needs Matplotlib", hint) from None
 
 
-def save_picture(path: str, problem: Problem, result: Result, settings: Settings, notes: Notes) -> None:
+def save_picture(path: str, problem: Problem, result: Result, request: Request, notes: Notes) -> None:
     from tonecli.render.plot.canvas import file_bytes
 
-    figure = _set_figure(problem, result, settings) if isinstance(problem, System) else None
+    figure = _set_figure(problem, result, request) if isinstance(problem, System) else None
     if isinstance(problem, Hull):
         from tonecli.cli.hull_picture import hull_figure
 
-        figure = hull_figure(problem, result, partial(_extra_run, settings=settings), notes)
-    figure = figure or _growth_figure(problem, result, settings, notes)
+        figure = hull_figure(problem, result, partial(_extra_run, request=request), notes)
+    figure = figure or _growth_figure(problem, result, request, notes)
     with warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes, which says it well enough.
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
@@ -64,21 +65,21 @@ def _format_of(path: str) -> str:
     return os.path.splitext(path)[1][1:].lower()
 
 
-def _extra_run(problem: Problem, settings: Settings, **changes: Any) -> Result:
-    left, options = settings.deadline.seconds_left, settings.options
+def _extra_run(problem: Problem, request: Request, **changes: Any) -> Result:
+    left, settings = request.deadline.seconds_left, request.settings
     seconds = _SECONDS_FOR_A_RUN if left is None else min(_SECONDS_FOR_A_RUN, left / 2 + 0.1)
     if isinstance(problem, System):
         problem = classified(problem)
     return api.solve(
         problem,
         time_limit=seconds,
-        memory_limit=options.get("memory_limit"),
-        jobs=options.get("jobs"),
+        memory_limit=settings.memory_limit,
+        jobs=settings.jobs,
         **changes,
     )
 
 
-def _set_figure(problem: System, result: Result, settings: Settings) -> Figure | None:
+def _set_figure(problem: System, result: Result, request: Request) -> Figure | None:
     """The sets themselves, if they fit on paper and are found in time."""
     size = len(problem.variables)
     if size == 2:
@@ -92,36 +93,36 @@ def _set_figure(problem: System, result: Result, settings: Settings) -> Figure |
     else:
         return None
     feasible = _extra_run(
-        classified(System(problem.variables, problem.constraints, (), problem.free)), settings, pieces=True
+        classified(System(problem.variables, problem.constraints, (), problem.free)), request, pieces=True
     )
     solutions: Result | None = result if isinstance(result, ControlResult) else None
     if not solutions and (problem.conditions or not problem.is_plain):
-        solutions = _extra_run(problem, settings, pieces=True)
+        solutions = _extra_run(problem, request, pieces=True)
     if feasible.reason or (solutions and solutions.reason):
         return None
     return draw(problem, result, feasible, solutions)
 
 
-def _growth_figure(problem: Problem, result: Result, settings: Settings, notes: Notes) -> Figure:
+def _growth_figure(problem: Problem, result: Result, request: Request, notes: Notes) -> Figure:
     from tonecli.render.plot.growth import growth_figure
 
-    system = kinds.solver(problem).system(problem).problem
-    curves = [_count_rays("with the conditions", system, settings)] if system.conditions else []
-    curves.append(_count_rays("without conditions", replace(system, conditions=()), settings))
+    system = complementarity_system(problem)
+    curves = [_count_rays("with the conditions", system, request)] if system.conditions else []
+    curves.append(_count_rays("without conditions", replace(system, conditions=()), request))
     if any(curve.is_cut_short for curve in curves):
         notes.add("the picture shows only the stages that the paper engine reaches in a few seconds")
     return growth_figure(curves, result)
 
 
-def _count_rays(name: str, system: System, settings: Settings) -> Curve:
+def _count_rays(name: str, system: System, request: Request) -> Curve:
     from tonecli.render.plot.growth import Curve
 
     moments: list[Progress] = []
     _extra_run(
         system,
-        settings,
+        request,
         engine="paper",
-        order=settings.options.get("order") or "given",
+        order=request.settings.order or "given",
         progress=moments.append,
     )
     rays = {moment.stage: moment.rays or 0 for moment in moments if moment.stage is not None}

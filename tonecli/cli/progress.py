@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 from tonecli.cli.output import display_of
 from tonecli.exact.digits import decimal_text
-from tonecli.model.options import Progress
+from tonecli.model.settings import Progress
 from tonecli.render.words import plural
 
 _QUIET_SECONDS = 1.0

@@ -9,7 +9,7 @@ import click
 from tonecli import formats
 from tonecli.cli.answer import answer
 from tonecli.cli.inputs import encoding_option, from_option
-from tonecli.cli.options import PATH, Settings, solver_options
+from tonecli.cli.options import PATH, Request, solver_options
 
 
 @click.command(short_help="Solve the problem in a file.")
@@ -29,5 +29,5 @@ def solve(file: str, source_format: str | None, encoding: str | None, **options:
     """
     typed = (source_format or formats.format_of(file)) in ("cone", None)
     return answer(
-        lambda: formats.load(file, source_format, encoding=encoding), Settings(**options), typed=typed
+        lambda: formats.load(file, source_format, encoding=encoding), Request(**options), typed=typed
     )

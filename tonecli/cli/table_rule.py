@@ -6,10 +6,10 @@ from enum import Enum, auto
 
 from tonecli import api
 from tonecli.cli import renderers
-from tonecli.cli.options import Settings
-from tonecli.model.options import Options, Progress
+from tonecli.cli.options import Request
 from tonecli.model.problem import Cone, Polyhedron, Problem
 from tonecli.model.result import Result
+from tonecli.model.settings import Progress, Settings
 
 # The largest table that is shown without being asked for.
 _MOST_COLUMNS = 16
@@ -32,17 +32,22 @@ class _TooLong(Exception):
     """Ends a run on the paper engine that was only started for the sake of its table."""
 
 
-def choose_table(problem: Problem, settings: Settings, typed: bool) -> Table:
+def choose_table(problem: Problem, request: Request, typed: bool) -> Table:
     """A `typed` problem is one from a .cone file."""
-    if settings.format not in renderers.WITH_TABLE or settings.table is False:
+    if request.format not in renderers.WITH_TABLE or request.table is False:
         return Table.NO
-    if settings.table or (settings.trace and settings.format not in renderers.WITH_TRACE):
+    if request.table or (request.trace and request.format not in renderers.WITH_TRACE):
         return Table.YES
-    limits = ("time_limit", "memory_limit", "max_results", "checkpoint", "scheduler")
+    settings = request.settings
+    limits = (
+        settings.time_limit,
+        settings.memory_limit,
+        settings.max_results,
+        settings.checkpoint,
+        settings.scheduler,
+    )
     is_plain_run = (
-        settings.options["engine"] in ("auto", "paper")
-        and all(settings.options.get(name) is None for name in limits)
-        and not settings.options.get("one")
+        settings.engine in ("auto", "paper") and not settings.one and all(limit is None for limit in limits)
     )
     is_narrow = (
         isinstance(problem, Cone | Polyhedron)
@@ -51,14 +56,19 @@ def choose_table(problem: Problem, settings: Settings, typed: bool) -> Table:
     return Table.IF_SHORT if typed and is_plain_run and is_narrow else Table.NO
 
 
-def traced_if_short(problem: Problem, options: Options) -> Result | None:
+def traced_if_short(problem: Problem, settings: Settings) -> Result | None:
     """The result with its trace, unless some stage alone has too many rays for a short table."""
 
     def watch(progress: Progress) -> None:
         if (progress.rays or 0) > _MOST_ROWS:
             raise _TooLong
 
+    # The plan is passed on only if this run is the one that counts.
+    plans: list[str] = []
     try:
-        return api.solve(problem, **options | {"trace": True, "progress": watch})
+        result = api.solve_with(problem, settings._replace(trace=True, progress=watch, on_plan=plans.append))
     except _TooLong:
         return None
+    if settings.on_plan and plans:
+        settings.on_plan(plans[0])
+    return result

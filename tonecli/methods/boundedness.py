@@ -17,22 +17,22 @@ from tonecli.exact.linear import Vector, fractions, primitive
 from tonecli.linear import Infeasible, Region, Unbounded
 from tonecli.methods import convex, nonconvex
 from tonecli.model.cost import Cost
-from tonecli.model.errors import Stopped
 from tonecli.model.forms import Affine, Numbers, affine
 from tonecli.model.problem import Constraint, Objective, Polyhedron, System
-from tonecli.model.result import Witness
 from tonecli.runtime.context import Context
 
 
-def find_witness(problem: System, cost: Cost, region: Region, context: Context) -> Witness | None:
+def find_witness(
+    problem: System, cost: Cost, region: Region, context: Context
+) -> tuple[Vector, Vector] | None:
     """A half-line on which the cost falls without end, or None if it has a least value."""
     witnesses = (_falling_along(d, cost, region) for d in _suspects(problem, cost, region, context))
     return next(filter(None, witnesses), None)
 
 
-def _falling_along(direction: Numbers, cost: Cost, region: Region) -> Witness | None:
+def _falling_along(direction: Numbers, cost: Cost, region: Region) -> tuple[Vector, Vector] | None:
     """A point from which the cost falls all the way along this recession direction, if there is one."""
-    d = tuple(map(Fraction, primitive(direction)))
+    d = primitive(direction)
     rate = cost.slope_along(d)
     curvature = rate.slope(d)
     if curvature > 0:
@@ -42,10 +42,10 @@ def _falling_along(direction: Numbers, cost: Cost, region: Region) -> Witness | 
     x, ray = fractions(found.point), isinstance(found, Unbounded) and found.ray
     if curvature:
         # Start past the top of the parabola.
-        return Witness(_moved(x, d, ceil(rate.value(x) / -curvature)), d)
+        return primitive([1, *_moved(x, d, ceil(rate.value(x) / -curvature))]), (0, *d)
     if ray:
         x = _moved(x, ray[1:], floor(rate.value(x) / -rate.slope(ray[1:])) + 1)
-    return Witness(x, d) if rate.value(x) < 0 else None
+    return (primitive([1, *x]), (0, *d)) if rate.value(x) < 0 else None
 
 
 def _moved(x: Numbers, direction: Numbers, steps: int) -> tuple[Fraction, ...]:
@@ -136,7 +136,5 @@ def _least_curved(cone: System, curvature: Cost, context: Context) -> Iterator[N
             assert not isinstance(found, Infeasible)
             yield found.point[1:]
     solve = convex.solve if curvature.is_convex(context.poll) else nonconvex.solve
-    result = solve(section.with_objective(Objective.of(curvature)), region, context.auxiliary())
-    if result.reason:
-        raise Stopped(result.reason)
-    yield from (optimum[1:] for optimum in result.optima.rows)
+    least = solve(section.with_objective(Objective.of(curvature)), region, context.auxiliary())
+    yield from (optimum[1:] for optimum in least.whole().vertices)

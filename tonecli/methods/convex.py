@@ -8,70 +8,66 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
-from tonecli.exact.linear import Vector, fractions, moved_along
+from tonecli.analysis.programs import proved_optimal
+from tonecli.exact.linear import Vector, moved_along
 from tonecli.exact.rows import Rows
 from tonecli.linear import Infeasible, Optimum, Region, Unbounded
-from tonecli.methods.enumeration.solutions import Solutions
-from tonecli.methods.optima import optimal, proved_optimal, solutions_up_to_limit
+from tonecli.methods.optima import solutions_up_to_limit
 from tonecli.model.errors import Stopped
 from tonecli.model.forms import Affine, affine
+from tonecli.model.outcome import Outcome
 from tonecli.model.points import Multipliers
 from tonecli.model.problem import Constraint, Polyhedron, Program, System
-from tonecli.model.result import ProgramResult, Witness, blank
 from tonecli.reductions.optimal_face import level_forms, optimal_face
 from tonecli.reductions.reduction import Reduction
 from tonecli.runtime.context import Context
 
 
-def solve(program: Program, region: Region, context: Context) -> ProgramResult:
+def solve(program: Program, region: Region, context: Context) -> Outcome:
     try:
         found = region.minimize(program.cost)
     except Stopped:
         _estimate(program, context)
         raise
     if not isinstance(found, Optimum):
-        return without_optimum(program, found)
-    context.standing.reach(found.point, found.value)
-    context.standing.prove(found.value)
+        return without_optimum(found)
+    context.bounds.update_incumbent(found.point, found.value)
+    context.bounds.update_dual_bound(found.value)
     priced = list(zip(found.multipliers, program.constraints, strict=True))
     multipliers = Multipliers(
         tuple(m for m, c in priced if not c.is_equation), tuple(m for m, c in priced if c.is_equation)
     )
-    optima, others, reason = _ties(program, found, context)
-    return optimal(program, optima, others, reason, context, multipliers)
+    return _ties(program, found, context)._replace(multipliers=multipliers)
 
 
-def without_optimum(program: Program, proof: Infeasible | Unbounded) -> ProgramResult:
-    if isinstance(proof, Infeasible):
-        return blank(ProgramResult, program, "infeasible")
-    witness = Witness(fractions(proof.point), fractions(proof.ray))
-    return replace(blank(ProgramResult, program, "unbounded"), witness=witness)
+def without_optimum(proof: Infeasible | Unbounded) -> Outcome:
+    return Outcome() if isinstance(proof, Infeasible) else Outcome(witness=(proof.point, proof.ray))
 
 
-def _ties(program: Program, found: Optimum, context: Context) -> tuple[Rows, bool | None, str | None]:
-    """Extreme optima; whether there are other optima, if that is known; and why, if these are not all."""
+def _ties(program: Program, found: Optimum, context: Context) -> Outcome:
+    """All extreme optima, from one of them."""
     point, pinned = found.point, set[int]()
     if found.has_lines:
         point, pinned = _first_along_lines(program, point, context.poll)
+    alone = Outcome(Rows([point]), has_other_optima=found.has_lines)
     coordinates = range(len(program.variables) + len(program.inequalities))
     # No multiplier holds these at zero, so they may be positive at another optimum.
     doubtful = {*coordinates} - program.free - found.support - found.zeros
     if not doubtful:
-        return Rows([point]), found.has_lines, None
-    if context.options.get("one"):
-        return Rows([point]), found.has_lines or None, None
+        return alone
+    if context.settings.one:
+        return alone._replace(has_other_optima=found.has_lines or None)
     proved_optimal(program, point, context)
     try:
         stuck = stuck_at_zero(program, found.zeros | pinned, doubtful, context.poll)
         if stuck == doubtful:
-            return Rows([point]), found.has_lines, None
+            return alone
         face = optimal_face(program, point, found.zeros | pinned | stuck, context.poll)
     except Stopped as stop:
-        return Rows([point]), None, stop.reason
+        return alone._replace(reason=stop.reason)
     # A polyhedron is searched in one piece, so a checkpoint would hold nothing until all is found.
-    listed = _vertices(face, context.unsaved())
-    vertices = face.invert(listed.vertices) if listed.vertices else Rows([point])
-    return vertices, True, listed.reason
+    listed = face.solve(_vertices, context.unsaved()._replace(is_auxiliary=True))
+    return Outcome(listed.vertices or alone.vertices, reason=listed.reason, has_other_optima=True)
 
 
 def _first_along_lines(program: Program, point: Vector, poll: Callable[[], None]) -> tuple[Vector, set[int]]:
@@ -101,19 +97,18 @@ def stuck_at_zero(
     return {c for lift, c in enumerate(order, width) if not found.point[1 + lift]}
 
 
-def _vertices(face: Reduction[System], context: Context) -> Solutions:
-    """Of the face, in its own variables. It can have very many, so linear programs give the first few."""
-    context.record.chain = face.steps
-    limit = context.options.get("max_results")
+def _vertices(face: System, context: Context) -> Outcome:
+    """The optimal face can have very many, so linear programs give the first few."""
+    limit = context.settings.max_results
     known: set[Vector] = set()
     try:
-        for vertex in outer_vertices(face.problem, context.poll) if limit else ():
+        for vertex in outer_vertices(face, context.poll) if limit else ():
             known.add(vertex)
             if limit and len(known) > limit:
                 raise Stopped("result limit")
-        found = solutions_up_to_limit(Reduction(face.problem, face.steps), limit, context)
+        found = solutions_up_to_limit(Reduction(face), limit, context)
     except Stopped as stop:
-        found = Solutions(reason=stop.reason)
+        found = Outcome(reason=stop.reason)
     return found if len(found.vertices) >= len(known) else found._replace(vertices=Rows(known))
 
 
@@ -126,16 +121,16 @@ def outer_vertices(face: System, poll: Callable[[], None]) -> Iterator[Vector]:
 
 def _estimate(program: Program, context: Context) -> None:
     """In the moment that a stopped run has left: a feasible point, and bounds from planes below the cost."""
-    cost, poll, standing = program.cost, context.limits.poll_with_grace, context.standing
+    cost, poll, bounds = program.cost, context.limits.poll_with_grace, context.bounds
     box = replace(program, constraints=tuple(c for c in program.constraints if len(c.form.coefficients) == 1))
     with suppress(Stopped):
         if isinstance(lowest := Region(box, poll).minimize(cost.linear_part, extreme=False), Optimum):
-            standing.prove(lowest.value)
+            bounds.update_dual_bound(lowest.value)
         region = Region(program, poll)
         if isinstance(start := region.minimize(Affine({}), extreme=False), Optimum):
             slopes = affine(enumerate(row.value(start.x) for row in cost.gradient))
             rise = slopes.slope(start.x)
             value = (cost.constant + cost.linear_part.value(start.x) + rise) / 2
-            standing.reach(start.point, value)
+            bounds.update_incumbent(start.point, value)
             if isinstance(lowest := region.minimize(slopes, extreme=False), Optimum):
-                standing.prove(value + lowest.value - rise)
+                bounds.update_dual_bound(value + lowest.value - rise)

@@ -5,97 +5,85 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
+from tonecli import kernel
 from tonecli.analysis.cost_bounds import first_dual_bound
 from tonecli.analysis.finite_box import finite_box
+from tonecli.analysis.programs import proved_optimal
 from tonecli.exact.rows import Rows, RowSet
 from tonecli.linear import Region
-from tonecli.methods.branch_and_bound.kkt_search import Bounding, KuhnTucker, is_allowed
+from tonecli.methods.branch_and_bound.kkt_search import Bounding, KuhnTucker
 from tonecli.methods.enumeration.choice import is_resumed
-from tonecli.methods.enumeration.solutions import extreme_solutions
-from tonecli.methods.optima import best_of, optimal, proved_optimal
+from tonecli.methods.optima import by_enumeration, least_points
 from tonecli.model.errors import Stopped, UsageError
+from tonecli.model.outcome import Outcome
 from tonecli.model.problem import Program
-from tonecli.model.result import ProgramResult
 from tonecli.reductions.canonical import canonical_form
-from tonecli.reductions.concave import blocked_concave_terms, without_chords
+from tonecli.reductions.concave import blocked_concave_terms
 from tonecli.reductions.flats import without_flats
 from tonecli.reductions.kuhn_tucker import kuhn_tucker
-from tonecli.reductions.reduction import Reduction
+from tonecli.reductions.reduction import Inverse
 from tonecli.runtime.context import Context
 from tonecli.runtime.search import Search
-from tonecli.solvers.multipliers import with_multipliers
 
-# Seconds between two looks at whether the value is proved.
+# Seconds between two looks at whether the value is proved: short beside the wait for the note on ties.
 _WATCH = 0.1
 
 
-def solve(program: Program, region: Region, context: Context) -> ProgramResult:
-    narrowed = blocked_concave_terms(program)
-    reduction = narrowed.then(kuhn_tucker)
-    best = _Best(program, reduction, context)
+def solve(program: Program, region: Region, context: Context) -> Outcome:
     if point := region.point():
-        context.standing.reach(point, program.cost_at(point))
+        context.bounds.update_incumbent(point, program.cost_at(point))
+    return blocked_concave_terms(program).solve(partial(_best_kkt_points, region), context)
 
-    engine, flatless = None, None
-    box = finite_box(narrowed.problem, region, context.poll)
-    if not box and (flatless := without_flats(narrowed.problem, context.poll)):
+
+def _best_kkt_points(region: Region, program: Program, context: Context) -> Outcome:
+    """By branch and bound if a box holds every extreme optimum, and otherwise by enumeration."""
+    system, settings, engine, flatless = kuhn_tucker(program), context.settings, None, None
+    box = finite_box(program, region, context.poll)
+    if not box and (flatless := without_flats(program, context.poll)):
         box = finite_box(flatless, Region(flatless, context.poll), context.poll)
     if box:
-        floor = first_dual_bound(narrowed.problem.cost, region, box, context.poll)
-        context.standing.prove(floor)
-        one, width = bool(context.options.get("one")), 1 + len(reduction.problem.variables)
-        by_stages = context.options.get("engine") == "stage"
+        floor = first_dual_bound(program.cost, region, box, context.poll)
+        context.bounds.update_dual_bound(floor)
+        cost, width = system.problem.cost.linear_part.in_integers(), 1 + len(system.problem.variables)
         engine = _chosen(
-            Bounding(narrowed.problem, best.cost, width, box, floor, _cone, one, by_stages), context
+            Bounding(program, cost, width, box, floor, _cone, bool(settings.one), settings.engine == "stage"),
+            context,
         )
     if engine is None:
-        unlimited = context.with_options({"max_results": None})
-        found = extreme_solutions(reduction, unlimited, lambda batch: best.take(batch.vertices))
-        result = best_of(program, reduction, found, context)
-    else:
-        result = _by_bound(program, engine, best, context, is_flat=flatless is not None)
-    return with_multipliers(result, program, without_chords(program, narrowed.problem, best.rows()))
+        return system.solve(by_enumeration, context)
+    found = system.solve(partial(_by_bound, engine, system.invert_rows), context)
+    return found._replace(has_other_optima=True) if flatless else found
 
 
 class _Best:
     """The best solutions of the Kuhn-Tucker system so far."""
 
-    def __init__(self, program: Program, reduction: Reduction[Program], context: Context) -> None:
-        self._program, self._context, self.reduction = program, context, reduction
-        self._form = reduction.problem.cost.linear_part
-        self.cost = self._form.in_integers()
+    def __init__(self, system: Program, projection: Inverse, context: Context) -> None:
+        self._system, self._projection, self._bounds = system, projection, context.bounds
         self.value: Fraction | None = None
-        self._rows, self._optima = RowSet(), RowSet()
+        self.rows, self._optima = RowSet(), RowSet()
 
     def take(self, rows: Rows) -> int:
-        value = rows.least(self.cost) if rows else None
-        if value is not None and (self.value is None or value <= self.value):
-            rows = rows.where_zero([self._form._replace(constant=self._form.constant - value).in_integers()])
-            if value != self.value:
-                point = self.reduction.invert(rows[:1])[0]
-                self._context.standing.reach(point, self._program.cost_at(point))
-                self.value, self._rows, self._optima = value, RowSet(), RowSet()
-            self._optima.add(self.reduction.invert(self._rows.add(rows)))
+        """Returns how many points of the program they are."""
+        if rows := least_points(rows, self._system):
+            value = self._system.cost_at(rows[0])
+            if self.value is None or value < self.value:
+                self._bounds.update_incumbent(rows[0], value)
+                self.value, self.rows, self._optima = value, RowSet(), RowSet()
+            if value == self.value:
+                self._optima.add(self._projection(self.rows.add(rows)))
         return len(self._optima)
 
     @property
     def is_proved(self) -> bool:
-        return self.value is not None and self._context.standing.floor == self.value
-
-    def rows(self) -> Rows:
-        return self._rows.close()
-
-    def optima(self) -> Rows:
-        return self._optima.close()
+        return self.value is not None and self._bounds.dual_bound == self.value
 
 
-def _by_bound(
-    program: Program, engine: Bounding, best: _Best, context: Context, *, is_flat: bool
-) -> ProgramResult:
-    record, limit = context.record, context.options.get("max_results")
-    record.engine, record.why = engine.name, "every extreme optimum is in a known box"
-    record.chain = best.reduction.steps
+def _by_bound(engine: Bounding, projection: Inverse, system: Program, context: Context) -> Outcome:
+    context.runs(engine.name, "a box holds every extreme optimum, so the objective can prune the search")
+    best, limit = _Best(system, projection, context), context.settings.max_results
 
     def take(rows: Rows) -> int:
         count = best.take(rows)
@@ -104,8 +92,8 @@ def _by_bound(
         return count
 
     def watch() -> None:
-        if best.is_proved and context.standing.point:
-            proved_optimal(program, context.standing.point, context)
+        if best.is_proved:
+            proved_optimal(system, best.rows.rows()[0], context)
         else:
             context.limits.remind(_WATCH, watch)
 
@@ -119,17 +107,15 @@ def _by_bound(
         if not best.is_proved:
             raise
         reason = stop.reason
-    others = True if is_flat else None if engine.one or reason else False
-    return optimal(program, best.optima(), others, reason, context)
+    return Outcome(best.rows.close(), reason=reason, has_other_optima=None if engine.one else False)
 
 
 def _chosen(engine: Bounding, context: Context) -> Bounding | None:
     """None for a search of the cone alone. A checkpoint is resumed in the way that it was begun."""
-    options = context.options
-    if not is_allowed(options):
+    if context.settings.needs_paper or not kernel.native:
         return None
-    if path := options.get("checkpoint"):
-        from tonecli.runtime.checkpoint import read_header
+    if path := context.settings.checkpoint:
+        from tonecli.runtime.checkpoint_header import read_header
 
         saved = read_header(path).get("problem")
         with_ties, without = replace(engine, one=False), replace(engine, one=True)
@@ -146,4 +132,4 @@ def _chosen(engine: Bounding, context: Context) -> Bounding | None:
 
 def _cone(program: Program, poll: Callable[[], None]) -> KuhnTucker:
     canonical = canonical_form(kuhn_tucker(program).problem, poll)
-    return KuhnTucker(canonical.problem.cone, canonical.invert)
+    return KuhnTucker(canonical.problem.cone, canonical.invert_rows)

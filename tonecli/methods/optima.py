@@ -1,86 +1,70 @@
-"""From the solutions of a system to the optima of the program that it stands for."""
+"""The paper's way to the optima of a linear objective (section 5b): they are among the extreme solutions."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import replace
-
 from tonecli.analysis.pieces import breaks_condition, supports
-from tonecli.exact.digits import decimal_text, exact_text
-from tonecli.exact.linear import Vector, fractions
+from tonecli.exact.linear import Vector
 from tonecli.exact.rows import Rows, RowSet
-from tonecli.methods.enumeration.solutions import Solutions, extreme_solutions, in_order
+from tonecli.linear import Region
+from tonecli.methods.enumeration.search import extreme_solutions, recession_rays
 from tonecli.model.errors import Stopped
-from tonecli.model.points import Multipliers, Points
+from tonecli.model.outcome import Outcome
 from tonecli.model.problem import Program, System
-from tonecli.model.result import ProgramResult, blank, stopped
 from tonecli.reductions.reduction import Reduction
 from tonecli.runtime.context import Context
 
-_TIES_SECONDS = 1
+
+def by_enumeration(program: Program, context: Context) -> Outcome:
+    cost = program.cost.linear_part
+    lines = Region(program, context.poll).lines() if program.free else []
+    line = next((line for line in lines if cost.slope(line[1:])), None)
+
+    def take(batch: Outcome) -> None:
+        if best := least_points(batch.vertices, program):
+            context.bounds.update_incumbent(best[0], program.cost_at(best[0]))
+
+    # Without the objective, no engine cuts by it.
+    system = program.polyhedron if line or context.settings.trace else program
+    found = extreme_solutions(system, context.unlimited().streaming(take))
+    if found.reason or not found.vertices:
+        return Outcome(reason=found.reason, trace=found.trace)
+    if line:
+        sign = -1 if cost.slope(line[1:]) > 0 else 1
+        return Outcome(
+            witness=(found.vertices.ordered()[0], tuple(sign * a for a in line)), trace=found.trace
+        )
+    falling = Rows(ray for ray in found.rays if cost.slope(ray[1:]) < 0)
+    if witness := _half_line(found.vertices, falling, program, context):
+        return Outcome(witness=witness, trace=found.trace)
+    return optima_among(found, program, context)
 
 
-def declared(program: Program) -> Program:
-    """A stand-in that has the answer's variables and objective."""
-    if not program.helpers:
-        return program
-    return Program(program.variables[: -program.helpers], objective=program.objective)
+def optima_among(found: Outcome, program: Program, context: Context) -> Outcome:
+    """The optima of a bounded program, from all of its extreme solutions."""
+    best = least_points(found.vertices, program)
+    level = found.rays.where_zero([program.cost.linear_part.in_integers()])
+    return found._replace(vertices=best, rays=recession_rays(level, best, program, context))
 
 
-def proved_optimal(program: Program, point: Vector, context: Context) -> None:
-    """To be called as soon as the value is certain, before ties are listed."""
-    cost = program.cost_at(point)
-    context.standing.reach(point, cost)
-    context.standing.prove(cost)
-    if (best := context.standing.best) is not None and not context.is_auxiliary:
-        text = exact_text(best) if len(exact_text(best)) < 40 else f"about {decimal_text(best)}"
-        note = f"the optimal value is {text}, and ties are being listed; --one stops at the first optimum"
-        context.limits.remind(_TIES_SECONDS, lambda: context.notes.add(note))
+def least_points(points: Rows, program: Program) -> Rows:
+    cost = program.cost.linear_part
+    if not points or (least := points.least(cost.in_integers())) is None:
+        return points
+    return points.where_zero([cost._replace(constant=cost.constant - least).in_integers()])
 
 
-def optimal(
-    program: Program,
-    optima: Rows,
-    others: bool | None,
-    reason: str | None,
-    context: Context,
-    multipliers: Multipliers | Mapping[Vector, Multipliers] | None = None,
-) -> ProgramResult:
-    """The result with these extreme optima. `others` says whether there are more, if that is known."""
-    rows, late = in_order(optima, context)
-    one = context.options.get("one")
-    limit = 1 if one else context.options.get("max_results")
-    result = replace(
-        blank(ProgramResult, program, "optimal"),
-        objective=program.objective.value(fractions(rows[0])),
-        optima=replace(Points.of(rows[:limit], declared(program)), multipliers=multipliers),
-        unique=False if len(rows) > 1 else None if others is None else not others,
-    )
-    if one:
-        return result
-    return stopped(result, reason or late or ("result limit" if limit and len(rows) > limit else None))
+def solutions_up_to_limit(reduction: Reduction[System], limit: int | None, context: Context) -> Outcome:
+    """Of the reduced system. It stops once they give more than `limit` distinct points of the original."""
+    answers = RowSet()
+
+    def count(batch: Outcome) -> None:
+        if limit and answers.add(reduction.invert_rows(batch.vertices)) and len(answers) > limit:
+            raise Stopped("result limit")
+
+    return extreme_solutions(reduction.problem, context.unlimited().streaming(count if limit else None))
 
 
-def best_of(
-    program: Program, reduction: Reduction[Program], found: Solutions, context: Context
-) -> ProgramResult:
-    """The least solutions under the reduction's linear objective. A stopped search may have missed better."""
-    cost = reduction.problem.cost.linear_part
-    least = found.vertices.least(cost.in_integers())
-    if found.reason or least is None:
-        return stopped(replace(blank(ProgramResult, program), trace=found.trace), found.reason)
-    best = found.vertices.where_zero([cost._replace(constant=cost.constant - least).in_integers()])
-    optima = reduction.invert(best)
-    # A line or a ray may lead from an optimum to others. One that moves only multipliers does not.
-    level = found.rays.where_zero([cost.in_integers()])
-    others = len(optima) == 1 and bool(
-        reduction.invert(found.lines)
-        or half_line(best, Rows(r for r in level if reduction.invert(Rows([r]))), reduction.problem, context)
-    )
-    return replace(optimal(program, optima, others, None, context), trace=found.trace)
-
-
-def half_line(vertices: Rows, rays: Rows, system: System, context: Context) -> tuple[Vector, Vector] | None:
+def _half_line(vertices: Rows, rays: Rows, system: System, context: Context) -> tuple[Vector, Vector] | None:
     """The first of the rays that lies in a piece with one of the vertices, and that vertex."""
     if not rays:
         return None
@@ -92,14 +76,3 @@ def half_line(vertices: Rows, rays: Rows, system: System, context: Context) -> t
             if not breaks_condition(support | ray_support, system):
                 return vertices[index], ray
     return None
-
-
-def solutions_up_to_limit(reduction: Reduction[System], limit: int | None, context: Context) -> Solutions:
-    """Stops once the vertices give more than `limit` distinct answers, however many vertices that takes."""
-    answers = RowSet()
-
-    def count(batch: Solutions) -> None:
-        if limit and answers.add(reduction.invert(batch.vertices)) and len(answers) > limit:
-            raise Stopped("result limit")
-
-    return extreme_solutions(reduction, context.with_options({"max_results": None}), count if limit else None)

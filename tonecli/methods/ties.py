@@ -17,16 +17,16 @@ from tonecli.methods.branch_and_bound import faces
 from tonecli.methods.branch_and_bound.face_search import Bounding
 from tonecli.methods.branch_and_bound.relaxations.convex import Least, sizes
 from tonecli.methods.convex import outer_vertices, stuck_at_zero
-from tonecli.methods.enumeration.solutions import Solutions, extreme_solutions
+from tonecli.methods.enumeration.search import extreme_solutions
 from tonecli.methods.face_programs import face_program, solved
-from tonecli.methods.optima import best_of, declared
+from tonecli.methods.optima import by_enumeration
 from tonecli.model.errors import Stopped
 from tonecli.model.forms import Affine
 from tonecli.model.problem import Constraint, Objective
 from tonecli.reductions.face import linked, on_face
 from tonecli.reductions.kuhn_tucker import kuhn_tucker
 from tonecli.reductions.optimal_face import level_directions
-from tonecli.reductions.reduction import Reduction, projection
+from tonecli.reductions.plain import declared_part
 from tonecli.runtime.context import Context
 
 
@@ -36,11 +36,11 @@ class Ties:
     def __init__(self, engine: Bounding, context: Context) -> None:
         self._program = program = engine.program
         self._is_convex, self._relaxation = engine.is_convex, engine.relaxation(context.poll)
-        self._limit, self._context = context.options.get("max_results"), context.auxiliary()
-        if context.options.get("engine") != "paper":
+        self._limit, self._context = context.settings.max_results, context.auxiliary()
+        if context.settings.engine != "paper":
             # What suits the user's system says nothing about these faces of it.
-            self._context = self._context.with_options({"engine": "auto"})
-        self._size, self._shown = len(program.variables) - program.helpers, projection(declared(program))
+            self._context = self._context.changed(engine="auto")
+        self._size, self._shown = len(program.variables) - program.auxiliaries, declared_part(program)
         # A convex cost has the same gradient at all its least points. Of any other, nothing is known.
         self._level = program if self._is_convex else program.with_objective(Objective(False, Affine({}), {}))
         rows = (Constraint(row, "gradient", is_equation=True) for row in self._level.cost.gradient)
@@ -69,7 +69,7 @@ class Ties:
         resting = {k for k in range(len(states)) if k not in support and not self._holds(k, active)}
         unmet = [c for c in faces.unmet(states, program.conditions) if resting.isdisjoint(c)]
         broken, helpers = faces.broken(support, unmet), {j for j in moving if j >= self._size}
-        if not active or ((unmet or program.helpers) and self._is_only(zeros, least.point)):
+        if not active or ((unmet or program.auxiliaries) and self._is_only(zeros, least.point)):
             # One point of the answer, which counts if some helpers meet the conditions there.
             point = self._shown(Rows([least.point]))[0]
             if broken and point not in self._lone_points:
@@ -124,8 +124,8 @@ class Ties:
         """Whether a nonconvex cost is least at this point alone."""
         if self._is_convex:
             return False
-        face = face_program(self._program, zeros, point).problem
-        return bool(solved(face, self._context.with_options({"max_results": 1})).unique)
+        face = face_program(self._program, zeros, point)
+        return bool(solved(face, self._context.changed(max_results=1)).is_unique)
 
     def _list_polyhedron(self, zeros: Collection[int], moving: list[int], point: Vector) -> None:
         program, x, poll = self._program, fractions(point), self._context.poll
@@ -137,31 +137,20 @@ class Ties:
         if self._limit and not face.problem.conditions and not Region(face.problem, poll).lines():
             # The engines would give no vertex before they have all.
             for vertex in outer_vertices(face.problem, poll):
-                self._take(face.invert(Rows([vertex])))
+                self._take(face.invert_rows(Rows([vertex])))
 
-        def take(batch: Solutions) -> None:
-            self._take(face.invert(batch.vertices))
-
-        found = extreme_solutions(face, self._context, take)
-        if found.reason:
-            raise Stopped(found.reason)
-        self.has_others |= bool(self._shown(face.invert(found.rays)) or self._shown(face.invert(found.lines)))
+        context = self._context.streaming(lambda batch: self._take(face.invert_rows(batch.vertices)))
+        found = extreme_solutions(face.problem, context).whole()
+        self.has_others |= bool(self._shown(face.invert_rows(found.rays + found.lines)))
 
     def _list_stationary(self, zeros: Collection[int], point: Vector) -> None:
         face = face_program(self._program, zeros, point)
-        if face.problem.helpers:
-            shown = Reduction(face.problem, (), (self._shown, *face.inverses)).then(kuhn_tucker)
-            result = best_of(self._program, shown, extreme_solutions(shown, self._context), self._context)
-            if result.reason:
-                raise Stopped(result.reason)
-            rows = result.optima.rows
+        if face.problem.auxiliaries:
+            found = face.then(kuhn_tucker).solve(by_enumeration, self._context).whole().mapped(self._shown)
         else:
-            result = solved(
-                face.problem, self._context.with_options({"max_results": self._limit and self._limit + 1})
-            )
-            rows = face.invert(result.optima.rows)
-        self.has_others |= not result.unique
-        self._take(rows)
+            found = solved(face, self._context.changed(max_results=self._limit and self._limit + 1))
+        self.has_others |= not found.is_unique
+        self._take(found.vertices)
 
     def _take(self, rows: Rows) -> None:
         self.optima.add(self._shown(rows))

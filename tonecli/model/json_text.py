@@ -100,10 +100,10 @@ def _entries(key: str, answers: Sequence[object], decimal: bool) -> Iterator[str
     layout = ['{"x": ', *vector(answers.x_forms)]
     if key != "optima":
         layout += [', "slack": ', *vector(answers.slack_forms)]
-    if not isinstance(own := answers.multipliers, Mapping):
+    if not callable(own := answers.multipliers):
         return answers.rows.text([*layout, ending(own)], decimal=decimal)
     starts = answers.rows.text(layout, decimal=decimal)
-    return (start + ending(own[row]) for start, row in zip(starts, answers.rows, strict=True))
+    return (start + ending(own(row)) for start, row in zip(starts, answers.rows, strict=True))
 
 
 def _stage(stage: Stage, trace: Trace) -> dict[str, object]:

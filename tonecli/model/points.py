@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
@@ -45,14 +45,22 @@ class Multipliers(NamedTuple):
     equations: tuple[Fraction, ...]
 
 
+# The multipliers that all optima share, or a function that gives each optimum's own. Results can be pickled,
+# so that function is no closure.
+Pricing = Multipliers | Callable[[Vector], Multipliers]
+
+
+def multipliers_at(optimum: Vector, pricing: Pricing) -> Multipliers:
+    return pricing(optimum) if callable(pricing) else pricing
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Points(Sequence[Point]):
     """Vertices, rays or lines, which stay integer rows until one is read."""
 
     rows: Rows = field(default_factory=Rows)
     slack_forms: Sequence[Form] = ()
-    # The same for all rows, or for each row its own.
-    multipliers: Multipliers | Mapping[Vector, Multipliers] | None = None
+    multipliers: Pricing | None = None
     # The number of variables, which no row tells where there is none.
     width: int = 0
 
@@ -100,7 +108,7 @@ class Points(Sequence[Point]):
         return self.rows.text(separated(self.slack_forms, separator), decimal=decimal)
 
     def _point(self, row: Vector) -> Point:
-        own = self.multipliers[row] if isinstance(self.multipliers, Mapping) else self.multipliers
+        own = self.multipliers and multipliers_at(row, self.multipliers)
         point = object.__new__(Point)
         vars(point).update(x=fractions(row), multipliers=own, _row=row, _slack_forms=self.slack_forms)
         return point

@@ -112,6 +112,11 @@ class System:
         """Whether it has only constraints, and conditions on what is nonnegative."""
         return not (self.box_conditions or self.followers or self.free_factors)
 
+    @property
+    def has_pieces(self) -> bool:
+        """Whether the solutions may be a union of polyhedra, and not just one."""
+        return bool(self.conditions) or not self.is_plain
+
     @cached_property
     def inequalities(self) -> tuple[Constraint, ...]:
         return tuple(c for c in self.constraints if not c.is_equation)
@@ -186,7 +191,8 @@ class Program(System):
 
     objective: Objective
     # So many variables, the last ones, are not in the objective and are no part of the answer.
-    helpers: int = 0
+    # The rows of an outcome may end before them.
+    auxiliaries: int = 0
 
     @property
     def is_ordinary(self) -> bool:

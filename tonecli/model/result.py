@@ -51,7 +51,7 @@ class ValuedPoint(NamedTuple):
 
 
 class Stats(NamedTuple):
-    """Which engine ran and why, and after which transforms; the time in all, and the engine's part of it."""
+    """Which engine ran and why, and after which reductions; the time in all, and the engine's part of it."""
 
     engine: str = ""
     seconds: float = 0.0

@@ -11,14 +11,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import BinaryIO
 
-from tonecli import kinds
 from tonecli.checker.claims import CLAIMS
 from tonecli.checker.cones import Rejected
 from tonecli.exact.linear import Vector
 from tonecli.model.errors import Stopped, UsageError
-from tonecli.model.options import Options, Progress
 from tonecli.model.problem import Problem, Program, System
 from tonecli.model.result import Result, lists, stopped
+from tonecli.model.settings import Progress, Settings
+from tonecli.plan import plan_for
 from tonecli.prover.text import proof_lines
 from tonecli.runtime.context import Context
 from tonecli.runtime.files import replacing
@@ -28,11 +28,11 @@ Path = str | os.PathLike[str]
 _PROGRESS_SECONDS = 0.05
 
 
-def check_request(problem: Problem, path: Path, options: Options) -> None:
+def check_request(problem: Problem, path: Path, settings: Settings) -> None:
     """Fail now, and not after a long run, if no proof can come of it."""
     if problem.kind not in CLAIMS:
         raise UsageError(f"there are no proofs for the kind {problem.kind}")
-    if options.get("one") and not isinstance(problem, Program):
+    if settings.one and not isinstance(problem, Program):
         raise UsageError("one answer was asked for, but a proof shows that all are listed")
     if (
         os.fspath(path) == "-"
@@ -48,10 +48,13 @@ def proved(problem: Problem, result: Result, path: Path, context: Context) -> Re
     """The result, once its proof is written. If the run is stopped first, the file stays as it was."""
 
     def generators(system: System) -> tuple[Sequence[Vector], ...]:
-        found = kinds.solver(system).solve(system, context.auxiliary())
-        if found.reason:
-            raise Stopped(found.reason)
-        return tuple(list(points.rows) for points in (found.vertices, found.rays, found.lines))
+        inner = context.auxiliary()
+        found = plan_for(system, inner).run(inner).whole()
+        return (
+            list(found.vertices.ordered(context.poll)),
+            list(found.rays.ordered(context.poll)),
+            list(found.lines),
+        )
 
     try:
         if not result.reason:
@@ -80,7 +83,7 @@ def _file(path: Path, *, commit: bool = True) -> Iterator[BinaryIO]:
 
 
 def _poll(result: Result, context: Context) -> Callable[[], None]:
-    progress, limits, reported = context.options.get("progress"), context.limits, 0.0
+    progress, limits, reported = context.settings.progress, context.limits, 0.0
     answers = sum(map(len, lists(result).values()))
 
     def poll() -> None:

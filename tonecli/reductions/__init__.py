@@ -1,1 +1,1 @@
-"""One module a change of problem. Each solves nothing, and says how to take the answers back."""
+"""Every change of a problem, one module each. A reduction says how to take a whole outcome back."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from tonecli.exact.linear import Form, Vector, echelon, spread
 from tonecli.exact.rows import Rows
 from tonecli.interruptible import Poll, polled
-from tonecli.reductions.reduction import Reduction, step
+from tonecli.reductions.reduction import Reduction, Step
 
 
 class Flat(NamedTuple):
@@ -33,4 +33,4 @@ def on_affine_hull(rows: Rows, equations: Sequence[Vector], width: int, poll: Po
     ]
     back = spread(columns, range(width))
     flat = Flat(list(reduced.values()), columns, rows.mapped(forms))
-    return step("affine hull", flat, lambda found: found.mapped(back))
+    return Reduction(flat, Step("affine hull", lambda found: found.mapped(back)))

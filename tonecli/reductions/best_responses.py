@@ -13,8 +13,10 @@ from tonecli.exact.linear import Vector, coprime
 from tonecli.exact.rows import Rows
 from tonecli.interruptible import Poll, never, polled
 from tonecli.model.forms import Affine, affine
+from tonecli.model.outcome import Outcome
 from tonecli.model.problem import Constraint, Game, Polyhedron, System
-from tonecli.reductions.reduction import Inverse, Reduction, step
+from tonecli.reductions.reduction import Reduction, Step
+from tonecli.runtime.context import Context
 
 # A payoff is an outlier if it lies this many times further below its column's median than most do.
 _FAR = 1000
@@ -41,7 +43,7 @@ def best_responses(game: Game, poll: Poll = never, *, is_balanced: bool = False)
             poll()
             terms = {j: Fraction(-gain - least, unit) for j, gain in enumerate(row, first) if gain != -least}
             rows.append(Affine(terms, Fraction(1)))
-    return step("best responses", _system(game, rows), _equilibria(game, [1] * len(rows)))
+    return Reduction(_system(game, rows), _equilibria("best responses", game, [1] * len(rows)))
 
 
 def zero_sum(game: Game, factors: Sequence[int], poll: Poll = never) -> Reduction[System]:
@@ -59,17 +61,7 @@ def zero_sum(game: Game, factors: Sequence[int], poll: Poll = never) -> Reductio
     rows += [
         affine(enumerate(a + shift for a in column), -1) for column in polled(zip(*A, strict=True), poll)
     ]
-    return step("zero-sum form", _system(game, rows), _equilibria(game, factors))
-
-
-def equilibrium_conditions(game: Game, poll: Poll) -> System:
-    """On points (*x, *y, *payoffs): a strategy is unused, or it earns the payoff."""
-    m, size = len(game.row_labels), len(game.variables)
-    (p, A), (q, B) = game.payoffs
-    rows = [affine([*enumerate(row, m), (size, -p)]) for row in polled(A, poll)]
-    rows += [affine([*enumerate(row), (size + 1, -q)]) for row in polled(B, poll)]
-    conditions = tuple((strategy, size + 2 + strategy) for strategy in range(size))
-    return Polyhedron(("",) * (size + 2), tuple(Constraint(row, "") for row in rows), conditions)
+    return Reduction(_system(game, rows), _equilibria("zero-sum form", game, factors))
 
 
 def _system(game: Game, rows: Sequence[Affine]) -> System:
@@ -97,7 +89,7 @@ def _floors(payoffs: Sequence[Vector], spares_outliers: bool, poll: Poll) -> lis
     return [column[0] for column in columns]
 
 
-def _equilibria(game: Game, factors: Sequence[int]) -> Inverse:
+def _equilibria(name: str, game: Game, factors: Sequence[int]) -> Step:
     (p, A), (q, B) = game.payoffs
 
     def equilibrium(vertex: Vector) -> Vector:
@@ -109,4 +101,8 @@ def _equilibria(game: Game, factors: Sequence[int]) -> Inverse:
         payoffs = sum(map(mul, a, y)) * sum(x) * q, sum(map(mul, b, x)) * sum(y) * p
         return coprime([sum(x) * for_x, *[v * for_x for v in x], *[v * for_y for v in y], *payoffs])
 
-    return lambda vertices: Rows(map(equilibrium, vertices))
+    def whole(outcome: Outcome, context: Context) -> Outcome:
+        rows, late = context.limits.as_many_as_fit(map(equilibrium, outcome.vertices))
+        return outcome._replace(vertices=Rows(rows), reason=outcome.reason or late)
+
+    return Step(name, lambda vertices: Rows(map(equilibrium, vertices)), whole)

@@ -9,47 +9,22 @@ from itertools import compress, product
 from math import lcm
 from typing import TypeVar
 
+from tonecli.analysis.blocks import owner
 from tonecli.exact.linear import Form, Vector, coprime
 from tonecli.exact.rows import Rows
 from tonecli.interruptible import Poll, never, polled
+from tonecli.interruptible.allocation import require
+from tonecli.model.errors import Stopped
 from tonecli.model.forms import Affine
-from tonecli.model.problem import Constraint, Objective, Program, System
-from tonecli.reductions.reduction import Reduction, step
+from tonecli.model.outcome import Outcome
+from tonecli.model.problem import Cone, Constraint, Objective, Program, System
+from tonecli.reductions.reduction import Reduction, Step
+from tonecli.runtime.context import Context
+from tonecli.runtime.listing import Listing
 
 _System = TypeVar("_System", bound=System)
 # The most rows in a batch, and the most entries.
 _BATCH, _BATCH_ENTRIES = 1 << 13, 1 << 21
-
-
-def independent_groups(problem: System, poll: Callable[[], None]) -> list[list[int]]:
-    """The finest groups of variables such that no constraint, condition or product holds two."""
-    width = len(problem.variables)
-    leader = list(range(width))
-
-    def find(j: int) -> int:
-        while leader[j] != j:
-            leader[j] = leader[leader[j]]
-            j = leader[j]
-        return j
-
-    def link(variables: Iterable[int]) -> None:
-        first, *others = {find(j) for j in variables}
-        for j in others:
-            leader[j] = first
-
-    for constraint in problem.constraints:
-        poll()
-        link(constraint.form.coefficients or [0])
-    holder = [*range(width), *map(owner, problem.inequalities)]
-    for condition in problem.conditions:
-        link(holder[factor] for factor in condition)
-    for objective in problem.objectives:
-        for pair in objective.quadratic:
-            link(pair)
-    groups: dict[int, list[int]] = {}
-    for j in range(width):
-        groups.setdefault(find(j), []).append(j)
-    return list(groups.values())
 
 
 def blocks(problem: _System, groups: Sequence[Sequence[int]]) -> list[Reduction[_System]]:
@@ -75,7 +50,7 @@ def blocks(problem: _System, groups: Sequence[Sequence[int]]) -> list[Reduction[
     products: list[dict[tuple[int, int], Fraction]] = [{} for _ in groups]
     declared = width
     if isinstance(problem, Program):
-        declared -= problem.helpers
+        declared -= problem.auxiliaries
         for (i, j), value in problem.objective.quadratic.items():
             products[block[i]][place[i], place[j]] = value
 
@@ -90,7 +65,7 @@ def blocks(problem: _System, groups: Sequence[Sequence[int]]) -> list[Reduction[
         own = [j for j in group if j < declared]
         if isinstance(part, Program):
             objective = _part_of(part.objective, {j: place[j] for j in own}, products[b], b == 0)
-            part = replace(part, objective=objective, helpers=len(group) - len(own))
+            part = replace(part, objective=objective, auxiliaries=len(group) - len(own))
 
         def padded(rows: Rows) -> Rows:
             """The forms are not kept, as those of all blocks together grow with the square of the width."""
@@ -99,9 +74,46 @@ def blocks(problem: _System, groups: Sequence[Sequence[int]]) -> list[Reduction[
                 padding[1 + j] = Form(((k, 1),))
             return rows.mapped(padding)
 
-        return step("independent blocks", part, padded)
+        return Reduction(part, Step(rows=padded))
 
     return [one_block(b, group) for b, group in enumerate(groups)]
+
+
+def solve_blocks(
+    solvers: Sequence[Callable[[Context], Outcome]], system: System, context: Context
+) -> Outcome:
+    """A vertex is a sum of one from each block, and the rays and lines are those of all blocks.
+
+    Each solver answers in the system's variables. The checkpoint and the cluster are for the last block,
+    whose vertices are added to the others' as they come.
+    """
+    is_cone, parts = isinstance(system, Cone), []
+    for solve in solvers[:-1]:
+        parts.append(part := solve(context.unsaved().streaming(None)))
+        if not (part.vertices or is_cone) or part.reason not in (None, "result limit"):
+            return Outcome(reason=part.reason)
+    listing = Listing(context)
+
+    def take(batch: Outcome) -> None:
+        listing.add("rays", batch.rays)
+        lists = [batch.vertices, *(part.vertices for part in parts)]
+        for rows in sums(lists, context.limits.poll_with_grace) if batch.vertices else ():
+            listing.add("vertices", rows)
+            context.poll()
+
+    last = solvers[-1](context.streaming(take))
+    if not ((vertices := listing.close("vertices")) or is_cone):
+        return Outcome(reason=last.reason)
+    reason = next((part.reason for part in (last, *parts) if part.reason), None)
+    try:
+        # They are joined, put in the set, and returned by it.
+        require(3 * sum(part.rays.bytes for part in parts))
+        listing.add("rays", Rows.joined(part.rays for part in parts))
+    except Stopped as stop:
+        reason = reason or stop.reason
+    # Falling order is that of the pivots in an echelon form.
+    lines = Rows.joined(part.lines for part in (last, *parts)).ordered()[::-1]
+    return Outcome(vertices, listing.close("rays"), lines, reason)
 
 
 def added(points: Iterable[Vector]) -> Vector:
@@ -136,11 +148,6 @@ def sums(lists: Sequence[Rows], poll: Poll = never) -> Iterator[Rows]:
 def _moved(rows: Rows, point: Vector) -> Rows:
     scale, *shifts = point
     return rows.mapped([Form(((0, scale),)), *(Form(((0, s), (j, scale))) for j, s in enumerate(shifts, 1))])
-
-
-def owner(constraint: Constraint) -> int:
-    """A variable in whose block it lies. One that holds none goes with the first."""
-    return next(iter(constraint.form.coefficients), 0)
 
 
 def _part_of(

@@ -17,7 +17,7 @@ from tonecli.exact.rows import Rows
 from tonecli.interruptible import polled
 from tonecli.model.canonical import CanonicalCone, Row
 from tonecli.model.problem import Cone, Program, System
-from tonecli.reductions.reduction import Reduction, step
+from tonecli.reductions.reduction import Reduction, Step
 
 
 class Canonical(NamedTuple):
@@ -72,7 +72,7 @@ def canonical_form(
         objective=coprime(_composed(cost, lift, len(names))) if cost else None,
         pattern_order=tuple(row_of[k] for k in system.pattern_order if k in row_of),
     )
-    return step("canonical form", Canonical(cone, Rows(lines)), lambda rays: rays.mapped(lift))
+    return Reduction(Canonical(cone, Rows(lines)), Step("canonical form", lambda rays: rays.mapped(lift)))
 
 
 class _System:

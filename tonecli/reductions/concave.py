@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
-from tonecli.exact.linear import entries, numerators
-from tonecli.exact.rows import Rows
+from tonecli.exact.linear import Vector
 from tonecli.model.cost import Cost
-from tonecli.model.forms import Affine, affine
+from tonecli.model.forms import Affine
+from tonecli.model.outcome import Outcome
+from tonecli.model.points import Multipliers, Pricing, multipliers_at
 from tonecli.model.problem import Objective, Program, System
-from tonecli.reductions.reduction import Reduction, step
+from tonecli.reductions.reduction import Reduction, Step
+from tonecli.runtime.context import Context
 
 # A longer condition splits a face into so many that it costs the search more than it saves.
 _MOST_FACTORS = 3
@@ -23,6 +27,15 @@ class _End(NamedTuple):
 
     value: Fraction | int
     coordinate: int
+
+
+class _Excess(NamedTuple):
+    """At a bound the square is steeper than its secant, and that bound's multiplier makes up for it."""
+
+    variable: int
+    bound: Fraction | int
+    slack: int
+    excess: Fraction
 
 
 def boxes(problem: System) -> dict[int, tuple[_End, _End]]:
@@ -56,7 +69,7 @@ def blocked_concave_terms(problem: Program) -> Reduction[Program]:
     tied = {j for c in problem.constraints if c.is_equation for j in c.form.coefficients}
     box = boxes(problem)
     is_box = not coupled and not tied and all(low.value < high.value for low, high in box.values())
-    conditions = []
+    conditions, excesses = [], []
     gradient, constant = list(cost.gradient), cost.constant
     for j, row in enumerate(cost.gradient):
         half = row.coefficients.get(j, Fraction(0)) / 2
@@ -68,24 +81,27 @@ def blocked_concave_terms(problem: Program) -> Reduction[Program]:
             others = {i: value for i, value in row.coefficients.items() if i != j}
             gradient[j] = Affine(others, row.constant + half * (low.value + high.value))
             constant -= half * low.value * high.value
+            for own, other in ((low, high), (high, low)):
+                if half and (slack := own.coordinate - width) >= 0:
+                    rate = half / problem.inequalities[slack].form.coefficients[j]
+                    excesses.append(_Excess(j, own.value, slack, rate * (own.value - other.value)))
         elif len(factors := [j] * (j not in problem.free) + blocking[j]) <= _MOST_FACTORS:
             conditions.append(tuple(factors))
     objective = Objective.of(Cost(tuple(gradient), constant))
-    return step("concave terms", replace(problem, conditions=tuple(conditions), objective=objective))
+    reduced = replace(problem, conditions=tuple(conditions), objective=objective)
+
+    def with_own_multipliers(outcome: Outcome, _: Context) -> Outcome:
+        if not (outcome.multipliers and excesses):
+            return outcome
+        return outcome._replace(multipliers=partial(_without_secants, excesses, outcome.multipliers))
+
+    return Reduction(reduced, Step("concave terms", outcome=with_own_multipliers))
 
 
-def without_chords(program: Program, chorded: Program, solutions: Rows) -> Rows:
-    """Rows `(d, *x, *multipliers)` of the Kuhn-Tucker system with chords, as those of the program's own.
-
-    At a bound the square is steeper than its chord, and that bound's multiplier makes up the difference.
-    """
-    width, forms = len(program.variables), entries(range(solutions.width))
-    for j, (low, high) in boxes(program).items() if solutions else ():
-        square, chord = (p.cost.gradient[j].coefficients.get(j, Fraction(0)) for p in (program, chorded))
-        for own, other in ((low, high), (high, low)):
-            # A slack and its multiplier have the same place, after the variables.
-            if square != chord and own.coordinate >= width:
-                rate = square / 2 / program.inequalities[own.coordinate - width].form.coefficients[j]
-                steeper = affine([(own.coordinate, 1), (j, rate)], -rate * other.value)
-                forms[1 + own.coordinate] = steeper.in_integers()
-    return solutions.mapped(numerators(forms))
+def _without_secants(excesses: Sequence[_Excess], pricing: Pricing, optimum: Vector) -> Multipliers:
+    found = multipliers_at(optimum, pricing)
+    values = list(found.inequalities)
+    for j, bound, slack, excess in excesses:
+        if optimum[1 + j] * bound.denominator == optimum[0] * bound.numerator:
+            values[slack] += excess
+    return found._replace(inequalities=tuple(values))

@@ -17,6 +17,7 @@ from tonecli.exact.linear import cleared
 from tonecli.interruptible import Poll
 from tonecli.model.forms import Affine, affine
 from tonecli.model.problem import Constraint, Program
+from tonecli.reductions.reduction import Reduction, Step
 
 
 class _Share(NamedTuple):
@@ -27,7 +28,7 @@ class _Share(NamedTuple):
     span: Fraction
 
 
-def with_cuts(program: Program, lowest: Fraction | None, poll: Poll) -> Program:
+def with_cuts(program: Program, lowest: Fraction | None, poll: Poll) -> Reduction[Program]:
     """No solution costs less than `lowest`."""
     bounds = propagate_bounds(program, poll)
     shares = _shares(program, bounds)
@@ -47,7 +48,9 @@ def with_cuts(program: Program, lowest: Fraction | None, poll: Poll) -> Program:
         rows.append(cost.linear_part._replace(constant=cost.constant - lowest))
     counts = (_counts(row, switches, bounds, poll) for row in rows if switches)
     cuts = tuple(Constraint(form, "cut") for form in chain(cliques, *counts))
-    return replace(program, constraints=program.constraints + cuts) if cuts else program
+    if not cuts:
+        return Reduction(program)
+    return Reduction(replace(program, constraints=program.constraints + cuts), Step("cuts"))
 
 
 def _shares(program: Program, bounds: SignedBounds) -> dict[int, _Share]:

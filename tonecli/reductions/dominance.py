@@ -11,7 +11,7 @@ from operator import or_
 from tonecli.exact.linear import Vector, spread
 from tonecli.interruptible import polled
 from tonecli.model.problem import Game
-from tonecli.reductions.reduction import Reduction, step
+from tonecli.reductions.reduction import Reduction, Step
 
 
 def without_dominated(game: Game, poll: Callable[[], None]) -> Reduction[Game]:
@@ -31,7 +31,7 @@ def without_dominated(game: Game, poll: Callable[[], None]) -> Reduction[Game]:
     last = len(game.variables)
     kept = [0, *(1 + i for i in rows), *(1 + m + j for j in columns), last + 1, last + 2]
     padding = spread(kept, range(last + 3))
-    return step("dominated strategies", smaller, lambda points: points.mapped(padding))
+    return Reduction(smaller, Step("dominated strategies", lambda points: points.mapped(padding)))
 
 
 class _Player:

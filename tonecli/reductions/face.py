@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from tonecli.exact.linear import Form, Vector, fractions
 from tonecli.model.forms import Affine
 from tonecli.model.problem import Constraint, Polyhedron, System
-from tonecli.reductions.reduction import Reduction, step
+from tonecli.reductions.reduction import Reduction, Step
 
 
 def on_face(
@@ -42,7 +42,7 @@ def on_face(
         Form(((1 + column[j], point[0]) if j in column else (0, point[1 + j]),))
         for j in range(-1, len(system.variables))
     ]
-    return step("face", face, lambda rows: rows.mapped(back))
+    return Reduction(face, Step("face", lambda rows: rows.mapped(back)))
 
 
 def linked(system: System, seeds: Iterable[int], among: Collection[int]) -> list[int]:

@@ -5,13 +5,19 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate
 from unicodedata import normalize
 
+from tonecli.exact.linear import Vector, entries, fractions
+from tonecli.exact.rows import Rows
 from tonecli.model.cost import Cost
 from tonecli.model.forms import Affine, affine
+from tonecli.model.outcome import Outcome
+from tonecli.model.points import Multipliers
 from tonecli.model.problem import Constraint, Objective, Polyhedron, Program, System
-from tonecli.reductions.reduction import Reduction, projection, step
+from tonecli.reductions.reduction import Reduction, Step, projection
+from tonecli.runtime.context import Context
 
 # For each objective, the letters of its multipliers and of its reduced costs.
 _LETTERS = (("y", "w"), ("z", "v"))
@@ -26,7 +32,30 @@ def kuhn_tucker(program: Program) -> Reduction[Program]:
     b = [-program.constraints[k].form.constant for k in _priced(program)]
     cost = affine(enumerate(value * Fraction(1, 2) for value in (*c, *b)), program.cost.constant)
     system = _stationary(program, [program.cost], range(len(program.variables)), _priced(program))
-    return step("Kuhn-Tucker system", system.with_objective(Objective(False, cost, {})), projection(program))
+    own = projection(program)
+
+    def with_multipliers(outcome: Outcome, _: Context) -> Outcome:
+        pricing = _MultipliersByOptimum(program, outcome.vertices) if outcome.vertices else None
+        return outcome.mapped(own)._replace(multipliers=pricing)
+
+    reduced = system.with_objective(Objective(False, cost, {}))
+    return Reduction(reduced, Step("Kuhn-Tucker system", own, with_multipliers))
+
+
+class _MultipliersByOptimum:
+    """Reads them from rows `(d, *x, *multipliers)`. There may be millions, so it waits until it is asked."""
+
+    def __init__(self, program: Program, solutions: Rows) -> None:
+        self._width, self._slacks, self._solutions = len(program.variables), len(program.slacks), solutions
+
+    @cached_property
+    def _places(self) -> dict[Vector, int]:
+        return {x: place for place, x in enumerate(self._solutions.mapped(entries(range(1 + self._width))))}
+
+    def __call__(self, optimum: Vector) -> Multipliers:
+        row = self._solutions[self._places[optimum]]
+        values = fractions((row[0], *row[1 + self._width :]))
+        return Multipliers(values[: self._slacks], values[self._slacks :])
 
 
 def optimal_replies(problem: System) -> Reduction[System]:
@@ -40,7 +69,7 @@ def optimal_replies(problem: System) -> Reduction[System]:
     columns = set(decided)
     binding = {k for k in own if not columns.isdisjoint(problem.constraints[k].form.coefficients)}
     system = _stationary(problem, costs, decided, [k for k in _priced(problem) if k in binding])
-    return step("Kuhn-Tucker system" + "s" * (len(costs) > 1), system, projection(problem))
+    return Reduction(system, Step("Kuhn-Tucker system" + "s" * (len(costs) > 1), projection(problem)))
 
 
 def _stationary(

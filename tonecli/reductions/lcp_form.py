@@ -2,39 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
-from operator import mul
-from typing import NamedTuple
 
-from tonecli.exact.linear import Form, Vector, coprime, sparse
-from tonecli.exact.rows import Rows
-from tonecli.model.canonical import CanonicalCone, Row
+from tonecli.analysis.monotone import Lcp
+from tonecli.exact.linear import coprime
+from tonecli.model.canonical import Row
 from tonecli.model.forms import affine
-from tonecli.model.problem import Cone, Constraint, Polyhedron, System
+from tonecli.model.problem import Constraint, Polyhedron, System
 from tonecli.reductions.canonical import Canonical, canonical_form
-from tonecli.reductions.reduction import Reduction, step
+from tonecli.reductions.reduction import Reduction, Step
 
 # Past this many variables, a change of basis is too dense to try on the chance.
 _MOST_PIVOTED = 500
-
-
-class Lcp(NamedTuple):
-    """The last column of `cone` is t, and column j is complementary to `rows[j]`. The cone may say more."""
-
-    cone: CanonicalCone
-    rows: tuple[Row, ...]
-    lines: Rows
-
-    def holds(self, ray: Vector) -> bool:
-        values = [*ray, *(sum(map(mul, row.coefficients, ray)) for row in self.cone.rows)]
-        return (
-            min(values) >= 0
-            and not any(
-                v for v, row in zip(values[len(ray) :], self.cone.rows, strict=True) if row.is_equation
-            )
-            and not any(all(values[factor] for factor in condition) for condition in self.cone.conditions)
-        )
 
 
 def lcp_form(problem: System, poll: Callable[[], None]) -> Reduction[Lcp] | None:
@@ -77,42 +57,6 @@ def lcp_form(problem: System, poll: Callable[[], None]) -> Reduction[Lcp] | None
     return _read(first if set(map(str, basis)) <= taken else canonical_form(system, poll, preferred=basis))
 
 
-def through_point(
-    lcp: Lcp, point: Vector, directions: Sequence[dict[int, int]], is_cone: bool
-) -> Reduction[System]:
-    """The cone's solutions among the point plus multiples of the directions, which become the variables."""
-    cone = lcp.cone
-    slopes = [[direction.get(j, 0) for j in range(len(point))] for direction in directions]
-    forms = [(column, False) for column in zip(point, *slopes, strict=True)]
-    for row in cone.rows:
-        terms = sparse(row.coefficients).items()
-        forms.append(
-            (tuple(sum(a * v[j] for j, a in terms if v[j]) for v in (point, *slopes)), row.is_equation)
-        )
-    # Where a coordinate does not move, only its sign matters.
-    constraints = [
-        Constraint(
-            affine(enumerate(rest), 0 if is_cone else first if any(rest) else (first > 0) - (first < 0)),
-            "",
-            is_equation,
-        )
-        for (first, *rest), is_equation in forms
-    ]
-    slack = {
-        k: len(slopes) + i for i, k in enumerate(k for k, c in enumerate(constraints) if not c.is_equation)
-    }
-    conditions = tuple(
-        tuple(slack[k] for k in condition)
-        for condition in cone.conditions
-        if all(any(forms[k][0]) for k in condition)
-    )
-    system = (Cone if is_cone else Polyhedron)(
-        ("",) * len(slopes), tuple(constraints), conditions, frozenset(range(len(slopes)))
-    )
-    columns = [Form(tuple(enumerate(form))) for form, _ in forms[: len(point)]]
-    return step("solution face", system, lambda rows: rows.mapped(columns))
-
-
 def _implied_equations(problem: System, paired: Collection[int]) -> Iterator[Constraint]:
     """Those that are written as two opposite inequalities, such as the equal bounds of a variable."""
     width = len(problem.variables)
@@ -141,4 +85,4 @@ def _read(canonical: Reduction[Canonical]) -> Reduction[Lcp] | None:
     if len(partner) < size - 1:
         return None
     lcp = Lcp(cone, tuple(partner[j] for j in range(size - 1)), lines)
-    return Reduction(lcp, ("LCP form",), canonical.inverses)
+    return Reduction(lcp, Step("LCP form", canonical.invert_rows))

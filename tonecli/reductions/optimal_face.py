@@ -9,7 +9,7 @@ from tonecli.exact.factor import null_space
 from tonecli.exact.linear import Form, Vector, cleared, fractions, numerators
 from tonecli.model.forms import Affine, affine
 from tonecli.model.problem import Constraint, Polyhedron, Program, System
-from tonecli.reductions.reduction import Reduction, step
+from tonecli.reductions.reduction import Reduction, Step
 
 
 def level_forms(program: Program, zeros: Collection[int]) -> list[Affine]:
@@ -64,7 +64,7 @@ def optimal_face(
         free=frozenset(column for column, j in enumerate(kept) if j in program.free),
     )
     forms = numerators([Form(((0, 1),)), *(lift.in_integers() for lift in lifts)])
-    return step("optimal face", face, lambda rows: rows.mapped(forms))
+    return Reduction(face, Step("optimal face", lambda rows: rows.mapped(forms)))
 
 
 def _substituted(form: Affine, lifts: Sequence[Affine]) -> Affine:

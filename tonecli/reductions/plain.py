@@ -9,7 +9,7 @@ from fractions import Fraction
 from tonecli.model.forms import Affine
 from tonecli.model.problem import Constraint, Program, System
 from tonecli.reductions.kuhn_tucker import optimal_replies, unused_prefix
-from tonecli.reductions.reduction import Reduction, projection, step
+from tonecli.reductions.reduction import Inverse, Reduction, Step, projection
 
 _ONE = Fraction(1)
 
@@ -26,9 +26,18 @@ def plain_form(problem: System) -> Reduction[System]:
     if not isinstance(problem, Program):
         return reduction
     program = reduction.problem.with_objective(problem.objective)
-    return replace(
-        reduction, problem=replace(program, helpers=len(program.variables) - len(problem.variables))
-    )
+    program = replace(program, auxiliaries=len(program.variables) - len(problem.variables))
+    # An outcome may have left the auxiliary variables out already, so they all go in one step.
+    return Reduction(program, *map(Step, reduction.names), Step(rows=projection(problem)))
+
+
+def with_auxiliaries_declared(program: Program) -> Reduction[Program]:
+    """For a method that knows no auxiliary variables."""
+    return Reduction(replace(program, auxiliaries=0), Step(rows=declared_part(program)))
+
+
+def declared_part(program: Program) -> Inverse:
+    return projection(System(program.variables[: len(program.variables) - program.auxiliaries]))
 
 
 def split_boxes(problem: System) -> Reduction[System]:
@@ -51,7 +60,7 @@ def split_boxes(problem: System) -> Reduction[System]:
     for k, (lower, upper, _) in enumerate(boxes):
         conditions += [(moved[lower], len(moved) + len(boxes) + k), (width + k, moved[upper])]
     system = replace(system, conditions=tuple(conditions), box_conditions=())
-    return step("two bounds", system, projection(problem))
+    return Reduction(system, Step("two-sided conditions", projection(problem)))
 
 
 def bound_free_factors(problem: System) -> Reduction[System]:
@@ -64,7 +73,7 @@ def bound_free_factors(problem: System) -> Reduction[System]:
         # With a = |x| a helper has no ray of its own. An optimum does not need that, and is found sooner.
         end = len(system.variables) + len(system.inequalities)
         conditions += tuple((slack, slack + 1) for slack in range(end - len(forms), end, 2))
-    return step("free factors", replace(system, conditions=conditions), projection(problem))
+    return Reduction(replace(system, conditions=conditions), Step("free factors", projection(problem)))
 
 
 def _extended(

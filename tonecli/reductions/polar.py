@@ -3,12 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from tonecli.exact.linear import spread
+from tonecli.exact.linear import entries, spread
+from tonecli.exact.rows import Rows
 from tonecli.model.forms import affine
 from tonecli.model.hull import Generators
 from tonecli.model.problem import Cone, Constraint
-from tonecli.reductions.reduction import Reduction, step
+from tonecli.reductions.reduction import Reduction, Step
+
+
+def projected(generators: Generators, keep: tuple[int, ...] | None) -> Generators:
+    """The rows come as Rows."""
+    rows = generators.rows if isinstance(generators.rows, Rows) else Rows(generators.rows)
+    if keep is None:
+        return replace(generators, rows=rows)
+    names = tuple(generators.variables[j] for j in keep)
+    return Generators(names, rows.mapped(entries([0, *(1 + j for j in keep)])), generators.lines)
+
+
+def with_origin(generators: Generators) -> Generators:
+    """Directions alone span a cone. No row at all is the empty set."""
+    rows = Rows(generators.rows)
+    if not rows or rows.points():
+        return generators
+    return replace(generators, rows=rows + Rows([(1, *(0 for _ in generators.variables))]))
 
 
 def polar(generators: Generators, columns: Sequence[int]) -> Reduction[Cone]:
@@ -19,4 +38,4 @@ def polar(generators: Generators, columns: Sequence[int]) -> Reduction[Cone]:
     )
     cone = Cone(tuple(f"a{j}" for j in columns), constraints, free=frozenset(range(len(columns))))
     back = spread([-1, *columns], range(1 + len(generators.variables)))
-    return step("polar", cone, lambda rows: rows.mapped(back))
+    return Reduction(cone, Step("polar", lambda rows: rows.mapped(back)))

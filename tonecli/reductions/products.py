@@ -16,6 +16,7 @@ from tonecli.interruptible import Poll
 from tonecli.model.cost import Cost
 from tonecli.model.forms import Affine, affine
 from tonecli.model.problem import Objective, Program
+from tonecli.reductions.reduction import Reduction, Step
 
 # Weights are tried from 2 to the minus this up to 2 to this, in units of the cost's own curvature.
 _OCTAVES = 8
@@ -23,7 +24,7 @@ _STEPS = (4, 5, 6, 7)
 _MOST_PRODUCTS = 200_000
 
 
-def with_products(program: Program, is_convex: bool, poll: Poll) -> Program | None:
+def convexified(program: Program, is_convex: bool, poll: Poll) -> Reduction[Program] | None:
     """With a convex cost that is the same at every solution. None if no weight but 0 gives one."""
     cost = program.cost
     if cost.is_linear or (products := _products(program, poll)) is None or products.is_linear:
@@ -47,9 +48,9 @@ def with_products(program: Program, is_convex: bool, poll: Poll) -> Program | No
         if is_convex or convex(weight):
             larger = [weight, *(w for w in weights if w > weight)]
             best = larger[bisect_left(larger, True, 1, key=lambda w: convex(w) is None) - 1]
-            return (
-                replace(program, objective=Objective.of(total)) if best and (total := convex(best)) else None
-            )
+            if not (best and (total := convex(best))):
+                return None
+            return Reduction(replace(program, objective=Objective.of(total)), Step("convex reformulation"))
     return None
 
 

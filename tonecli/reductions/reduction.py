@@ -1,14 +1,15 @@
-"""A chain of transforms. A transform is a function from a problem to a Reduction of one step."""
+"""A chain of reductions. A reduction is a function from a problem to a Reduction of one step."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Concatenate, Generic, ParamSpec, TypeVar
+from typing import Concatenate, Generic, NamedTuple, ParamSpec, TypeVar
 
 from tonecli.exact.linear import entries
 from tonecli.exact.rows import Rows
+from tonecli.model.outcome import Outcome
 from tonecli.model.problem import System
+from tonecli.runtime.context import Context
 
 Inverse = Callable[[Rows], Rows]
 
@@ -17,33 +18,62 @@ _Next = TypeVar("_Next")
 _Arguments = ParamSpec("_Arguments")
 
 
-@dataclass(frozen=True)
-class Reduction(Generic[_Problem]):
-    """The problem that some `steps` led to, and the way back. With no steps it is where a chain starts."""
+class Step(NamedTuple):
+    """One change of a problem, and the way back. It keeps the cost of every solution."""
 
-    problem: _Problem
-    steps: tuple[str, ...] = ()
-    inverses: tuple[Inverse, ...] = ()
+    # What the plan calls it. A step that is not worth showing has no name.
+    name: str = ""
+    # Takes points and directions back; without it they stay as they are.
+    rows: Inverse | None = None
+    # Takes a whole outcome back, where that is more than mapping its rows.
+    outcome: Callable[[Outcome, Context], Outcome] | None = None
+    # Gives the context of the reduced problem, where limits or the checkpoint do not carry over.
+    context: Callable[[Context], Context] | None = None
+
+
+class Reduction(Generic[_Problem]):
+    """The problem that some steps led to. With no steps it is where a chain starts."""
+
+    def __init__(self, problem: _Problem, *steps: Step) -> None:
+        self.problem, self.steps = problem, steps
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(step.name for step in self.steps if step.name)
 
     def then(
         self,
-        transform: Callable[Concatenate[_Problem, _Arguments], Reduction[_Next]],
+        reduce: Callable[Concatenate[_Problem, _Arguments], Reduction[_Next]],
         *arguments: _Arguments.args,
         **keywords: _Arguments.kwargs,
     ) -> Reduction[_Next]:
-        more = transform(self.problem, *arguments, **keywords)
-        return Reduction(more.problem, self.steps + more.steps, self.inverses + more.inverses)
+        return self + reduce(self.problem, *arguments, **keywords)
 
-    def invert(self, rows: Rows) -> Rows:
-        """Points and directions of `problem`, as those of the problem at the start of the chain."""
-        for inverse in reversed(self.inverses):
-            rows = inverse(rows)
+    def __add__(self, more: Reduction[_Next]) -> Reduction[_Next]:
+        return Reduction(more.problem, *self.steps, *more.steps)
+
+    def solve(self, method: Callable[[_Problem, Context], Outcome], context: Context) -> Outcome:
+        """Runs the method on the reduced problem. Its streamed answers and its outcome come back inverted."""
+        inner = context._replace(bounds=context.bounds.reduced())
+        if stream := context.stream:
+            inner = inner.streaming(lambda batch: stream(batch.mapped(self.invert_rows)))
+        for step in self.steps:
+            inner = step.context(inner) if step.context else inner
+        return self.invert(inner.attempt(lambda own: method(self.problem, own)), context)
+
+    def invert(self, outcome: Outcome, context: Context) -> Outcome:
+        """An outcome of `problem`, as one of the problem at the start of the chain."""
+        for step in reversed(self.steps):
+            if step.outcome:
+                outcome = step.outcome(outcome, context)
+            elif step.rows:
+                outcome = outcome.mapped(step.rows)
+        return outcome
+
+    def invert_rows(self, rows: Rows) -> Rows:
+        for step in reversed(self.steps):
+            rows = step.rows(rows) if step.rows else rows
         return rows
-
-
-def step(name: str, problem: _Next, inverse: Inverse | None = None) -> Reduction[_Next]:
-    """Without an inverse, answers stay as they are."""
-    return Reduction(problem, (name,), (inverse,) if inverse else ())
 
 
 def projection(problem: System) -> Inverse:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from itertools import chain, repeat
 
 from tonecli.model.problem import Program
@@ -43,7 +43,7 @@ class ProgramSummary(Summary):
         """The multipliers that are not zero."""
         optima = self.result.optima
         equations = [f"({c.name})" for c in self.problem.constraints if c.is_equation]
-        is_shared = not isinstance(optima.multipliers, Mapping) or len(optima) == 1
+        is_shared = not callable(optima.multipliers) or len(optima) == 1
         for number, optimum in enumerate(optima[: 1 if is_shared else _MOST_MULTIPLIERS], 1):
             named = zip((*self.result.slacks, *equations), chain(*optimum.multipliers or ()), strict=False)
             if words := [f"{self.number(value)} for {name}" for name, value in named if value]:

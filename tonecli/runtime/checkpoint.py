@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import hashlib
 import json
 import os
@@ -12,26 +11,22 @@ from collections.abc import Callable, Iterable
 from tonecli.exact.digits import hexadecimal
 from tonecli.exact.rows import Rows, RowSet
 from tonecli.model.errors import UsageError
+from tonecli.model.settings import Settings
+from tonecli.runtime.checkpoint_header import FORMAT, Generation, Path, generation_in, read_header
 from tonecli.runtime.engine import Engine, Face
 from tonecli.runtime.files import replacing
 
 VERSION = 1
-_FORMAT = "tone checkpoint"
-# A save comes at most this often, and takes at most this part of the run's time.
-_INTERVAL = 0.5
-_TIME_SHARE = 0.02
-
-Path = str | os.PathLike[str]
 
 
 class Checkpoint:
     """Opens the file, or starts it. One that is not this problem's checkpoint is refused and left alone."""
 
-    def __init__(self, path: Path, engine: Engine, warn: Callable[[str], None]) -> None:
-        self._path, self._warn = os.fspath(path), warn
+    def __init__(self, path: Path, engine: Engine, settings: Settings, warn: Callable[[str], None]) -> None:
+        self._path, self._settings, self._warn = os.fspath(path), settings, warn
         self._problem = engine.fingerprint()
-        self._due = time.monotonic() + _INTERVAL
-        self._is_presolved = True
+        self._due = time.monotonic() + settings.save_seconds
+        self._generation = Generation.CURRENT
         self._seen = RowSet()
         self._resumed = Rows()
         self._chunks: list[bytes] = []
@@ -69,12 +64,12 @@ class Checkpoint:
                 f"cannot save to {self._path}: {error.strerror}; it keeps its last state, and the run goes on"
             )
         now = time.monotonic()
-        self._due = now + max(_INTERVAL, (now - start) / _TIME_SHARE)
+        self._due = now + max(self._settings.save_seconds, (now - start) / self._settings.save_share)
 
     def _write(self, faces: tuple[Face, ...]) -> None:
         body = [json.dumps(faces).encode(), b"\n", *self._chunks]
-        header = {"format": _FORMAT, "version": VERSION, "problem": self._problem, "sha256": _sha256(body)}
-        header["presolved"] = self._is_presolved
+        header = {"format": FORMAT, "version": VERSION, "problem": self._problem, "sha256": _sha256(body)}
+        header |= {"presolved": self._generation > Generation.NO_PRESOLVE, "plan": self._generation}
         with replacing(self._path) as file:
             file.writelines([json.dumps(header).encode(), b"\n", *body])
         self._saved = (faces, len(self._chunks))
@@ -105,18 +100,8 @@ class Checkpoint:
             raise UsageError(
                 f"the checkpoint {self._path} is damaged", "restore a copy, or name another file"
             )
-        self._is_presolved = bool(header.get("presolved"))
+        self._generation = generation_in(header)
         self._resumed, self._chunks, self._saved = self._seen.add(rows), [rest], (self.faces, 1)
-
-
-def read_header(path: Path) -> dict[str, object]:
-    """Empty if the file is no checkpoint."""
-    if os.path.isfile(path):
-        with open(path, "rb") as file, contextlib.suppress(ValueError, RecursionError):
-            header = json.loads(file.readline(4096))
-            if isinstance(header, dict) and header.get("format") == _FORMAT:
-                return header
-    return {}
 
 
 def _sha256(chunks: Iterable[bytes]) -> str:

@@ -8,17 +8,15 @@ import queue
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from itertools import takewhile
+from importlib import import_module
 from threading import Thread
 from typing import Any, TypeVar
 
 from tonecli.exact.rows import Rows
 from tonecli.model.errors import Stopped, ToneError, UsageError
 from tonecli.model.version import __version__
-from tonecli.runtime import memory
 from tonecli.runtime.context import Context
 from tonecli.runtime.engine import Engine, Task, TaskResult
-from tonecli.runtime.workers import Threads
 
 try:
     import distributed
@@ -31,8 +29,6 @@ _T = TypeVar("_T")
 
 _CONNECT_SECONDS = 5
 _RECOUNT_SECONDS = 1
-# Dask pauses a worker at 80% of its memory limit.
-_WORKER_MEMORY_SHARE = 0.6
 
 
 def slice_of(engine: Engine, seconds: float) -> float:
@@ -43,7 +39,7 @@ def slice_of(engine: Engine, seconds: float) -> float:
 @contextlib.contextmanager
 def connected(context: Context) -> Iterator[Any]:
     """The caller's client, or one that lasts for this run. Its workers have this version of tone."""
-    client, address = context.options.get("client"), context.options.get("scheduler")
+    client, address = context.settings.client, context.settings.scheduler
     with contextlib.ExitStack() as resources:
         if client is None:
             try:
@@ -78,7 +74,7 @@ class Cluster:
 
     def start(self, task: Task) -> None:
         # As bytes, so that the scheduler needs no tone.
-        job = pickle.dumps((self.engine, task, self._context.options.get("memory_limit")))
+        job = pickle.dumps((self.engine, task, self._context.settings.memory_limit))
         future = _ask(self._context, lambda: self._client.submit(self._entry, __version__, job, pure=False))
         self._futures[future] = task
         future.add_done_callback(lambda done: self._ended.put((done, _in_background(done.result))))
@@ -113,40 +109,19 @@ class Cluster:
             self._context.notes.add("the cluster has no worker; waiting for one")
 
 
-def work_here(job: bytes) -> bytes:
-    """Runs on a worker: one task, within the worker's memory, until it is done or cancelled."""
-    engine, task, memory_limit = pickle.loads(job)
-    worker = distributed.get_worker()
-    key = worker.get_current_task()
-    limits = [
-        memory_limit,
-        memory.default_limit(),
-        (worker.memory_manager.memory_limit or 0) * _WORKER_MEMORY_SHARE,
-    ]
-    free = max(min(filter(None, limits)) - memory.in_use(), 0)
-    threads = Threads(engine, 1)
-    threads.start(task._replace(threads=1, memory=int(free / worker.state.nthreads)))
-    try:
-        while key in worker.state.tasks and worker.state.tasks[key].state != "cancelled":
-            if ended := threads.wait(0.2):
-                return pickle.dumps((ended[1], list(takewhile(len, iter(threads.collect, None)))))
-        return pickle.dumps((TaskResult(task.faces), []))
-    finally:
-        threads.stop()
-
-
 def _remote_entry() -> Callable[[str, bytes | None], bytes | str | None]:
     """What a worker calls. A local function travels by value, so it runs where tone is missing or differs."""
 
     def tone_faces(version: str, job: bytes | None) -> bytes | str | None:
         try:
-            import tonecli
+            # The worker's own package, which may be any release.
+            tonecli = import_module("tonecli")
         except ImportError:
             return "has no tone"
         if tonecli.__version__ != version:
             return f"has tone version {tonecli.__version__}"
         from tonecli import kernel
-        from tonecli.runtime.cluster import work_here
+        from tonecli.runtime.cluster_worker import work_here
 
         if not kernel.native:
             return "has tone without its compiled kernel"

@@ -1,16 +1,20 @@
-"""What a solver is given beside its problem."""
+"""What a method is given beside its problem: settings, limits, and the places to report to."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from tonecli.exact.linear import Vector
-from tonecli.model.options import Options, Progress
+from tonecli.model.errors import Stopped
+from tonecli.model.outcome import Outcome
+from tonecli.model.settings import Progress, Settings
 from tonecli.runtime.limits import Limits
+
+# Gets each answer once, as soon as it is certain. Lines are not streamed. It may raise Stopped.
+Stream = Callable[[Outcome], object]
 
 
 class Notes:
@@ -27,92 +31,113 @@ class Notes:
                 self._listener(text)
 
 
-@dataclass
 class Record:
-    """How the answer was reached."""
+    """How the answer to the user's problem was reached."""
 
-    engine: str = "simplex"
-    why: str = "linear programs settle it"
+    engine = "simplex"
+    why = "linear programs settle it"
     chain: tuple[str, ...] = ()
-    engine_seconds: float = 0.0
-    is_saved_or_shared: bool = False
+    engine_seconds = 0.0
+    is_saved_or_shared = False
 
 
-@dataclass
-class Standing:
-    """How far a program has got. A solver notes both sides as it learns them, in terms of the least cost."""
+class ObjectiveBounds:
+    """The incumbent of a program, its cost, and the dual bound. A cost is always to be least.
 
-    # A feasible point `(d, *x)`, its cost, and a proved lower bound.
-    point: Vector | None = None
-    cost: Fraction | None = None
-    floor: Fraction | None = None
-    # The objective is the cost times this.
-    sign: int = 1
-    # What the other blocks of the user's program add to the cost, if that is known.
-    offset: Fraction | None = Fraction(0)
+    For the user's objective, a cost is increased by `offset` and then multiplied by `sign`. The offset is
+    what the other blocks of the program add, or None while that is not known.
+    """
 
-    @property
-    def best(self) -> Fraction | None:
-        return self._in_objective(self.cost)
+    def __init__(self, sign: int = 1, offset: Fraction | None = Fraction(0)) -> None:
+        self.sign, self._offset = sign, offset
+        self.incumbent: Vector | None = None
+        self.primal_bound: Fraction | None = None
+        self.dual_bound: Fraction | None = None
 
-    @property
-    def bound(self) -> Fraction | None:
-        return self._in_objective(self.floor)
+    def update_incumbent(self, point: Vector, cost: Fraction) -> None:
+        if self.primal_bound is None or cost < self.primal_bound:
+            self.incumbent, self.primal_bound = point, cost
 
-    def reach(self, point: Vector, cost: Fraction) -> None:
-        if self.cost is None or cost < self.cost:
-            self.point, self.cost = point, cost
+    def update_dual_bound(self, cost: Fraction) -> None:
+        if self.dual_bound is None or cost > self.dual_bound:
+            self.dual_bound = cost
 
-    def prove(self, floor: Fraction) -> None:
-        if self.floor is None or floor > self.floor:
-            self.floor = floor
+    def in_objective(self, cost: Fraction | None) -> Fraction | None:
+        return None if cost is None or self._offset is None else self.sign * (cost + self._offset)
 
-    def _in_objective(self, cost: Fraction | None) -> Fraction | None:
-        return None if cost is None or self.offset is None else self.sign * (cost + self.offset)
+    def reduced(self) -> ObjectiveBounds:
+        """For a reduced program, which has the same costs but other variables."""
+        bounds = ObjectiveBounds(self.sign, self._offset)
+        bounds.primal_bound, bounds.dual_bound = self.primal_bound, self.dual_bound
+        return bounds
 
 
 class Context(NamedTuple):
-    options: Options
+    settings: Settings
     limits: Limits
     notes: Notes
     record: Record
-    standing: Standing
+    bounds: ObjectiveBounds
+    stream: Stream | None = None
+    # Whether the problem only serves another, so that its engine and its ties are none of the user's concern.
     is_auxiliary: bool = False
 
     @classmethod
-    def of(cls, options: Options) -> Context:
-        return cls(options, Limits(options), Notes(options.get("on_note")), Record(), Standing())
+    def of(cls, settings: Settings, outer: Callable[[], None] | None = None) -> Context:
+        """A run on a worker thread is stopped through the `outer` poll, that of its task."""
+        return cls(settings, Limits(settings, outer), Notes(settings.on_note), Record(), ObjectiveBounds())
 
     @property
     def poll(self) -> Callable[[], None]:
         return self.limits.poll
 
-    @property
-    def resumes_without_presolve(self) -> bool:
-        """Whether the checkpoint is of release 0.1, and so holds the search of the problem as stated."""
-        if not (path := self.options.get("checkpoint")):
-            return False
-        from tonecli.runtime.checkpoint import read_header
+    def changed(self, **settings: Any) -> Context:
+        return self._replace(settings=self.settings._replace(**settings))
 
-        header = read_header(path)
-        return bool(header) and not header.get("presolved")
-
-    def with_options(self, changes: Options) -> Context:
-        return self._replace(options=self.options | changes)
+    def streaming(self, stream: Stream | None) -> Context:
+        return self._replace(stream=stream)
 
     def unsaved(self) -> Context:
         """For a search that neither the checkpoint nor the cluster is for."""
-        return self.with_options({"checkpoint": None, "scheduler": None, "client": None})
+        return self.changed(checkpoint=None, scheduler=None, client=None)
 
-    def auxiliary(self) -> Context:
-        """For a problem that serves another, and whose answers are not the user's."""
-        plain: Options = {"trace": False, "degeneracy": "every", "max_results": None, "on_answers": None}
-        plain |= {"one": False, "pieces": False, "edges": False, "kkt": False}
-        return self.unsaved().with_options(plain)._replace(standing=Standing(), is_auxiliary=True)
+    def unlimited(self) -> Context:
+        """For a problem whose solutions are all needed, as they do not count as answers one by one."""
+        return self.changed(one=False, max_results=None).streaming(None)
+
+    def auxiliary(self, *, is_saved: bool = False) -> Context:
+        """For a problem that serves another."""
+        context = (self if is_saved else self.unsaved()).unlimited()
+        plain = context.changed(trace=False, degeneracy="every", pieces=False, edges=False, kkt=False)
+        return plain._replace(bounds=ObjectiveBounds(), is_auxiliary=True)
+
+    def attempt(self, solve: Callable[[Context], Outcome]) -> Outcome:
+        """Turns a stop into an outcome, and gives that of a stopped program its incumbent and dual bound."""
+        try:
+            outcome = solve(self)
+        except Stopped as stop:
+            outcome = Outcome(reason=stop.reason)
+        except MemoryError:
+            outcome = Outcome(reason="memory limit")
+        if not outcome.reason:
+            return outcome
+        # What a reduced program found is at least as good, as it started from these bounds.
+        return outcome._replace(
+            incumbent=outcome.incumbent or self.bounds.incumbent,
+            dual_bound=self.bounds.dual_bound if outcome.dual_bound is None else outcome.dual_bound,
+        )
+
+    def runs(self, engine: str, why: str) -> None:
+        """Records the engine that solves the user's problem, with a note if another was asked for."""
+        if self.is_auxiliary:
+            return
+        self.record.engine, self.record.why = engine, why
+        if (asked := self.settings.engine) not in ("auto", engine):
+            self.notes.add(f"the {asked} engine does not apply here, so {engine} ran in its place: {why}")
 
     def report(self, engine: str, answers: int, **where: Any) -> None:
-        if progress := self.options.get("progress"):
-            best, bound = self.standing.best, self.standing.bound
+        if progress := self.settings.progress:
+            best, bound = map(self.bounds.in_objective, (self.bounds.primal_bound, self.bounds.dual_bound))
             progress(Progress(engine, self.limits.seconds, answers, **where, best=best, bound=bound))
 
     @contextmanager

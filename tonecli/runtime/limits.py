@@ -9,27 +9,26 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from tonecli.model.errors import Stopped
-from tonecli.model.options import Options
+from tonecli.model.settings import Settings
 from tonecli.runtime import memory
 
 _T = TypeVar("_T")
 
-# Seconds between two looks at the memory in use.
+# Seconds between two looks at the memory in use. A look reads a file, and in this time one thread cannot
+# fill the margin below.
 _MEMORY_INTERVAL = 0.005
 # The rest of the limit is for what is allocated between two looks, and for writing the result.
 _MEMORY_MARGIN = 0.92
-# Seconds that a run which is out of time or cancelled may spend on the answers that it has.
-_GRACE = 0.4
 
 
 class Limits:
-    def __init__(self, options: Options) -> None:
-        self.jobs = options.get("jobs") or _usable_cores()
-        self.memory = options.get("memory_limit") or memory.default_limit()
+    def __init__(self, settings: Settings, outer: Callable[[], None] | None = None) -> None:
+        self.jobs = settings.jobs or _usable_cores()
+        self.memory = settings.memory_limit or memory.default_limit()
         # What the answers so far will need when they are put in order.
         self.reserved = 0
-        self._cancel = options.get("cancel")
-        self._seconds = math.inf if (seconds := options.get("time_limit")) is None else seconds
+        self._cancel, self._outer, self._grace = settings.cancel, outer, settings.grace_seconds
+        self._seconds = math.inf if settings.time_limit is None else settings.time_limit
         self._start = time.perf_counter()
         self._memory_checked = 0.0
         self._grace_ends = math.inf
@@ -79,6 +78,8 @@ class Limits:
     def as_many_as_fit(self, items: Iterable[_T]) -> tuple[list[_T], str | None]:
         """The items that come before the grace is over, at least one; and why, if that is not all."""
         taken: list[_T] = []
+        # The work before it may have used up the grace, and would be lost without some time for this.
+        self._grace_ends = max(self._grace_ends, self.seconds + self._grace / 2)
         try:
             for item in items:
                 if taken:
@@ -89,10 +90,12 @@ class Limits:
         return taken, None
 
     def _out_of_time(self, seconds: float) -> str | None:
+        if self._outer:
+            self._outer()
         is_cancelled = self._cancel is not None and self._cancel.is_set()
         if not is_cancelled and seconds < self._seconds:
             return None
-        self._grace_ends = min(self._grace_ends, seconds + _GRACE)
+        self._grace_ends = min(self._grace_ends, seconds + self._grace)
         return "interrupted" if is_cancelled else "time limit"
 
 

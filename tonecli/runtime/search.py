@@ -37,18 +37,18 @@ class Search:
         self.open_faces: tuple[Face, ...] = (engine.whole,)
         self.bound: Fraction | None = None
         self.is_resumed = False
-        if path := context.options.get("checkpoint"):
+        if path := context.settings.checkpoint:
             from tonecli.runtime.checkpoint import Checkpoint
 
-            self._checkpoint = Checkpoint(path, engine, context.notes.add)
+            self._checkpoint = Checkpoint(path, engine, context.settings, context.notes.add)
             self.open_faces, self.is_resumed = self._checkpoint.faces, self._checkpoint.is_resumed
             context.record.is_saved_or_shared = True
             self.offer(engine, self._checkpoint.rows())
 
     def finish(self, engine: Engine) -> None:
         """Runs to the end: on the cluster if there is one, else on threads."""
-        context, options = self._context, self._context.options
-        if options.get("scheduler") or options.get("client"):
+        context = self._context
+        if context.settings.scheduler or context.settings.client:
             from tonecli.runtime import cluster
 
             context.record.is_saved_or_shared = True
@@ -125,7 +125,7 @@ class Search:
         floors = [engine.floor(face) for face in self.open_faces]
         known = [floor for floor in floors if floor is not None]
         if floors and len(known) == len(floors):
-            self._context.standing.prove(min(known if self.bound is None else [*known, self.bound]))
+            self._context.bounds.update_dual_bound(min(known if self.bound is None else [*known, self.bound]))
 
     def _task(self, faces: list[Face], seconds: float, threads: int, slots: int) -> Task:
         memory = int(self._context.limits.free_memory * _ENGINE_SHARE / slots)
@@ -139,7 +139,7 @@ class Search:
         while rows := workers.collect():
             self.offer(workers.engine, rows)
             limits.poll()
-        if self._context.options.get("progress"):
+        if self._context.settings.progress:
             left = sum(share for _, share in self.open_faces)
             stage, stages, alive = workers.stage() or (None, None, None)
             # One run of the stages on the whole cone has no share to show.

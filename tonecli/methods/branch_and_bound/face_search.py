@@ -96,7 +96,7 @@ class Bounding(Engine):
         for sign, form in forms:
             terms, denominator = form.in_integers()
             parts.append(sign + hexadecimal((denominator, *(n for term in sorted(terms) for n in term))))
-        parts += [b"shifts ", hexadecimal(sorted(self.shift.shifts) if self.shift else ())]
+        parts += [b"sags ", hexadecimal(sorted(self.shift.shifts) if self.shift else ())]
         parts += [b"* " + hexadecimal(condition) for condition in sorted(program.conditions)]
         return sha256(b"".join(parts)).hexdigest()
 

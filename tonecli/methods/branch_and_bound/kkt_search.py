@@ -15,12 +15,10 @@ from tonecli.analysis.cost_bounds import Range
 from tonecli.exact.digits import hexadecimal
 from tonecli.exact.linear import Form
 from tonecli.exact.rows import Rows
-from tonecli.kernel import native
 from tonecli.methods.branch_and_bound.nodes import face_parts, face_pattern, face_text, ranges_text
 from tonecli.methods.branch_and_bound.trials import KernelTrials, TrialBudget
 from tonecli.methods.enumeration.compiled import Branching, Compiled, Stages
 from tonecli.model.canonical import CanonicalCone
-from tonecli.model.options import Options
 from tonecli.model.problem import Program
 from tonecli.runtime.engine import Control, Engine, Face, Task, TaskResult
 
@@ -35,11 +33,6 @@ _FIRST_SLICE = 2e6
 _EXACT_COST = 100
 # Of a batch of the kernel's points, the search by bound learns the best among so many.
 _LOOKED_AT = 8
-
-
-def is_allowed(options: Options) -> bool:
-    """Not where the paper's engine is asked for, or is the only one."""
-    return bool(native) and options.get("engine") != "paper" and options.get("degeneracy") != "final"
 
 
 class KuhnTucker(NamedTuple):

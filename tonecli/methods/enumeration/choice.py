@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from tonecli import kernel
 from tonecli.model.canonical import CanonicalCone
 from tonecli.model.errors import UsageError
-from tonecli.model.options import is_long_run
 from tonecli.runtime.context import Context
 
 if TYPE_CHECKING:
@@ -27,7 +26,7 @@ def find_rays(cone: CanonicalCone, context: Context, sink: Sink) -> tuple[Stage,
         if why := _why_paper(cone, context):
             from tonecli.methods.enumeration.reference import run_paper
 
-            context.record.engine, context.record.why = "paper", why
+            context.runs("paper", why)
             return run_paper(cone, context, sink)
         _run_compiled(cone, context, sink)
         return ()
@@ -36,24 +35,24 @@ def find_rays(cone: CanonicalCone, context: Context, sink: Sink) -> tuple[Stage,
 def is_resumed(cone: CanonicalCone, context: Context) -> bool:
     """Whether the run's checkpoint holds a search of this cone."""
     from tonecli.methods.enumeration.compiled import Stages
-    from tonecli.runtime.checkpoint import read_header
+    from tonecli.runtime.checkpoint_header import read_header
 
-    path = context.options.get("checkpoint")
+    path = context.settings.checkpoint
     return bool(path and read_header(path).get("problem") == Stages(cone).fingerprint())
 
 
 def _why_paper(cone: CanonicalCone, context: Context) -> str | None:
-    options = context.options
-    if options.get("engine") == "paper":
+    settings = context.settings
+    if settings.engine == "paper":
         return "it was asked for"
-    if options.get("trace"):
+    if settings.trace:
         return "a table or trace comes from it"
-    if options.get("degeneracy") == "final":
+    if settings.degeneracy == "final":
         return "it can defer the Degeneracy Test"
     if kernel.native:
         return None
     advice = "install tone again where there is a C++ compiler"
-    if options.get("engine", "auto") != "auto" or is_long_run(options):
+    if settings.engine != "auto" or settings.is_long_run:
         raise UsageError(f"this needs the compiled kernel, and there is {kernel.absence}", advice)
     if len(cone.columns) + len(cone.rows) > _LARGE or kernel.is_refused:
         context.notes.add(f"there is {kernel.absence}, so this runs on the slow paper engine; {advice}")
@@ -64,19 +63,24 @@ def _run_compiled(cone: CanonicalCone, context: Context, sink: Sink) -> None:
     from tonecli.methods.enumeration.compiled import Branching, Stages
     from tonecli.runtime.search import Search
 
-    record, asked = context.record, context.options.get("engine", "auto")
-    record.engine, record.why = "stage" if asked == "auto" else asked, "it was asked for"
-    stages = Stages(cone, keep_order=context.options.get("order") == "given")
+    settings = context.settings
+    stages = Stages(cone, keep_order=settings.order == "given")
     # In any other run it has had its turn, on the rows as they were given.
-    stages.tries_quickhull = is_long_run(context.options)
+    stages.tries_quickhull = settings.is_long_run
+    engine, why = (
+        ("stage", "the run ended in its probe")
+        if settings.engine == "auto"
+        else (settings.engine, "it was asked for")
+    )
+    context.runs(engine, why)
     search = Search(stages, context, sink)
-    if asked == "auto":
-        record.why = "the run ended in its probe"
-        record.engine, record.why = _choose(stages, search)
-    if record.engine == "stage" and search.is_resumed and search.open_faces:
+    if settings.engine == "auto":
+        engine, why = _choose(stages, search)
+        context.runs(engine, why)
+    if engine == "stage" and search.is_resumed and search.open_faces:
         # The last run ended inside this face. With smaller ones, even very short runs get on.
         search.split_next(stages.split)
-    search.finish(stages if record.engine == "stage" else Branching(cone, stages.keep_order))
+    search.finish(stages if engine == "stage" else Branching(cone, stages.keep_order))
 
 
 def _choose(stages: Compiled, search: Search) -> tuple[str, str]:

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 
 def run_paper(cone: CanonicalCone, context: Context, sink: Sink) -> tuple[Stage, ...]:
     """Gives the cone's rays to `sink`. Returns every stage if a trace is asked for."""
-    options, poll = context.options, context.poll
-    is_deferred, record = options.get("degeneracy") == "final", bool(options.get("trace"))
+    settings, poll = context.settings, context.poll
+    is_deferred, record = settings.degeneracy == "final", bool(settings.trace)
     conditions = [bit_set(condition) for condition in cone.conditions]
 
     def is_certain(ray: Ray) -> bool:
@@ -30,7 +30,7 @@ def run_paper(cone: CanonicalCone, context: Context, sink: Sink) -> tuple[Stage,
         ) and not any(ray.support & bits == bits for bits in conditions)
 
     recorded = []
-    order = options.get("order") or ("given" if record else "auto")
+    order = settings.order or ("given" if record else "auto")
     for stage in paper.stages(cone, order=order, defer_degeneracy=is_deferred, record=record, poll=poll):
         if record:
             recorded.append(stage)

@@ -10,7 +10,6 @@ from typing import cast
 from tonecli import kernel
 from tonecli.exact.linear import Vector
 from tonecli.exact.rows import Rows
-from tonecli.model.options import is_long_run
 from tonecli.runtime.context import Context
 from tonecli.runtime.engine import Control, Engine, Task, TaskResult
 from tonecli.runtime.search import Search, Sink
@@ -21,14 +20,14 @@ _MOST_COLUMNS = 24
 
 def suits_quickhull(rows: int, columns: int, context: Context) -> bool:
     """For a cone without conditions. A checkpoint or a cluster reaches Quickhull through the stages."""
-    options = context.options
+    settings = context.settings
     return bool(
         kernel.native
         and columns <= _MOST_COLUMNS
         and rows >= 2 * columns
-        and options.get("engine", "auto") in ("auto", "stage")
-        and options.get("order") != "given"
-        and not (options.get("trace") or options.get("degeneracy") == "final" or is_long_run(options))
+        and settings.engine in ("auto", "stage")
+        and settings.order != "given"
+        and not (settings.needs_paper or settings.is_long_run)
     )
 
 
@@ -90,7 +89,7 @@ class Quickhull(_Whole):
         return self._outline.facet_rows
 
     def run(self, context: Context, sink: Sink) -> bool:
-        context.record.engine, context.record.why = self.name, "Quickhull suits many rows in few dimensions"
+        context.runs(self.name, "Quickhull suits many rows in few dimensions")
         return super().run(context, sink)
 
     def _finish(self, task: Task, control: Control) -> bool:

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from tonecli.exact.bit_sets import bit_set
 from tonecli.exact.linear import entries, kernel_basis
 from tonecli.exact.rows import Rows, RowSet
-from tonecli.methods.enumeration.solutions import extreme_solutions
+from tonecli.methods.enumeration.search import extreme_solutions
 from tonecli.methods.enumeration.tall import Quickhull, suits_quickhull
-from tonecli.methods.hulls.description import Description
-from tonecli.model.errors import Stopped
-from tonecli.model.hull import Generators
+from tonecli.methods.hulls.description import FacetListing
+from tonecli.model.hull import Generators, Hull
+from tonecli.model.outcome import Outcome
 from tonecli.model.planes import Planes
 from tonecli.model.trace import Trace
 from tonecli.reductions.affine_hull import on_affine_hull
-from tonecli.reductions.polar import polar
+from tonecli.reductions.polar import polar, projected, with_origin
 from tonecli.runtime.context import Context
 
 
@@ -27,38 +26,32 @@ class _Found(NamedTuple):
     trace: Trace | None = None
 
 
-def projected(generators: Generators, keep: tuple[int, ...] | None) -> Generators:
-    """The rows come as Rows."""
-    rows = generators.rows if isinstance(generators.rows, Rows) else Rows(generators.rows)
-    if keep is None:
-        return replace(generators, rows=rows)
-    names = tuple(generators.variables[j] for j in keep)
-    return Generators(names, rows.mapped(entries([0, *(1 + j for j in keep)])), generators.lines)
-
-
-def with_origin(generators: Generators) -> Generators:
-    """Directions alone span a cone. No row at all is the empty set."""
-    rows = Rows(generators.rows)
-    if not rows or rows.points():
-        return generators
-    return replace(generators, rows=rows + Rows([(1, *(0 for _ in generators.variables))]))
-
-
 def describe_generators(
-    generators: Generators, description: Description, context: Context, *, are_given: bool = True
+    generators: Generators, listing: FacetListing, context: Context, *, are_given: bool = True
 ) -> None:
     """Generators that `are_given` by the user have numbers, which the result may refer to."""
     rows = Rows(generators.rows)
     if not rows:
         return
-    found = _find(with_origin(generators), context, description.set_equations, description.add)
-    description.trace = found.trace
+    found = _find(with_origin(generators), context, listing.set_equations, listing.add)
+    listing.trace = found.trace
     if not are_given:
         return
-    description.incidence = lambda planes: _incidence(rows, planes, context)
+    listing.incidence = lambda planes: _incidence(rows, planes, context)
     if not generators.lines and not rows.directions():
-        extreme = found.extreme or _extreme(rows, description.facets(), context)
-        description.essential = list(extreme)
+        extreme = found.extreme or _extreme(rows, listing.facets(), context)
+        listing.essential = list(extreme)
+
+
+def describe_solutions(
+    solve: Callable[[Context], Outcome], hull: Hull, listing: FacetListing, context: Context
+) -> None:
+    """The hull of a union of pieces. The checkpoint and the cluster are for the enumeration of those."""
+    found = solve(context.auxiliary(is_saved=True)).whole()
+    rows = found.vertices.ordered(context.poll) + found.rays.ordered(context.poll) + found.lines
+    lines = frozenset(range(len(rows) - len(found.lines), len(rows)))
+    generators = projected(Generators(hull.source.variables, rows, lines), hull.keep)
+    describe_generators(generators, listing, context.unsaved(), are_given=False)
 
 
 def polar_generators(generators: Generators, context: Context) -> tuple[Rows, Rows]:
@@ -75,7 +68,6 @@ def _find(
     add: Callable[[Rows], int],
 ) -> _Found:
     rows = Rows(generators.rows)
-    context.record.chain = ("polar",)
     if suits_quickhull(len(rows), rows.width, context):
         engine = Quickhull(rows, sorted(generators.lines))
 
@@ -91,15 +83,8 @@ def _find(
     set_equations(Rows(flat.equations))
     reduction = polar(generators, flat.columns)
     # The description counts the results, as it leaves out 1 >= 0.
-    found = extreme_solutions(
-        reduction,
-        context.with_options({"max_results": None}),
-        lambda batch: add(reduction.invert(batch.rays)),
-        is_degenerate=True,
-    )
-    if found.reason:
-        raise Stopped(found.reason)
-    return _Found(trace=found.trace)
+    inner = context.unlimited().streaming(lambda batch: add(reduction.invert_rows(batch.rays)))
+    return _Found(trace=extreme_solutions(reduction.problem, inner, is_degenerate=True).whole().trace)
 
 
 def _incidence(rows: Rows, planes: Planes, context: Context) -> Iterator[list[int]]:

@@ -12,7 +12,7 @@ from operator import mul
 
 from tonecli.exact.linear import Vector, coprime, entries, spread
 from tonecli.exact.rows import Rows
-from tonecli.methods.hulls.description import Description
+from tonecli.methods.hulls.description import FacetListing
 from tonecli.methods.hulls.generators import polar_generators
 from tonecli.methods.hulls.redundancy import find_facets, interior, row_cost
 from tonecli.model.forms import affine
@@ -25,20 +25,18 @@ from tonecli.runtime.context import Context
 Method = Iterator[int]
 
 
-def describe_projection(
-    system: System, keep: Sequence[int], description: Description, context: Context
-) -> None:
+def describe_projection(system: System, keep: Sequence[int], listing: FacetListing, context: Context) -> None:
     methods = {
-        "variables are eliminated one by one": by_elimination(system, keep, description, context),
-        "linear programs find the shadow's corners": by_corners(system, keep, description, context),
+        "variables are eliminated one by one": by_elimination(system, keep, listing, context),
+        "linear programs find the shadow's corners": by_corners(system, keep, listing, context),
     }
     turns = [(0, why) for why in sorted(methods)]
     while (cost := next(methods[turns[0][1]], None)) is not None:
         heapreplace(turns, (turns[0][0] + cost, turns[0][1]))
-    context.record.engine, context.record.why, context.record.chain = "simplex", turns[0][1], ()
+    context.runs("simplex", turns[0][1])
 
 
-def by_corners(system: System, keep: Sequence[int], description: Description, context: Context) -> Method:
+def by_corners(system: System, keep: Sequence[int], listing: FacetListing, context: Context) -> Method:
     """Lassez's method: a facet of the hull so far holds on the shadow, or its program finds a corner."""
     program = 1000 + sum(len(c.form.coefficients) for c in system.constraints)
     yield program
@@ -64,7 +62,7 @@ def by_corners(system: System, keep: Sequence[int], description: Description, co
         sides = [side for row in equations for side in (row, tuple(-entry for entry in row))]
         is_flat_known = valid.issuperset(sides)
         if is_flat_known:
-            description.set_equations(equations)
+            listing.set_equations(equations)
         new: list[Vector] = []
         for plane in facets if is_flat_known else sides:
             if plane in valid or any(sum(map(mul, plane, corner)) < 0 for corner in new[-32:]):
@@ -78,14 +76,14 @@ def by_corners(system: System, keep: Sequence[int], description: Description, co
             else:
                 valid.add(plane)
                 if is_flat_known:
-                    description.add(Rows([plane]))
+                    listing.add(Rows([plane]))
         if is_flat_known and not new:
-            description.add(facets)
+            listing.add(facets)
             return
         corners += new
 
 
-def by_elimination(system: System, keep: Sequence[int], description: Description, context: Context) -> Method:
+def by_elimination(system: System, keep: Sequence[int], listing: FacetListing, context: Context) -> Method:
     """Fourier and Motzkin's method. Equations remove variables first, and no redundant row is multiplied."""
     size, count = len(system.variables), len(system.constraints)
     equalities = sum(c.is_equation for c in system.constraints)
@@ -98,7 +96,7 @@ def by_elimination(system: System, keep: Sequence[int], description: Description
     flat = on_affine_hull(turned[0], turned[1], 1 + size, context.poll).problem
     gone = range(1, 1 + size - len(keep))
     kept = [0, *range(gone.stop, 1 + size)]
-    description.set_equations(Rows(flat.equations).where_zero(entries(gone)).mapped(entries(kept)))
+    listing.set_equations(Rows(flat.equations).where_zero(entries(gone)).mapped(entries(kept)))
 
     columns, rows = flat.columns, _distinct(flat.rows)
     may_be_redundant = True
@@ -111,7 +109,7 @@ def by_elimination(system: System, keep: Sequence[int], description: Description
             rows = _facets(rows, tuple(inner.point[order[j]] for j in columns), context)
             may_be_redundant = False
         elif position is None:
-            description.add(Rows(rows).mapped(spread(columns, kept)))
+            listing.add(Rows(rows).mapped(spread(columns, kept)))
             return
         else:
             yield (len(rows) + max(growth[position], 0)) * len(columns)

@@ -10,7 +10,7 @@ from tonecli.exact.linear import Vector, coprime, dense
 from tonecli.exact.rows import Rows
 from tonecli.interruptible import polled
 from tonecli.methods.enumeration.tall import Clarkson, clarkson_cost
-from tonecli.methods.hulls.description import Description
+from tonecli.methods.hulls.description import FacetListing
 from tonecli.model.errors import Stopped
 from tonecli.model.forms import affine
 from tonecli.model.planes import Planes
@@ -27,14 +27,14 @@ class Interior(NamedTuple):
     point: Vector
 
 
-def describe_system(system: System, description: Description, context: Context) -> None:
-    context.record.why = "one linear program a row settles it"
+def describe_system(system: System, listing: FacetListing, context: Context) -> None:
+    context.runs("simplex", "one linear program a row settles it")
     inner = interior(system, context)
     if inner is None:
         return
     reduction = on_affine_hull(Rows(inner.strict.values()), inner.equations, len(inner.point), context.poll)
-    flat, context.record.chain = reduction.problem, reduction.steps
-    description.set_equations(Rows(flat.equations))
+    flat = reduction.problem
+    listing.set_equations(Rows(flat.equations))
     numbers: dict[Vector, list[int]] = {}
     for number, row in zip(inner.strict, flat.rows, strict=True):
         if any(row[1:]):
@@ -43,9 +43,9 @@ def describe_system(system: System, description: Description, context: Context) 
     given: dict[Vector, list[int]] = {}
 
     def take(indices: Sequence[int]) -> int:
-        facets = reduction.invert(Rows(rows[i] for i in indices))
+        facets = reduction.invert_rows(Rows(rows[i] for i in indices))
         given.update(zip(facets, (numbers[rows[i]] for i in indices), strict=True))
-        return description.add(facets)
+        return listing.add(facets)
 
     point = tuple(inner.point[j] for j in flat.columns)
     find_facets(rows, point, context, take, ([inner.strict[number] for number in firsts], inner.equations))
@@ -54,9 +54,9 @@ def describe_system(system: System, description: Description, context: Context) 
     def incidence(planes: Planes) -> list[list[int]]:
         return [[number for number in given[row] if number < count] for row in planes]
 
-    description.incidence = incidence
+    listing.incidence = incidence
     if len(system.free) == len(system.variables):
-        description.essential = sorted(equal[0] for equal in given.values())
+        listing.essential = sorted(equal[0] for equal in given.values())
 
 
 def interior(system: System, context: Context) -> Interior | None:

@@ -1,0 +1,78 @@
+"""The result for a two-player game: its extreme Nash equilibria, and how they combine."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from tonecli.analysis.pieces import shape
+from tonecli.exact.linear import Vector, fractions
+from tonecli.interruptible import Poll, polled
+from tonecli.model.errors import Stopped
+from tonecli.model.forms import affine
+from tonecli.model.outcome import Outcome
+from tonecli.model.problem import Constraint, Game, Polyhedron, System
+from tonecli.model.result import Equilibrium, GameResult, Piece, blank, stopped
+from tonecli.runtime.context import Context
+
+RESULT = GameResult
+
+
+def listed(game: Game, found: Outcome) -> GameResult:
+    return replace(
+        blank(GameResult, game), equilibria=tuple(_equilibrium(game, row) for row in found.vertices)
+    )
+
+
+def result(game: Game, found: Outcome, context: Context) -> GameResult:
+    """The outcome's vertices are points (*x, *y, *payoffs)."""
+    settings = context.settings
+    found = found.first() if settings.one else found
+    points = found.vertices.ordered()
+    equilibria, late = context.limits.as_many_as_fit(map(partial(_equilibrium, game), points))
+    answer = replace(blank(GameResult, game), equilibria=tuple(equilibria), trace=found.trace)
+    if reason := found.reason or late:
+        return stopped(answer, reason)
+    if settings.one:
+        return replace(answer, status="solved")
+    try:
+        conditions = _equilibrium_conditions(game, context.limits.poll_with_grace)
+        convex, subsets = shape(points, len(points), conditions, context.poll, with_pieces=settings.pieces)
+    except Stopped as stop:
+        return stopped(answer, stop.reason)
+    answer = replace(answer, status="solved", convex=convex)
+    if subsets is None:
+        return answer
+    return replace(
+        answer, pieces=tuple(Piece(equilibria=s) for s in subsets), components=_components(subsets)
+    )
+
+
+def _equilibrium(game: Game, row: Vector) -> Equilibrium:
+    *shares, first, second = fractions(row)
+    rows = len(game.row_labels)
+    return Equilibrium(tuple(shares[:rows]), tuple(shares[rows:]), (first, second))
+
+
+def _equilibrium_conditions(game: Game, poll: Poll) -> System:
+    """On points (*x, *y, *payoffs): a strategy is unused, or it earns the payoff."""
+    m, size = len(game.row_labels), len(game.variables)
+    (p, A), (q, B) = game.payoffs
+    rows = [affine([*enumerate(row, m), (size, -p)]) for row in polled(A, poll)]
+    rows += [affine([*enumerate(row), (size + 1, -q)]) for row in polled(B, poll)]
+    conditions = tuple((strategy, size + 2 + strategy) for strategy in range(size))
+    return Polyhedron(("",) * (size + 2), tuple(Constraint(row, "") for row in rows), conditions)
+
+
+def _components(subsets: Sequence[tuple[int, ...]]) -> tuple[tuple[int, ...], ...]:
+    """The unions of subsets that are linked by shared equilibria."""
+    component_of: dict[int, set[int]] = {}
+    for subset in subsets:
+        parts = sorted((component_of.setdefault(i, {i}) for i in subset), key=len)
+        largest = parts.pop()
+        for part in parts:
+            if part is not largest:
+                largest |= part
+                component_of.update(dict.fromkeys(part, largest))
+    return tuple(sorted(tuple(sorted(part)) for part in {id(p): p for p in component_of.values()}.values()))

@@ -1,0 +1,28 @@
+"""The result for a hull."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from tonecli.model.outcome import Outcome
+from tonecli.model.problem import Hull
+from tonecli.model.result import HullResult, blank, stopped
+from tonecli.runtime.context import Context
+
+RESULT = HullResult
+
+
+def listed(problem: Hull, found: Outcome) -> HullResult:
+    empty = blank(HullResult, problem)
+    return replace(empty, **found.description._asdict(), trace=found.trace) if found.description else empty
+
+
+def result(problem: Hull, found: Outcome, context: Context) -> HullResult:
+    answer = listed(problem, found)
+    if found.is_infeasible:
+        return replace(
+            answer, status="infeasible", dimension=-1, incidence=[] if context.settings.incidence else None
+        )
+    if found.description:
+        answer = replace(answer, status="solved", dimension=len(problem.variables) - len(answer.equations))
+    return stopped(answer, found.reason)

@@ -1,0 +1,72 @@
+"""The result for a program: its optima, or why it has none, or how far a stopped run got."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from tonecli.analysis.infeasibility import is_linearly_feasible
+from tonecli.exact.digits import decimal_text, exact_text
+from tonecli.exact.linear import Vector, fractions
+from tonecli.model.outcome import Outcome
+from tonecli.model.points import Points
+from tonecli.model.problem import Program
+from tonecli.model.result import ProgramResult, ValuedPoint, Witness, blank, stopped
+from tonecli.runtime.context import Context
+from tonecli.runtime.listing import in_order
+
+RESULT = ProgramResult
+
+# A longer fraction would push the advice of the note off its line.
+_LONGEST_VALUE = 40
+
+
+def result(program: Program, found: Outcome, context: Context) -> ProgramResult:
+    settings, reason = context.settings, found.reason
+    answer = replace(blank(ProgramResult, program), trace=found.trace)
+    if found.vertices:
+        rows, late = in_order(found.vertices, context)
+        limit = 1 if settings.one else settings.max_results
+        answer = replace(
+            answer,
+            status="optimal",
+            objective=_valued(program, rows[0]).objective,
+            optima=replace(Points.of(rows[:limit], program), multipliers=found.multipliers),
+            unique=found.is_unique,
+        )
+        is_cut = limit and len(rows) > limit
+        reason = None if settings.one else reason or late or ("result limit" if is_cut else None)
+    elif found.witness:
+        answer = replace(answer, status="unbounded", witness=Witness(*map(fractions, found.witness)))
+    elif reason:
+        best = _valued(program, found.incumbent) if found.incumbent else None
+        answer = replace(answer, best=best, bound=context.bounds.in_objective(found.dual_bound))
+    else:
+        is_feasible = is_linearly_feasible(program, context)
+        answer = replace(
+            answer, status="infeasible", linear_feasible=None if program.is_ordinary else is_feasible
+        )
+    if settings.kkt and (found.kkt_points or not reason):
+        rows, late = in_order(found.kkt_points, context)
+        points, later = context.limits.as_many_as_fit(
+            _valued(program, row) for row in rows[: settings.max_results]
+        )
+        answer, reason = replace(answer, kkt_points=tuple(points)), reason or late or later
+    return stopped(answer, reason)
+
+
+def proved_optimal(program: Program, point: Vector, context: Context) -> None:
+    """To be called as soon as the optimal value is certain, before ties are listed."""
+    cost = program.cost_at(point)
+    context.bounds.update_incumbent(point, cost)
+    context.bounds.update_dual_bound(cost)
+    if (value := context.bounds.in_objective(cost)) is not None and not context.is_auxiliary:
+        text = (
+            exact_text(value) if len(exact_text(value)) < _LONGEST_VALUE else f"about {decimal_text(value)}"
+        )
+        note = f"the optimal value is {text}, and ties are being listed; --one stops at the first optimum"
+        context.limits.remind(context.settings.ties_note_seconds, lambda: context.notes.add(note))
+
+
+def _valued(program: Program, row: Vector) -> ValuedPoint:
+    x = fractions(row)
+    return ValuedPoint(x, program.objective.value(x))

@@ -1,0 +1,64 @@
+"""The result for a cone or a polyhedron: its generators in order, and how they combine."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from tonecli.analysis.pieces import shape
+from tonecli.model.errors import Stopped
+from tonecli.model.outcome import Outcome
+from tonecli.model.points import Points
+from tonecli.model.problem import Cone, System
+from tonecli.model.result import Piece, SetResult, blank, stopped
+from tonecli.runtime.context import Context
+from tonecli.runtime.listing import in_order
+
+RESULT = SetResult
+
+
+def listed(problem: System, found: Outcome, result_type: type[SetResult] = SetResult) -> SetResult:
+    vertices, rays, lines = (Points.of(rows, problem) for rows in (found.vertices, found.rays, found.lines))
+    return replace(blank(result_type, problem), vertices=vertices, rays=rays, lines=lines, trace=found.trace)
+
+
+def result(problem: System, found: Outcome, context: Context) -> SetResult:
+    settings = context.settings
+    found = found.first() if settings.one else found
+    if context.stream and found.lines:
+        context.stream(Outcome(lines=found.lines))
+    (vertices, late), (rays, later) = in_order(found.vertices, context), in_order(found.rays, context)
+    answer = listed(problem, found._replace(vertices=vertices, rays=rays))
+    if reason := found.reason or late or later:
+        return stopped(answer, reason)
+    if not vertices and not isinstance(problem, Cone):
+        from tonecli.analysis.infeasibility import is_linearly_feasible
+
+        return replace(
+            answer,
+            status="infeasible",
+            linear_feasible=is_linearly_feasible(problem, context),
+            pieces=() if settings.pieces else None,
+            edges=() if settings.edges else None,
+        )
+    try:
+        return replace(answer if settings.one else _with_shape(problem, answer, context), status="solved")
+    except Stopped as stop:
+        return stopped(answer, stop.reason)
+
+
+def _with_shape(problem: System, answer: SetResult, context: Context) -> SetResult:
+    """With whether the set is convex, and with its pieces and edges if those are asked for."""
+    settings, vertices, rays = context.settings, answer.vertices.rows, answer.rays.rows
+    count, convex, sets = len(vertices), True, None
+    if problem.conditions or problem.box_conditions or settings.pieces:
+        anchors = count or len(rays)
+        convex, sets = shape(vertices + rays, anchors, problem, context.poll, with_pieces=settings.pieces)
+    pieces = (
+        Piece(tuple(i for i in s if i < count), tuple(i - count for i in s if i >= count)) for s in sets or ()
+    )
+    answer = replace(answer, convex=convex, pieces=None if sets is None else tuple(pieces))
+    if not settings.edges:
+        return answer
+    from tonecli.analysis.edges import edges
+
+    return replace(answer, edges=tuple(edges(vertices, rays, len(answer.lines), problem, context.poll)))

@@ -1,0 +1,46 @@
+"""Which options fit which kind of problem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from tonecli.model.errors import UsageError
+from tonecli.model.problem import Cone, Hull, Polyhedron, Problem, Program, System
+from tonecli.model.settings import Settings
+
+
+def check_question(problem: Problem, settings: Settings) -> None:
+    """Refuses to ask of a problem what it has no answer to."""
+    if settings.kkt and not isinstance(problem, Program):
+        raise UsageError("Kuhn-Tucker points belong to a program, and this problem is none")
+    if settings.kkt and isinstance(problem, Program) and not problem.is_ordinary:
+        raise UsageError(
+            "Kuhn-Tucker points are only for a program without conditions or a follower", "leave out --kkt"
+        )
+    if settings.edges and not isinstance(problem, Cone | Polyhedron):
+        raise UsageError(
+            f"edges join the vertices and rays of a set, and the answer to a {problem.kind} has none"
+        )
+    if settings.edges and settings.one:
+        raise UsageError("edges need all solutions, and one is asked for")
+    if not isinstance(problem, Hull):
+        if settings.incidence:
+            raise UsageError("the incidence belongs to a hull, and this problem is none")
+        return
+    if settings.one or settings.pieces:
+        option = "one" if settings.one else "pieces"
+        raise UsageError(f"the option {option} is for a list of solutions, and a hull is none")
+    source = problem.source
+    if settings.incidence and isinstance(source, System) and (source.has_pieces or problem.keep is not None):
+        raise UsageError("there is no incidence: the facets of this hull are not rows of its system")
+
+
+def notes_on_question(problem: Problem, settings: Settings) -> Iterator[str]:
+    """What is asked for or stated, and plays no part in the answer."""
+    if settings.pieces and isinstance(problem, Program):
+        yield "a program has no pieces to list; `tone convert --to system` gives a system that has"
+    if isinstance(problem, Hull) and isinstance(source := problem.source, System):
+        if isinstance(source, Program):
+            yield "a hull has no objective, so that is left out"
+        if settings.trace and not source.has_pieces:
+            yield "linear programs find this hull, so it has no stages to show"

@@ -1,0 +1,165 @@
+"""The settings of a run: the options of `solve` with their rules and defaults, and the tuning behind them."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from numbers import Integral, Real
+from os import PathLike
+from threading import Event
+from typing import Annotated, Any, Literal, NamedTuple, TypedDict
+
+from tonecli.model.errors import UsageError
+from tonecli.model.result import Result
+
+
+class Progress(NamedTuple):
+    """A moment of a run. `stage` is set while one cone is cut row by row, `share` during a search."""
+
+    engine: str
+    seconds: float
+    answers: int
+    stage: int | None = None
+    stages: int | None = None
+    rays: int | None = None
+    share: float | None = None
+    best: Fraction | None = None
+    bound: Fraction | None = None
+
+
+class _Rule(NamedTuple):
+    must_be: str
+    accepts: Callable[[Any], bool]
+
+
+def _one_of(*choices: str | None) -> _Rule:
+    return _Rule(f"one of {', '.join(filter(None, choices))}", lambda value: value in choices)
+
+
+def _optional(must_be: str, kinds: Any, accepts: Callable[[Any], bool] = lambda _: True) -> _Rule:
+    return _Rule(must_be, lambda value: value is None or (isinstance(value, kinds) and accepts(value)))
+
+
+_COUNT = _optional("a whole number above 0", int, lambda value: value > 0)
+_SECONDS = _optional("a number of seconds", int | float, lambda value: value >= 0)
+_PATH = _optional("a str or a PathLike", str | PathLike)
+_FUNCTION = _optional("a function", Callable)
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments of `solve`; docs/api.md describes each."""
+
+    engine: Annotated[
+        Literal["auto", "paper", "stage", "branch"], _one_of("auto", "paper", "stage", "branch")
+    ]
+    order: Annotated[Literal["given", "auto"] | None, _one_of(None, "given", "auto")]
+    degeneracy: Annotated[Literal["every", "final"], _one_of("every", "final")]
+    jobs: Annotated[int | None, _COUNT]
+    one: bool
+    pieces: bool
+    edges: bool
+    incidence: bool
+    kkt: bool
+    trace: bool
+    time_limit: Annotated[float | None, _SECONDS]
+    memory_limit: Annotated[int | None, _COUNT]
+    max_results: Annotated[int | None, _COUNT]
+    cancel: Annotated[Event | None, _optional("a threading.Event", Event)]
+    checkpoint: Annotated[str | PathLike[str] | None, _PATH]
+    proof: Annotated[str | PathLike[str] | None, _PATH]
+    scheduler: Annotated[str | None, _optional("a str", str)]
+    client: Any
+    progress: Annotated[Callable[[Progress], object] | None, _FUNCTION]
+    on_answers: Annotated[Callable[[Result], object] | None, _FUNCTION]
+    on_note: Annotated[Callable[[str], object] | None, _FUNCTION]
+
+
+class Settings(NamedTuple):
+    """Everything that steers a run. A subproblem gets a changed copy."""
+
+    # Which engine enumerates, in which order it adds the rows, and when `paper` makes its Degeneracy Test.
+    engine: Literal["auto", "paper", "stage", "branch"] = "auto"
+    order: Literal["given", "auto"] | None = None
+    degeneracy: Literal["every", "final"] = "every"
+    # The number of threads; by default one for each core.
+    jobs: int | None = None
+
+    # The question: one answer in place of all, and what is wanted beside the answers.
+    one: bool = False
+    pieces: bool = False
+    edges: bool = False
+    incidence: bool = False
+    kkt: bool = False
+    trace: bool = False
+
+    # What ends a run early: seconds, bytes, answers, and another thread.
+    time_limit: float | None = None
+    memory_limit: int | None = None
+    max_results: int | None = None
+    cancel: Event | None = None
+
+    # The files that a run writes, and the Dask cluster that it runs on.
+    checkpoint: str | PathLike[str] | None = None
+    proof: str | PathLike[str] | None = None
+    scheduler: str | None = None
+    client: Any = None
+
+    # Who is told what while the run goes on. Only the command line listens for the plan.
+    progress: Callable[[Progress], object] | None = None
+    on_answers: Callable[[Result], object] | None = None
+    on_note: Callable[[str], object] | None = None
+    on_plan: Callable[[str], object] | None = None
+
+    # The rest is tuning, which no answer depends on. It is not public: tests set it to force a path.
+
+    # Up to this many variables, enumeration is done before presolve is imported and has found anything.
+    presolve_above: int = 12
+    # Seconds of listing ties before a note offers --one. A shorter wait needs no explanation.
+    ties_note_seconds: float = 1
+    # Seconds that a stopped run may spend on the answers that it has, so that it ends within a second.
+    grace_seconds: float = 0.4
+    # Seconds between two saves of a checkpoint: about the work that nobody minds losing.
+    save_seconds: float = 0.5
+    # The most of a run's time that saves may take, so that a large checkpoint costs less than timing noise.
+    save_share: float = 0.02
+
+    @classmethod
+    def of(cls, options: Mapping[str, object]) -> "Settings":
+        """The settings with these public options, each of which must obey its rule."""
+        known = Options.__annotations__
+        given: dict[str, Any] = {name: _plain(value) for name, value in options.items()}
+        for name, value in given.items():
+            if name not in known:
+                raise UsageError(f"there is no option {name}", f"the options are {', '.join(known)}")
+            for rule in getattr(known[name], "__metadata__", ()):
+                if not rule.accepts(value):
+                    raise UsageError(f"{name} must be {rule.must_be}")
+        return cls(**given)
+
+    @property
+    def is_long_run(self) -> bool:
+        return bool(self.checkpoint or self.scheduler or self.client)
+
+    @property
+    def needs_paper(self) -> bool:
+        """Whether enumeration is bound to the paper engine."""
+        return self.engine == "paper" or self.trace or self.degeneracy == "final"
+
+    def check(self) -> None:
+        """Refuses options that contradict one another."""
+        if self.one and (self.pieces or self.kkt):
+            raise UsageError("one answer was asked for, but pieces and Kuhn-Tucker points need them all")
+        if self.engine in ("stage", "branch") and self.trace:
+            raise UsageError(f"a table or trace comes from the paper engine, not from {self.engine}")
+        if self.engine in ("stage", "branch") and self.degeneracy == "final":
+            raise UsageError(f"only the paper engine can defer the Degeneracy Test, not {self.engine}")
+        if self.needs_paper and self.is_long_run:
+            raise UsageError(
+                "a checkpoint or a cluster needs the stage or branch engine",
+                "a table, a trace and a deferred Degeneracy Test run on the paper engine",
+            )
+
+
+def _plain(value: object) -> object:
+    """A number of NumPy's as one of Python's."""
+    if isinstance(value, int) or not isinstance(value, Real):
+        return value
+    return int(value) if isinstance(value, Integral) else float(value)

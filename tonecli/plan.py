@@ -1,0 +1,302 @@
+"""The only routing: from a problem and the settings to a plan, which is a chain of reductions and a method.
+
+The plan is made before any search runs. What is heavy is imported where the plan first needs it, as
+imports are most of the time of a small run.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple, cast
+
+from tonecli import kernel
+from tonecli.methods.enumeration.search import extreme_solutions
+from tonecli.model.outcome import Outcome
+from tonecli.model.problem import (
+    Cone,
+    ControlProblem,
+    Game,
+    Generators,
+    Hull,
+    ParametricProgram,
+    Problem,
+    Program,
+    System,
+)
+from tonecli.reductions.reduction import Reduction, Step, without_objective
+from tonecli.runtime.checkpoint_header import Generation, generation_of
+from tonecli.runtime.context import Context, ObjectiveBounds
+
+
+class Plan(NamedTuple):
+    """The method solves the reduced problem. The plans whose outcomes it combines are its parts."""
+
+    reduction: Reduction[Any]
+    method_name: str
+    method: Callable[[Any, Context], Outcome]
+    parts: Sequence[Plan] = ()
+
+    def run(self, context: Context) -> Outcome:
+        return self.reduction.solve(self.method, context)
+
+    def after(self, reduction: Reduction[Any]) -> Plan:
+        return self._replace(reduction=reduction + self.reduction)
+
+    @property
+    def chain(self) -> tuple[str, ...]:
+        """The names of the reductions, through to the last part."""
+        return self.reduction.names + (self.parts[-1].chain if self.parts else ())
+
+    def lines(self) -> Iterator[str]:
+        yield " -> ".join((*self.reduction.names, self.method_name))
+        for (first, *rest), count in Counter(tuple(part.lines()) for part in self.parts).items():
+            yield f"  {count} times: {first}" if count > 1 else f"  {first}"
+            yield from (f"  {line}" for line in rest)
+
+
+def plan_for(problem: Problem, context: Context) -> Plan:
+    if isinstance(problem, Game):
+        return _game(problem, context)
+    if isinstance(problem, Hull):
+        return _hull(problem, context)
+    if isinstance(problem, Program):
+        return _program(problem, context)
+    if isinstance(problem, ControlProblem | ParametricProgram):
+        from tonecli.reductions.parametric import parametric_system
+
+        replies = parametric_system(problem)
+        return plan_for(replies.problem, context).after(replies)
+    plain = _plain(problem)
+    return _system(plain.problem, context).after(plain)
+
+
+def complementarity_system(problem: Problem) -> System:
+    """The plan, stopped at the first system that has only plain conditions, and so before any presolve."""
+    if isinstance(problem, Game):
+        from tonecli.reductions.best_responses import best_responses
+
+        return best_responses(problem).problem
+    if isinstance(problem, Hull):
+        from tonecli.reductions.polar import polar, projected, with_origin
+
+        if isinstance(problem.source, Generators):
+            generators = with_origin(projected(problem.source, problem.keep))
+            return polar(generators, range(1 + len(problem.variables))).problem
+        return _plain(problem.source).problem.polyhedron
+    if isinstance(problem, Program) and problem.is_ordinary:
+        from tonecli.reductions.kuhn_tucker import kuhn_tucker
+
+        return kuhn_tucker(problem).problem.polyhedron
+    return _plain(problem).problem
+
+
+def _plain(problem: System) -> Reduction[System]:
+    if problem.is_plain:
+        return Reduction(problem)
+    from tonecli.reductions.plain import plain_form
+
+    return plain_form(problem)
+
+
+def _system(system: System, context: Context) -> Plan:
+    """For a plain system without an objective."""
+    enumeration = Plan(Reduction(system), "enumeration", extreme_solutions)
+    if not _presolves(system, context):
+        return enumeration
+    from tonecli.analysis.blocks import independent_groups
+    from tonecli.methods import one_vertex
+    from tonecli.reductions.blocks import blocks, solve_blocks
+    from tonecli.reductions.lcp_form import lcp_form
+
+    if _may_split(context) and len(groups := independent_groups(system, context.poll)) > 1:
+        parts = [
+            _system(block.problem, context).after(block) for block in blocks(system, sorted(groups, key=len))
+        ]
+        return _of_blocks(system, partial(solve_blocks, [part.run for part in parts]), parts)
+    is_cone = isinstance(system, Cone)
+    wants_vertex = context.settings.one and not is_cone
+    if wants_vertex and not system.conditions:
+        return Plan(Reduction(system), "the simplex method", one_vertex.by_simplex)
+    if not (form := lcp_form(system, context.poll)):
+        return enumeration
+    from tonecli.reductions.monotone import solution_face
+
+    if face := solution_face(form, context, is_cone=is_cone):
+        return enumeration._replace(reduction=face)
+    if wants_vertex:
+        return Plan(
+            Reduction(system), "Lemke's method", partial(one_vertex.by_pivots, form, without_origin=False)
+        )
+    return enumeration
+
+
+def _game(game: Game, context: Context) -> Plan:
+    from tonecli.reductions.best_responses import best_responses, zero_sum
+
+    poll, smaller = context.poll, Reduction(game)
+    is_presolved = _presolves(game, context) and _generation(context) > Generation.NO_PRESOLVE
+    if is_presolved:
+        from tonecli.reductions.dominance import without_dominated
+
+        smaller = without_dominated(game, poll)
+    if _presolves(smaller.problem, context):
+        from tonecli.analysis.zero_sum import zero_sum_factors
+
+        if factors := zero_sum_factors(smaller.problem, poll):
+            monotone = smaller.then(zero_sum, factors, poll)
+            return _system(monotone.problem, context).after(monotone)
+    # The origin is a vertex of this system, and stands for no equilibrium.
+    system = smaller.then(best_responses, poll, is_balanced=is_presolved)
+    if context.settings.one and _presolves(system.problem, context):
+        from tonecli.methods.one_vertex import by_pivots
+        from tonecli.reductions.lcp_form import lcp_form
+
+        if form := lcp_form(system.problem, poll):
+            return Plan(system, "the Lemke-Howson method", partial(by_pivots, form, without_origin=True))
+    return Plan(system, "enumeration", partial(extreme_solutions, without_origin=True))
+
+
+def _program(program: Program, context: Context) -> Plan:
+    if not program.is_ordinary:
+        plain, generation = _plain(program), _generation(context)
+        knows_zeros = generation >= (Generation.FEWER_KNOWN_ZEROS if program.is_plain else Generation.CURRENT)
+        plan_block = partial(_lpcc, knows_zeros=knows_zeros)
+        reduced = cast("Program", plain.problem)
+        return (_program_blocks(reduced, plan_block, context) or plan_block(reduced, context)).after(plain)
+    if program.cost.is_convex(context.poll):
+        return _qp(program, context, is_convex=True)
+
+    def plan_qp(block: Program, context: Context) -> Plan:
+        return _qp(block, context, is_convex=block.cost.is_convex(context.poll))
+
+    blocks = None if context.settings.kkt else _program_blocks(program, plan_qp, context)
+    return blocks or _qp(program, context, is_convex=False)
+
+
+def _qp(program: Program, context: Context, *, is_convex: bool) -> Plan:
+    """For a linear or quadratic program without conditions."""
+    from tonecli.analysis.rounding import note_if_nearly_convex
+    from tonecli.methods import qp
+
+    note_if_nearly_convex(program, is_convex, context)
+    if context.settings.kkt or context.settings.trace:
+        method = partial(qp.list_kkt_points, is_convex=is_convex)
+        return Plan(Reduction(program), "enumeration of the Kuhn-Tucker points", method)
+    if is_convex:
+        return Plan(Reduction(program), "linear or convex programming", qp.solve_convex)
+    return Plan(Reduction(program), "global search among the Kuhn-Tucker points", qp.solve_nonconvex)
+
+
+def _lpcc(program: Program, context: Context, *, knows_zeros: bool) -> Plan:
+    """For a plain program with complementarity constraints, such as a bilevel program has become."""
+    from tonecli.analysis.rounding import note_if_nearly_convex
+    from tonecli.methods import lpcc, optima
+    from tonecli.reductions.cuts import with_cuts
+    from tonecli.reductions.monotone import known_zeros
+    from tonecli.reductions.plain import with_auxiliaries_declared
+    from tonecli.reductions.products import convexified
+
+    poll = context.poll
+    reduction = (
+        known_zeros(program, context) if knows_zeros and _presolves(program, context) else Reduction(program)
+    )
+    if program.cost.is_linear and _enumerates_optima(context):
+        return Plan(reduction.then(with_auxiliaries_declared), "enumeration", optima.by_enumeration)
+
+    is_convex = program.cost.is_convex(poll)
+    note_if_nearly_convex(program, is_convex, context)
+    root = lpcc.convex_root(reduction.problem, context) if is_convex else None
+    dual_bound = root.lowest if root else None
+    if dual_bound is not None:
+        context.bounds.update_dual_bound(dual_bound)
+    if not (root and root.is_settled):
+        if convex := convexified(reduction.problem, is_convex, poll):
+            reduction, is_convex = reduction + convex, True
+        if is_convex:
+            reduction = reduction.then(with_cuts, dual_bound, poll)
+    root = root if root and root.program is reduction.problem else None
+    plan = Plan(
+        reduction,
+        "branch and bound",
+        partial(lpcc.solve, is_convex=is_convex, root=root, dual_bound=dual_bound),
+    )
+    if context.settings.trace:
+        return Plan(
+            Reduction(program), "enumeration, for the trace", partial(lpcc.with_trace, plan.run), [plan]
+        )
+    return plan
+
+
+def _enumerates_optima(context: Context) -> bool:
+    """Whether a linear objective beside conditions is left to an engine of enumeration.
+
+    A checkpoint has to be resumed by the method that began it, whichever engine each run asks for.
+    """
+    settings = context.settings
+    if settings.checkpoint:
+        return _generation(context) is Generation.NO_PRESOLVE
+    return settings.trace or settings.engine == "paper" or (settings.engine != "auto" and bool(kernel.native))
+
+
+def _program_blocks(
+    program: Program, plan_block: Callable[[Program, Context], Plan], context: Context
+) -> Plan | None:
+    if not (_presolves(program, context) and _may_split(context)):
+        return None
+    from tonecli.analysis.blocks import program_groups
+
+    if len(groups := program_groups(program, context.poll)) == 1:
+        return None
+    from tonecli.reductions.blocks import blocks
+    from tonecli.reductions.program_blocks import Block, solve_program_blocks
+
+    # A bound on one block is none on the whole.
+    inner, split = context._replace(bounds=ObjectiveBounds()), blocks(program, groups)
+    parts = [plan_block(block.problem, inner) for block in split]
+    solvers = list(map(Block, groups, split, (part.run for part in parts)))
+    return _of_blocks(program, partial(solve_program_blocks, solvers), parts)
+
+
+def _of_blocks(problem: System, combine: Callable[[Any, Context], Outcome], parts: list[Plan]) -> Plan:
+    return Plan(Reduction(problem, Step("independent blocks")), f"{len(parts)} plans", combine, parts)
+
+
+def _hull(hull: Hull, context: Context) -> Plan:
+    from tonecli.methods.hulls import generators
+    from tonecli.methods.hulls.description import described
+    from tonecli.reductions.polar import projected
+
+    def plan(name: str, describe: Callable[..., None], *given: object, parts: Sequence[Plan] = ()) -> Plan:
+        return Plan(Reduction(hull), name, lambda _, own: described(partial(describe, *given), own), parts)
+
+    source, keep = hull.source, hull.keep
+    if isinstance(source, Generators):
+        return plan("enumeration in the polar cone", generators.describe_generators, projected(source, keep))
+    if source.has_pieces:
+        plain = _plain(source).then(without_objective)
+        solutions = _system(plain.problem, context.auxiliary(is_saved=True)).after(plain)
+        name = "enumeration in the polar cone of the solutions"
+        return plan(name, generators.describe_solutions, solutions.run, hull, parts=[solutions])
+    if keep is None:
+        from tonecli.methods.hulls.redundancy import describe_system
+
+        return plan("redundancy removal", describe_system, source)
+    from tonecli.methods.hulls.projection import describe_projection
+
+    return plan("projection", describe_projection, source, keep)
+
+
+def _presolves(problem: Problem, context: Context) -> bool:
+    """A table or trace shows the problem as it was stated."""
+    return len(problem.variables) > context.settings.presolve_above and not context.settings.trace
+
+
+def _may_split(context: Context) -> bool:
+    return _generation(context) > Generation.NO_PRESOLVE
+
+
+def _generation(context: Context) -> Generation:
+    """A run that resumes a checkpoint has to reach the same reduced problem as the release that wrote it."""
+    return generation_of(context.settings.checkpoint)

@@ -1,0 +1,42 @@
+"""The first line of a checkpoint, which a plan reads before any search is opened."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+from enum import IntEnum
+
+FORMAT = "tone checkpoint"
+
+Path = str | os.PathLike[str]
+
+
+class Generation(IntEnum):
+    """Which reductions came before a saved search. Its faces belong to the problem that those gave."""
+
+    NO_PRESOLVE = 0
+    # A program with two-sided conditions, free factors or a follower did not get its known zeros.
+    FEWER_KNOWN_ZEROS = 1
+    CURRENT = 2
+
+
+def read_header(path: Path) -> dict[str, object]:
+    """Empty if the file is no checkpoint."""
+    if os.path.isfile(path):
+        with open(path, "rb") as file, contextlib.suppress(ValueError, RecursionError):
+            header = json.loads(file.readline(4096))
+            if isinstance(header, dict) and header.get("format") == FORMAT:
+                return header
+    return {}
+
+
+def generation_of(path: Path | None) -> Generation:
+    """A run that resumes nothing is of the current one."""
+    return generation_in(header) if path and (header := read_header(path)) else Generation.CURRENT
+
+
+def generation_in(header: dict[str, object]) -> Generation:
+    if not header.get("presolved"):
+        return Generation.NO_PRESOLVE
+    return Generation.CURRENT if header.get("plan") == Generation.CURRENT else Generation.FEWER_KNOWN_ZEROS
