@@ -3,6 +3,8 @@
 #include <cmath>
 #include <limits>
 
+#include "vectorized.hpp"
+
 namespace tone {
 namespace {
 

@@ -3,13 +3,6 @@
 
 #include "dictionary.hpp"
 
-// Compiles a hot loop once more for newer x86 processors, and picks one when the module loads.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
-#define TONE_VECTORIZED __attribute__((target_clones("avx2", "default")))
-#else
-#define TONE_VECTORIZED
-#endif
-
 namespace tone {
 
 // The few entries that dwarf the rest of their row and column. No one scaling suits every face then.

@@ -1,6 +1,6 @@
 #include "pivoting.hpp"
 
-#include "approximation.hpp"
+#include "vectorized.hpp"
 
 namespace tone {
 namespace {
