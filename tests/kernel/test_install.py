@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -17,7 +18,7 @@ def test_the_kernel_is_there_when_it_is_required():
 
 
 @needs_kernel
-@pytest.mark.parametrize("changed", [None, "model/version.py", "kernel/stage.cpp"])
+@pytest.mark.parametrize("changed", [None, "model/version.py", "kernel/stage/stage.cpp"])
 def test_a_clone_uses_the_installed_kernel_if_it_fits(tmp_path, changed):
     for folder in ("tonecli", "grammar"):
         shutil.copytree(
@@ -33,3 +34,22 @@ def test_a_clone_uses_the_installed_kernel_if_it_fits(tmp_path, changed):
     path, engine, notes = said.split(maxsplit=2)
     assert path.startswith(str(tmp_path))
     assert (engine, "version" in notes) == (("paper", True) if changed else ("stage", False))
+
+
+def test_a_folder_of_the_kernel_includes_only_those_before_it():
+    folders = [
+        "arithmetic",
+        "answers",
+        "search",
+        "simplex",
+        "hull",
+        "stage",
+        "branch",
+        "optimize",
+        "bindings",
+    ]
+    home = ROOT / "tonecli" / "kernel"
+    for path in home.rglob("*.[ch]pp"):
+        # The build and the digest of the sources look exactly one folder deep.
+        allowed = folders[: folders.index(str(path.parent.relative_to(home))) + 1]
+        assert set(re.findall(r'#include "(\w+)', path.read_text())) <= set(allowed), path

@@ -8,7 +8,8 @@ find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(Threads REQUIRED)
 find_package(nanobind CONFIG REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp *.hpp)
+file(GLOB sources CONFIGURE_DEPENDS */*.cpp */*.hpp)
+list(SORT sources)
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
 
 # The kernel records what it was built from, so that __init__.py can refuse one that does not fit.
@@ -20,13 +21,15 @@ foreach(source ${sources})
   string(APPEND digests ${digest})
 endforeach()
 string(SHA256 digest ${digests})
-set_property(SOURCE module.cpp PROPERTY COMPILE_DEFINITIONS TONE_VERSION=${version} TONE_SOURCES="${digest}")
+set_property(SOURCE bindings/module.cpp PROPERTY
+  COMPILE_DEFINITIONS TONE_VERSION=${version} TONE_SOURCES="${digest}")
 
+target_include_directories(_native PRIVATE .)
 target_compile_features(_native PRIVATE cxx_std_17)
 target_precompile_headers(_native PRIVATE <algorithm> <cmath> <functional> <string> <thread> <vector>)
 target_link_libraries(_native PRIVATE Threads::Threads)
 target_compile_definitions(_native PRIVATE TONE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
-# The error bounds of approximation.cpp need IEEE arithmetic, whatever CXXFLAGS says.
+# The bounds on rounding errors need IEEE arithmetic, whatever CXXFLAGS says.
 target_compile_options(_native PRIVATE -Wall -Wextra -Wpedantic -fno-fast-math -fno-math-errno)
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

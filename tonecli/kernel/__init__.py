@@ -13,6 +13,7 @@ from tonecli.model.version import __version__
 __all__ = ["absence", "describe", "is_refused", "native"]
 
 _NONE = "no compiled kernel"
+_CPP = (".cpp", ".hpp")
 _HERE = os.path.dirname(__file__)
 # A clone has no kernel of its own, and hides the installed package from whoever starts Python in it.
 __path__.extend(os.path.join(entry, "tonecli", "kernel") for entry in sys.path)
@@ -32,14 +33,15 @@ def _load() -> tuple[ModuleType | None, str]:
 
 def _digest_of_sources() -> str | None:
     """As CMakeLists.txt computes it. Only a clone has the sources."""
-    names = sorted(name for name in os.listdir(_HERE) if name.endswith((".cpp", ".hpp")))
-    if not names:
+    folders = [entry.path for entry in os.scandir(_HERE) if entry.is_dir() and entry.name != "__pycache__"]
+    paths = [file.path for folder in folders for file in os.scandir(folder) if file.name.endswith(_CPP)]
+    if not paths:
         return None
     from hashlib import sha256
 
     whole = sha256()
-    for name in names:
-        with open(os.path.join(_HERE, name), "rb") as file:
+    for path in sorted(paths):
+        with open(path, "rb") as file:
             whole.update(sha256(file.read()).hexdigest().encode())
     return whole.hexdigest()
 

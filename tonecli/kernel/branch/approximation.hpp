@@ -1,0 +1,83 @@
+// A cone in floating point, scaled by powers of two, and the rigorous test of a Farkas certificate on it.
+#pragma once
+
+#include "simplex/dictionary.hpp"
+
+namespace tone {
+
+// The few entries that dwarf the rest of their row and column. No one scaling suits every face then.
+class Outliers {
+ public:
+  struct Entry {
+    Index slack, column;
+    // By how many bits it stands out.
+    long excess;
+    bool is_positive;
+  };
+
+  explicit Outliers(const Cone& cone);
+
+  // Where the slack may be as large as the entry, the row says next to nothing that floating point can see.
+  // On any other face the column is tiny, and is scaled up.
+  static bool swamps_row(const Entry& entry, const Face& face) {
+    return entry.is_positive && !face.is_zero(entry.slack) && !face.is_zero(entry.column);
+  }
+  // Faces with the same key can share an Approximation.
+  std::uint32_t key(const Face& face) const;
+  // An open condition on a swamped row's slack. It is best settled first.
+  const Condition* unsettled(const Cone& cone, const Face& face) const;
+
+  std::vector<Entry> entries;
+};
+
+// With an objective there is one more row, after the cone's: bound * t - objective >= 0.
+class Approximation {
+ public:
+  // It is true of the whole cone, and its scales suit `face`.
+  Approximation(const Cone& cone, const Outliers& outliers, const Face& face);
+
+  std::size_t rows() const { return exponents_.size() - columns(); }
+  std::size_t columns() const { return cone_.columns; }
+  Index t() const { return *cone_.t; }
+  double at(std::size_t row, std::size_t column) const { return entries_[row * columns() + column]; }
+  // The scaled coordinate is the exact one times 2 to this power.
+  long exponent(Index coordinate) const { return exponents_[coordinate]; }
+
+  // The slack of the bound's row, and whether that row holds yet.
+  Index bound_slack() const { return static_cast<Index>(cone_.coordinates()); }
+  bool has_bound() const { return has_bound_; }
+  void set_bound(const Ratio& bound);
+
+  // Whether these multipliers of the rows prove that `face` has no point with t > 0 (within the bound).
+  // They may be any numbers at all: rounding is accounted for, so `true` is a theorem.
+  bool proves_empty(const std::vector<double>& multipliers, const Face& face);
+  // Whether that variable's coefficient in the last attempt was rounded, and nothing else can absorb the
+  // error.
+  bool needs_margin(Index coordinate) const {
+    return coordinate < columns() && errors_[coordinate] > 0 && !is_bounded(coordinate) &&
+           !only_row_[coordinate];
+  }
+  // Corrects the multiplier of each row that has a variable to itself, so that its coefficient is not
+  // negative.
+  void mend(std::vector<double>& multipliers, const Face& face) const;
+
+ private:
+  bool is_bounded(Index column) const { return upper_bounds_[column] >= 0; }
+  void find_private_columns();
+  void choose_scales(const std::vector<const Terms<BigInteger>*>& rows, const Outliers& outliers,
+                     const Face& face);
+  void find_upper_bounds();
+
+  const Cone& cone_;
+  std::vector<long> exponents_;
+  // Each exact entry is within 2^-52 times its size of the stored one.
+  std::vector<double> entries_, sizes_;
+  // On t = 1; negative where none is known.
+  std::vector<double> upper_bounds_;
+  // For an unbounded variable that one row alone holds, such as the multiplier of a simple bound: that row.
+  std::vector<std::optional<Index>> only_row_;
+  bool has_bound_ = false;
+  std::vector<double> sums_, errors_;
+};
+
+}  // namespace tone

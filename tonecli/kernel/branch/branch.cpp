@@ -1,0 +1,273 @@
+#include "branch/branch.hpp"
+
+#include <cmath>
+#include <map>
+
+#include "arithmetic/forms.hpp"
+#include "branch/tableau.hpp"
+
+namespace tone {
+namespace {
+
+// A degenerate face up to this dimension always goes to the stages.
+constexpr std::size_t kSmallDimension = 8;
+// Floating point takes over again where the exact entries lie within 2 to the plus or minus this.
+constexpr long kTameBits = 28;
+// How much work the stages may put into a face that could be split instead.
+constexpr double kStageWork = 5e7;
+
+bool has_many_simple_bounds(const Cone& cone) {
+  const auto is_simple = [](const Terms<BigInteger>& row) { return row.size() == 2; };
+  const auto count = static_cast<std::size_t>(std::count_if(cone.rows.begin(), cone.rows.end(), is_simple));
+  return 3 * count >= cone.rows.size();
+}
+
+class Search {
+ public:
+  Search(const Cone& cone, const StageSettings& settings, double noise, const Budget& budget)
+      : cone_(cone),
+        settings_(settings),
+        noise_(noise),
+        slice_(budget),
+        budget_(budget.part(4 * budget.work)),
+        outliers_(cone) {}
+
+  BranchReport run(std::vector<Face> faces, std::optional<Ratio> bound) {
+    if (bound) improve_bound(*bound);
+    for (Face& face : faces) {
+      if (face.propagate(cone_)) stack_.push_back({std::move(face), {}});
+    }
+    // The time is looked at between nodes only, so that every call gets on.
+    while (!stack_.empty() && !report_.is_unbounded) {
+      Node node = std::move(stack_.back());
+      stack_.pop_back();
+      visit(node);
+      budget_.charge(8 * cone_.rows.size() * cone_.columns);
+      if ((++report_.nodes % 8 == 0 || report_.exact_nodes) && slice_.is_spent()) break;
+    }
+    for (Node& node : stack_) report_.faces.push_back(std::move(node.face));
+    return std::move(report_);
+  }
+
+ private:
+  // A face, and the basis of its parent to start from.
+  struct Node {
+    Face face;
+    std::variant<std::monostate, Tableau, Dictionary> start;
+  };
+
+  void visit(Node& node) {
+    if (const Condition* condition = outliers_.unsettled(cone_, node.face)) {
+      distances_.assign(cone_.coordinates(), 0);
+      return split(node.face, *condition, std::monostate());
+    }
+    system_ = &system_for(node.face);
+    if (auto* dictionary = std::get_if<Dictionary>(&node.start)) {
+      ++report_.exact_nodes;
+      if (dictionary->eliminate(node.face)) visit_exactly(node.face, *dictionary);
+      return;
+    }
+    const Tableau* const inherited = std::get_if<Tableau>(&node.start);
+    if (!inherited || &inherited->system() != system_) node.start = Tableau(*system_);
+    Tableau& tableau = std::get<Tableau>(node.start);
+    if (noise_ != 0) tableau.add_noise(noise_, noise_state_);
+    const Tableau::Verdict verdict = tableau.solve(node.face, budget_);
+    if (verdict == Tableau::Verdict::kProvedEmpty) return;
+    if (verdict == Tableau::Verdict::kLooksFeasible && !needs_exact_look(node.face, tableau)) {
+      tableau.distances(node.face, distances_);
+      if (const Condition* condition = most_broken(node.face))
+        return split(node.face, *condition, std::move(tableau));
+    }
+    ++report_.exact_nodes;
+    if (auto dictionary = Dictionary::reduced(cone_, node.face, tableau.basis(), budget_))
+      visit_exactly(node.face, *dictionary);
+  }
+
+  // Without exact zeros, a degenerate face would be split again and again into copies of itself.
+  bool needs_exact_look(const Face& face, const Tableau& tableau) {
+    if (tableau.dimension() <= budget_.control.stage_dimension) return true;
+    if (!tableau.is_degenerate(face)) return false;
+    const std::vector<Index> flat = tableau.flat_coordinates(face);
+    const auto matters = [&](Index coordinate) {
+      return face.states[coordinate] == Face::kPositive ||
+             std::any_of(cone_.conditions.begin(), cone_.conditions.end(), [&](const Condition& condition) {
+               return std::binary_search(condition.begin(), condition.end(), coordinate) &&
+                      !face.meets(condition);
+             });
+    };
+    return tableau.dimension() <= kSmallDimension || std::any_of(flat.begin(), flat.end(), matters);
+  }
+
+  void visit_exactly(Face& face, Dictionary& dictionary) {
+    if (!settle(face, dictionary)) return;
+    exact_distances(dictionary);
+    const Condition* const condition = most_broken(face);
+    if (cone_.objective && (bound_ || !condition)) {
+      const Index falling = dictionary.minimize();
+      if (falling == Dictionary::kNone && bound_ && *bound_ < dictionary.objective_value()) return;
+      if (!condition) return finish_at_optimum(face, dictionary, falling);
+    }
+    if (finish_by_stages(face, dictionary, condition == nullptr)) return;
+    if (is_tame(dictionary)) return split(face, *condition, std::monostate());
+    split(face, *condition, std::move(dictionary));
+  }
+
+  // Where faces are rich in solutions they overlap, and splitting finds the same rays again and again.
+  // So the dimension up to which the stages take over grows while they are quick and fruitful.
+  bool finish_by_stages(const Face& face, const Dictionary& dictionary, bool is_leaf) {
+    std::atomic<std::size_t>& reach = budget_.control.stage_dimension;
+    const std::size_t dimension = dictionary.columns() - 1;
+    const bool is_forced = is_leaf || dimension <= kSmallDimension;
+    if (!is_forced && dimension > reach) return false;
+    try {
+      const std::size_t rays = is_forced ? run_stages(dictionary, face, settings_, budget_)
+                                         : run_stages(cone_, face, settings_, budget_.part(kStageWork));
+      const bool floats_help = 3 * report_.exact_nodes < report_.nodes + 20;
+      reach = rays > dimension / 2 + 2 || !floats_help ? std::max<std::size_t>(reach, dimension + 3)
+                                                       : std::max<std::size_t>(reach, 1) - 1;
+      return true;
+    } catch (const Interrupted&) {
+      budget_.poll();
+    } catch (const std::bad_alloc&) {
+      if (is_leaf) throw;
+    }
+    reach = dimension - 1;
+    return false;
+  }
+
+  // Reaches a feasible point, and makes the zeros that it shows explicit. False if the face holds no
+  // solution.
+  static bool settle(Face& face, Dictionary& dictionary) {
+    while (dictionary.make_feasible()) {
+      const std::vector<Index> zeros = dictionary.forced_zeros();
+      if (zeros.empty()) return true;
+      for (const Index coordinate : zeros) {
+        // Then the face's points are all in a sibling.
+        if (face.states[coordinate] == Face::kPositive) return false;
+        face.states[coordinate] = Face::kZero;
+      }
+      if (!dictionary.eliminate(face)) return false;
+    }
+    return false;
+  }
+
+  // Every point of this face is a solution, so only its best ones matter.
+  void finish_at_optimum(Face& face, Dictionary& dictionary, Index falling) {
+    if (falling != Dictionary::kNone) {
+      std::vector<BigInteger> vertex_and_ray(2 * dictionary.columns());
+      vertex_and_ray[dictionary.t_column()] = vertex_and_ray[dictionary.columns() + falling] = 1;
+      budget_.control.publish(
+          Forms(dictionary.lift()).map(Table(dictionary.columns(), std::move(vertex_and_ray))));
+      report_.is_unbounded = true;
+      return;
+    }
+    improve_bound(dictionary.objective_value());
+    for (const Index coordinate : dictionary.costly_coordinates()) face.states[coordinate] = Face::kZero;
+    if (dictionary.eliminate(face)) run_stages(dictionary, face, settings_, budget_);
+  }
+
+  void improve_bound(const Ratio& value) {
+    bound_ = value;
+    for (auto& entry : systems_) entry.second.set_bound(value);
+  }
+
+  Approximation& system_for(const Face& face) {
+    const auto [place, is_new] = systems_.try_emplace(outliers_.key(face), cone_, outliers_, face);
+    if (is_new && bound_) place->second.set_bound(*bound_);
+    return place->second;
+  }
+
+  // The open condition that the current point breaks most, by `distances_`. A far factor is likely to give
+  // an empty child, and so counts even where another factor is zero already; but simple bounds cap every
+  // distance, and then only the nearest factor tells.
+  const Condition* most_broken(const Face& face) const {
+    const Condition* best = nullptr;
+    double best_merit = 0;
+    for (const Condition& condition : cone_.conditions) {
+      if (face.meets(condition)) continue;
+      double near = HUGE_VAL, far = 0;
+      for (const Index factor : condition) {
+        if (face.states[factor] != Face::kOpen) continue;
+        near = std::min(near, distances_[factor]);
+        far = std::max(far, distances_[factor]);
+      }
+      const double merit = is_boxed_ ? near + 1e-9 * far : (near + 0.1 * far) * far;
+      if (!best || merit > best_merit) best = &condition, best_merit = merit;
+    }
+    return best;
+  }
+
+  template <class Start>
+  void split(const Face& face, const Condition& condition, Start start) {
+    Condition factors = face.open_factors(condition);
+    // The nearest zero first: it is the likeliest to lead to a solution.
+    const auto nearest = std::min_element(factors.begin(), factors.end(),
+                                          [&](Index a, Index b) { return distances_[a] < distances_[b]; });
+    std::iter_swap(factors.begin(), nearest);
+    std::vector<Face> children = face.split(factors, cone_);
+    bool siblings_fit = true;
+    if constexpr (!std::is_same_v<Start, std::monostate>)
+      siblings_fit = start.bytes() * stack_.size() < budget_.bytes / 2;
+    for (std::size_t i = children.size(); i-- > 1;) {
+      stack_.push_back({std::move(children[i]), {}});
+      if (siblings_fit) stack_.back().start = start;
+    }
+    if (!children.empty()) stack_.push_back({std::move(children[0]), std::move(start)});
+  }
+
+  // The binary exponent of an exact entry on the scale of the floating-point side.
+  long scaled_bits(const Dictionary& dictionary, std::size_t row, std::size_t column) const {
+    return dictionary.at(row, column).bits() - dictionary.denominator().bits() +
+           system_->exponent(dictionary.basic(row)) - system_->exponent(dictionary.nonbasic(column));
+  }
+
+  void exact_distances(const Dictionary& dictionary) {
+    constexpr long kFar = 200;
+    distances_.assign(cone_.coordinates(), 0);
+    for (std::size_t i = 0; i < dictionary.rows(); ++i) {
+      if (dictionary.at(i, dictionary.t_column()).sign() == 0) continue;
+      long exponent = kFar;
+      for (std::size_t j = 0; j < dictionary.columns(); ++j) {
+        if (dictionary.at(i, j).sign() >= 0) continue;
+        exponent = std::min(
+            exponent, scaled_bits(dictionary, i, dictionary.t_column()) - scaled_bits(dictionary, i, j));
+      }
+      distances_[dictionary.basic(i)] = std::ldexp(1.0, static_cast<int>(std::max(exponent, -kFar)));
+    }
+  }
+
+  bool is_tame(const Dictionary& dictionary) const {
+    for (std::size_t i = 0; i < dictionary.rows(); ++i) {
+      for (std::size_t j = 0; j < dictionary.columns(); ++j) {
+        if (dictionary.at(i, j).sign() && std::abs(scaled_bits(dictionary, i, j)) > kTameBits) return false;
+      }
+    }
+    return true;
+  }
+
+  const Cone& cone_;
+  const StageSettings& settings_;
+  const double noise_;
+  std::uint64_t noise_state_ = 1;
+  const Budget& slice_;
+  const Budget budget_;
+  const Outliers outliers_;
+  std::map<std::uint32_t, Approximation> systems_;
+  // That of the face at hand.
+  Approximation* system_ = nullptr;
+  const bool is_boxed_ = has_many_simple_bounds(cone_);
+  std::optional<Ratio> bound_;
+  std::vector<Node> stack_;
+  std::vector<double> distances_;
+  BranchReport report_;
+};
+
+}  // namespace
+
+BranchReport run_branch(const Cone& cone, std::vector<Face> faces, std::optional<Ratio> bound,
+                        const StageSettings& settings, double noise, const Budget& budget) {
+  budget.require(4 * (cone.rows.size() + 1) * cone.columns * sizeof(double));
+  return Search(cone, settings, noise, budget).run(std::move(faces), std::move(bound));
+}
+
+}  // namespace tone

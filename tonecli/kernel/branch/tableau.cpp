@@ -1,0 +1,102 @@
+#include "branch/tableau.hpp"
+
+#include <cmath>
+#include <numeric>
+
+namespace tone {
+namespace {
+
+// These steer the search alone. A poor choice costs time, never an answer.
+constexpr double kNudge = 1e-10;
+constexpr int kAttempts = 3;
+
+std::vector<Index> range(std::size_t first, std::size_t count) {
+  std::vector<Index> coordinates(count);
+  std::iota(coordinates.begin(), coordinates.end(), static_cast<Index>(first));
+  return coordinates;
+}
+
+}  // namespace
+
+Tableau::Tableau(Approximation& system)
+    : DualSimplex(range(system.columns(), system.rows()), range(0, system.columns()), system.columns()),
+      system_(&system) {
+  std::swap(nonbasic_[0], nonbasic_[system.t()]);
+  for (std::size_t i = 0; i < rows(); ++i) {
+    for (std::size_t j = 0; j < live_; ++j) row(i)[j] = system.at(i, nonbasic_[j]);
+  }
+  reset_costs(1);
+  if (rows() && basic_.back() == system.bound_slack()) bound_ = row(rows() - 1)[0];
+}
+
+Tableau::Verdict Tableau::solve(const Face& face, const Budget& budget) {
+  if (system_->has_bound()) {
+    // A better incumbent shifts the slack of the bound by a constant.
+    const double bound = system_->at(rows() - 1, system_->t());
+    if (const double amount = bound - std::exchange(bound_, bound)) shift(system_->bound_slack(), amount);
+  }
+  const auto [status, i, sign] =
+      DualSimplex::solve(face, system_->has_bound() ? kNone : system_->bound_slack(), &budget);
+  if (status == Status::kInfeasible) return prove_empty(i, sign, face);
+  return status == Status::kFeasible ? Verdict::kLooksFeasible : Verdict::kDoubtful;
+}
+
+Tableau::Verdict Tableau::prove_empty(std::size_t i, double sign, const Face& face) const {
+  std::vector<double> multipliers(rows());
+  add_multipliers(i, sign, kDust, multipliers);
+  double largest = 0;
+  for (const double multiplier : multipliers) largest = std::max(largest, std::abs(multiplier));
+  for (double& multiplier : multipliers) multiplier = std::abs(multiplier) > kDust * largest ? multiplier : 0;
+  for (int attempt = 0; attempt < kAttempts; ++attempt) {
+    system_->mend(multipliers, face);
+    if (system_->proves_empty(multipliers, face)) return Verdict::kProvedEmpty;
+    // A basic variable's coefficient should be exactly 0, which rounding cannot show.
+    // A little of its own row makes the coefficient safely positive.
+    for (std::size_t other = 0; other < rows(); ++other) {
+      if (system_->needs_margin(basic_[other])) add_multipliers(other, kNudge * largest, kDust, multipliers);
+    }
+  }
+  return Verdict::kDoubtful;
+}
+
+void Tableau::distances(const Face& face, std::vector<double>& result) const {
+  result.assign(face.states.size() + 1, 0);
+  for (std::size_t i = 0; i < rows(); ++i) {
+    const double value = row(i)[0];
+    if (value > kTolerance) result[basic_[i]] = value / std::sqrt(squared_norm(i, -1));
+  }
+}
+
+std::vector<Index> Tableau::flat_coordinates(const Face& face) const {
+  std::vector<Index> flat;
+  for (std::size_t i = 0; i < rows(); ++i) {
+    if (row(i)[0] > kTolerance || basic_[i] == system_->bound_slack() || face.is_zero(basic_[i])) continue;
+    if (!entering_column(i, 1)) flat.push_back(basic_[i]);
+  }
+  return flat;
+}
+
+bool Tableau::is_degenerate(const Face& face) const {
+  for (std::size_t i = 0; i < rows(); ++i) {
+    if (!(row(i)[0] > kTolerance) && basic_[i] != system_->bound_slack() && !face.is_zero(basic_[i]))
+      return true;
+  }
+  return false;
+}
+
+std::vector<bool> Tableau::basis() const {
+  std::vector<bool> is_basic(system_->bound_slack() + 1);
+  for (const Index coordinate : basic_) is_basic[coordinate] = true;
+  return is_basic;
+}
+
+void Tableau::add_noise(double size, std::uint64_t& state) {
+  for (std::size_t i = 0; i < rows(); ++i) {
+    for (std::size_t j = 0; j < kept_; ++j) {
+      state = state * 6364136223846793005U + 1442695040888963407U;
+      row(i)[j] += size * (std::ldexp(static_cast<double>(state >> 11), -52) - 1);
+    }
+  }
+}
+
+}  // namespace tone

@@ -1,0 +1,83 @@
+// Parametric principal pivoting (Graves 1967; Cottle 1972) in floating point. It only proposes.
+//
+// Each unknown has a value and a price. Of the two, one is an input of the table and the other an output.
+// A solve widens every output's interval until it holds, and narrows them all again while it pivots. So
+// it may start from any basis, whichever limits have changed.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "optimize/convex_program.hpp"
+#include "search/control.hpp"
+
+namespace tone {
+
+class Pivoting {
+ public:
+  enum class Verdict { kOptimal, kInfeasible, kDoubtful };
+
+  explicit Pivoting(const ConvexProgram& program);
+
+  // Back to the program's own numbers, which rounding wears away.
+  void load();
+  bool is_fresh() const { return pivots_ <= 4 * size_; }
+  // A price that would be zero is its margin instead.
+  Verdict solve(const Box& box, const Doubles& margins, const Control& control);
+
+  double value(std::size_t k) const { return is_held(k) ? inputs_[k] : outputs_[k]; }
+  double cost() const;
+  // The columns' values, then the rows' prices.
+  void solution(Doubles& point) const;
+  // After kInfeasible: weights of the rows that show it, with these margins on the basic columns.
+  void refutation(const Doubles& margins, Doubles& point) const;
+
+  // Tests spoil the numbers by up to this much, to show that no answer rests on them.
+  double noise = 0;
+
+ private:
+  enum class Place : std::uint8_t { kBasic, kLower, kUpper, kLoose };
+  // An output, and the end of its interval that it reaches: 1 for the lower one, -1 for the upper.
+  struct Block {
+    std::size_t index;
+    double side;
+  };
+
+  bool is_held(std::size_t k) const { return places_[k] != Place::kBasic; }
+  double price(std::size_t k) const { return is_held(k) ? outputs_[k] : inputs_[k]; }
+  double* row(std::size_t k) { return table_.data() + k * size_; }
+  const double* row(std::size_t k) const { return table_.data() + k * size_; }
+  // The table is symmetric but for signs, so a column is read from a row.
+  double entry(std::size_t output, std::size_t input) const {
+    return is_held(output) == is_held(input) ? row(input)[output] : -row(input)[output];
+  }
+  double width(std::size_t k) const { return widths_[k][is_held(k)]; }
+  double random();
+
+  double refine();
+  void start();
+  void set_interval(std::size_t k);
+  void move_input(std::size_t k, double step, double drift);
+  double first_block(Block& block) const;
+  double ratio_test(const Block& driver, double theta, Block& block) const;
+  template <std::size_t count>
+  void exchange(const std::array<Block, count>& blocks);
+
+  const ConvexProgram& program_;
+  const std::size_t size_;
+  const Box* box_ = nullptr;
+  const Doubles* margins_ = nullptr;
+  Doubles table_;
+  std::vector<Place> places_;
+  // At theta = 0, and the change for each unit of theta.
+  Doubles inputs_, outputs_, input_drifts_, output_drifts_;
+  // An output's interval is wider than this by theta times the width of its value, or of its price.
+  Doubles lows_, highs_, residuals_;
+  std::vector<std::array<double, 2>> widths_;
+  std::array<std::vector<std::size_t>, 2> nonzeros_;
+  Block culprit_{};
+  std::size_t pivots_ = 0, refined_at_ = 0;
+  std::uint64_t seed_ = 1;
+};
+
+}  // namespace tone
