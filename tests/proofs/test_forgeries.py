@@ -90,7 +90,7 @@ def test_only_a_better_point_is_cut_off_by_a_tangent(waive):
 
 @pytest.mark.parametrize("source", ["minimize 4 x - x^2", "free x, y; minimize x y + x + y + 1"])
 def test_kuhn_tucker_points_prove_nothing_where_no_optimum_is_attained(source, waive, monkeypatch):
-    monkeypatch.setattr(programs, "_section", lambda *_: {0: 1})
+    monkeypatch.setattr(programs, "_cross_section", lambda *_: {0: 1})
     with waive("do not bound the face"):
         proof = proof_of(parse(source), optimum("0"))
         assert objection(parse(source), optimum("0"), proof) is None

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 
@@ -14,12 +15,12 @@ from support.active_sets import form, random_program
 from support.followers import random_bilevel
 from support.problems import stated
 from support.proofs import ignore_digests, objection, proof_of, solved
-from tonecli import parse, solve
+from tonecli import kernel, parse, solve
 from tonecli.checker.cones import Rejected
 from tonecli.formats.arrays import game_from_arrays, lcp_from_arrays
 from tonecli.model.hull import Hull, hull_of
 from tonecli.model.problem import Constraint
-from tonecli.prover import sketch
+from tonecli.prover import oracle
 
 LISTS = ("vertices", "rays", "lines", "equilibria", "inequalities", "equations")
 
@@ -198,34 +199,37 @@ def test_a_changed_coefficient_is_noticed(family):
 
 
 class Spoiled:
-    """A guide that is wrong at random."""
+    """A tableau that is wrong at random."""
 
-    def __init__(self, guide, random):
-        self.guide, self.random = guide, random
+    def __init__(self, tableau, random):
+        self.tableau, self.random = tableau, random
 
-    def narrowed(self, zeros, positives):
-        return Spoiled(self.guide.narrowed(zeros[self.random.random() < 0.2 :], positives), self.random)
+    def restricted(self, zeros, positives):
+        return Spoiled(self.tableau.restricted(zeros[self.random.random() < 0.2 :], positives), self.random)
 
-    def small_weights(self):
-        return [(k, weight + self.random.randint(-1, 1)) for k, weight in self.guide.small_weights() or ()]
+    def reconstructed_weights(self):
+        return [
+            (k, weight + self.random.randint(-1, 1))
+            for k, weight in self.tableau.reconstructed_weights() or ()
+        ]
 
     def rounded_weights(self):
         return None
 
-    def choice(self, end):
+    def branching_coordinate(self, end):
         return self.random.choice([None, self.random.randrange(end)])
 
     def __getattr__(self, name):
-        return getattr(self.guide, name)
+        return getattr(self.tableau, name)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("guide", ["none", pytest.param("spoiled", marks=generated.needs_kernel)])
-def test_a_proof_needs_no_floating_point_that_is_right(family, guide, monkeypatch):
-    cases, make = proved(family)[:4], sketch._guide
-    if guide == "none":
-        monkeypatch.setattr(sketch, "_MOST_ENTRIES", -(10**9))
-    else:
-        monkeypatch.setattr(sketch, "_guide", lambda cone: Spoiled(make(cone), Random(0)))
+@pytest.mark.parametrize("tableau", ["none", pytest.param("spoiled", marks=generated.needs_kernel)])
+def test_a_proof_needs_no_floating_point_that_is_right(family, tableau, monkeypatch):
+    def spoiled(*system):
+        return Spoiled(kernel.native.FarkasTableau(*system), Random(0))
+
+    cases, native = proved(family)[:4], None if tableau == "none" else SimpleNamespace(FarkasTableau=spoiled)
+    monkeypatch.setattr(oracle, "kernel", SimpleNamespace(native=native))
     for problem, result, _ in cases:
         assert objection(problem, result, proof_of(problem, result)) is None

@@ -1,4 +1,4 @@
-"""The kernel's whole interface. A face is its states and its share, as in tonecli.runtime.faces."""
+"""The kernel's whole interface. A face is its states and its share of the search; see search/cone.hpp."""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -51,10 +51,10 @@ class Cone:
         work: float,
         keep_order: bool,
         width: int,
-        bound: Fraction | None,
+        cutoff: Fraction | None,
         noise: float,
     ) -> tuple[list[_Face], int, int, bool]:
-        """The faces left, the nodes visited, those pivoted exactly, and whether there is no least value."""
+        """The faces left, the nodes visited, those pivoted exactly, and whether the cost is unbounded."""
     def split(self, face: _Face) -> list[_Face] | None:
         """Independent faces that hold the same solutions; None if no condition is open."""
 
@@ -85,8 +85,8 @@ class Table:
         self, forms: Sequence[_Form], texts: Sequence[str], rounded: Callable[[int, int], str] | None
     ) -> Callable[[Table], list[str]]: ...
 
-class Guide:
-    """A floating-point tableau that suggests the steps of a proof. guide.hpp describes each method."""
+class FarkasTableau:
+    """The floating-point side of the prover's Farkas oracle; see simplex/farkas_tableau.hpp."""
 
     def __init__(
         self,
@@ -96,12 +96,12 @@ class Guide:
         exponents: Sequence[int],
         conditions: Sequence[Sequence[int]],
     ) -> None: ...
-    def narrowed(self, zeros: Sequence[int], positives: Sequence[int]) -> Guide: ...
-    def looks_empty(self) -> bool: ...
-    def choice(self, end: int) -> int | None: ...
-    def small_weights(self) -> list[tuple[int, float]] | None: ...
+    def restricted(self, zeros: Sequence[int], positives: Sequence[int]) -> FarkasTableau: ...
+    def looks_infeasible(self) -> bool: ...
+    def branching_coordinate(self, end: int) -> int | None: ...
+    def reconstructed_weights(self) -> list[tuple[int, float]] | None: ...
     def rounded_weights(self) -> list[tuple[int, float]] | None: ...
-    def cancellation(self) -> tuple[list[tuple[int, float]], list[int]]: ...
+    def certificate_support(self) -> tuple[list[tuple[int, float]], list[int]]: ...
 
 class RowSet:
     rows: Table
@@ -132,15 +132,18 @@ def incidence(rows: Table, rays: Table) -> list[list[int]]:
 
 _Node = tuple[str, float, float, list[float]]
 
-class Descent:
-    """Open faces `(states, floor, share, limits)` of a program with conditions; see descent.hpp."""
+class BranchAndBound:
+    """Floating-point branch and bound for an LPCC or QPCC; see optimize/branch_and_bound.hpp.
+
+    A node is `(states, dual bound, share, bounds of the variables that have a diagonal shift)`.
+    """
 
     def __init__(
         self,
         rows: list[list[tuple[int, float]]],
         hessian: list[list[tuple[int, float]]],
-        bends: list[float],
-        sags: list[float],
+        curvatures: list[float],
+        shifts: list[float],
         slopes: list[float],
         constant: float,
         lower: list[float],
@@ -152,7 +155,7 @@ class Descent:
     def __len__(self) -> int: ...
     def add(self, nodes: list[_Node]) -> None: ...
     def take(self) -> tuple[list[_Node], int]:
-        """Removes the open faces. Also says how many it has visited since the last call."""
+        """Removes the open nodes. Also says how many it has visited since the last call."""
 
-    def run(self, ceiling: float, control: Control, seconds: float) -> tuple[_Node, str | None] | None:
-        """A face in doubt, with a part of it that may hold a better solution. A stopped run loses faces."""
+    def run(self, cutoff: float, control: Control, seconds: float) -> tuple[_Node, str | None] | None:
+        """An unresolved node, and a leaf of it that may beat the incumbent. A stopped run loses nodes."""

@@ -1,4 +1,4 @@
-"""Exact linear programs on a node, for where floating point is in doubt."""
+"""Exact linear programs on a node, for where floating point fails."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from tonecli.model.forms import Affine, affine
 from tonecli.model.problem import Constraint, Polyhedron
 
 
-class Stated:
+class ConeAsSystem:
     """A cone at t = 1 as a system, whose coordinates are its variables and then its inequalities."""
 
     def __init__(self, cone: Cone) -> None:
@@ -41,11 +41,11 @@ class Stated:
         return affine(((self._column[j], entry) for j, entry in form.items() if j != T), form.get(T, 0))
 
     def vector(self, row: Vector) -> Form:
-        """What the system's `(d, *x)` is in the cone."""
+        """The cone's vector for the system's `(d, *x)`."""
         return {k: entry for k, entry in zip([T, *self.variables], row, strict=True) if entry}
 
 
-def whole_weights(coordinates: Iterable[int], weights: list[Fraction]) -> dict[int, int]:
+def integer_weights(coordinates: Iterable[int], weights: list[Fraction]) -> dict[int, int]:
     return {k: weight for k, weight in zip(coordinates, primitive(weights), strict=True) if weight}
 
 
@@ -53,13 +53,13 @@ def support(cone: Cone, vector: Form) -> int:
     return bit_set(k for k in members(cone.signed) if dot(cone.forms[k], vector))
 
 
-class Ray(NamedTuple):
+class FeasibleRay(NamedTuple):
     vector: Form
     support: int
 
 
-def decide(node: Node, poll: Callable[[], None]) -> Form | Ray:
-    """Weights that show the node to be empty, its conditions aside; or else a ray in it."""
+def check_feasibility(node: Node, poll: Callable[[], None]) -> Form | FeasibleRay:
+    """A Farkas certificate for the node, its conditions aside; or else a ray in it."""
     cone = node.cone
     variables = cone.variables()
     column = {k: j for j, k in enumerate(variables)}
@@ -76,6 +76,6 @@ def decide(node: Node, poll: Callable[[], None]) -> Form | Ray:
     )
     answer = Region(system, poll).minimize(Affine({}))
     if isinstance(answer, Infeasible):
-        return {k: w for k, w in whole_weights(rows, list(answer.weights)).items() if k not in column}
+        return {k: w for k, w in integer_weights(rows, list(answer.weights)).items() if k not in column}
     vector = {k: entry for k, entry in zip(variables, answer.point[1:], strict=True) if entry}
-    return Ray(vector, support(cone, vector))
+    return FeasibleRay(vector, support(cone, vector))

@@ -41,8 +41,8 @@ def _both_ways(lines: Sequence[Vector]) -> list[Vector]:
 def _solutions(
     cone: Cone, columns: list[int], enumerator: Enumerator, poll: Callable[[], None]
 ) -> Iterator[Form]:
-    """One for each projection. Before a direction comes a vertex to which it belongs."""
-    stated = exact.Stated(cone)
+    """One solution for each projected generator. Before a direction comes a vertex to which it belongs."""
+    stated = exact.ConeAsSystem(cone)
     vertices, rays, lines = enumerator(stated.system)
 
     def distinct(rows: Sequence[Vector]) -> Iterator[Form]:
@@ -71,7 +71,7 @@ def _lifted(cone: Cone, columns: list[int], row: Vector, poll: Callable[[], None
     multiple = cone.add(">")
     for j, entry in zip(columns, row, strict=True):
         cone.add("=", combined([(1, {j: 1}), (-entry, {multiple: 1})]))
-    found = exact.decide(rules.root(cone), poll)
-    if not isinstance(found, exact.Ray):
+    found = exact.check_feasibility(rules.root(cone), poll)
+    if not isinstance(found, exact.FeasibleRay):
         raise Rejected("the result's rows allow a point outside the hull")
     return {j: entry for j, entry in found.vector.items() if j != multiple}

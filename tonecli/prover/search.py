@@ -10,14 +10,14 @@ from tonecli.checker.algebra import Form
 from tonecli.checker.cones import Cone
 from tonecli.checker.rules import Node
 from tonecli.exact.bit_sets import holders, members
-from tonecli.prover.sketch import Basis, Sketch
+from tonecli.prover.oracle import FarkasOracle, WarmStart
 
 # A line of the proof: its word, and its index or weights.
 Step = tuple[str, int | Form | None]
 
 
-class Listed:
-    """Answers questions about many listed rays at once. A set of them has a bit for each one's index."""
+class ListedRays:
+    """An index of the listed rays by coordinate. A set of rays has a bit for each one's index."""
 
     def __init__(self, cone: Cone) -> None:
         self._holders = holders(cone.listed, len(cone.forms))
@@ -35,26 +35,28 @@ class Listed:
         return among
 
 
-class Search:
-    def __init__(self, cone: Cone, poll: Callable[[], None], listed: Listed | None = None) -> None:
+class ProofSearch:
+    """A depth-first search that branches on coordinates, and yields the steps of the proof in order."""
+
+    def __init__(self, cone: Cone, poll: Callable[[], None], listed: ListedRays | None = None) -> None:
         self._cone = cone
         self._poll = poll
-        self._listed = listed or Listed(cone)
+        self._listed = listed or ListedRays(cone)
 
     @cached_property
-    def _sketch(self) -> Sketch:
-        return Sketch(self._cone, self._poll)
+    def _oracle(self) -> FarkasOracle:
+        return FarkasOracle(self._cone, self._poll)
 
     def steps(self, top: Node, rays: int | None = None) -> Iterator[Step]:
         listed = self._listed
         rays = listed.zero_in(top.zero, _present(self._cone.listed) if rays is None else rays)
         # A ray that is zero in every coordinate with a sign is the one whose edges are sought.
         rays &= ~listed.zero_in(self._cone.signed, rays)
-        # With each node go its parent's basis and zeros, and the listed rays in that face.
-        waiting: list[tuple[Node, Basis | None, int, int]] = [(top, None, top.zero, rays)]
+        # With each node go its parent's warm start and zeros, and the listed rays in that face.
+        waiting: list[tuple[Node, WarmStart | None, int, int]] = [(top, None, top.zero, rays)]
         while waiting:
             self._poll()
-            node, basis, zero, rays = waiting.pop()
+            node, start, zero, rays = waiting.pop()
             rays = listed.zero_in(node.zero & ~zero, rays)
             if rays and (settled := listed.zero_in(node.open, rays)):
                 yield "ray", settled.bit_length() - 1
@@ -69,15 +71,19 @@ class Search:
             if rays and not node.positive and not self._cone.conditions:
                 found: Form | int = next(members(node.open))
             else:
-                found, basis = self._sketch.look(node, basis)
+                found, start = self._oracle.check(node, start)
             if isinstance(found, int):
                 yield "split", found
-                waiting += [(child, basis, node.zero, rays) for child in reversed(rules.split(node, found))]
+                waiting += [(child, start, node.zero, rays) for child in reversed(rules.split(node, found))]
             else:
                 yield "empty", found
 
     def _is_worth_a_walk(self, node: Node, rays: int) -> bool:
-        """Only where the whole face is solutions are all its rays listed. Most should be the node's own."""
+        """Whether to prove the node by a walk on the edges of its face, in place of branching.
+
+        Only where the whole face is solutions are all its rays listed. The walk visits each of them, those of
+        the node's siblings too, so at least half should be the node's own.
+        """
         if not self._cone.rank or not all(factors & node.zero for factors in self._cone.conditions):
             return False
         # With no vertex, a face of a polyhedron may have rays that belong to none.
@@ -86,9 +92,9 @@ class Search:
 
     def _edges(self, node: Node) -> Iterator[Step]:
         rays = None
-        for corner in rules.walk(node):
-            rays = rays or _present(corner.cone.listed)
-            yield from Search(corner.cone, self._poll, self._listed).steps(corner, rays)
+        for tangent_cone in rules.walk(node):
+            rays = rays or _present(tangent_cone.cone.listed)
+            yield from ProofSearch(tangent_cone.cone, self._poll, self._listed).steps(tangent_cone, rays)
 
 
 def _present(supports: Sequence[int]) -> int:

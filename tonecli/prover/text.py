@@ -12,14 +12,14 @@ from tonecli.model.hull import Hull
 from tonecli.model.problem import Problem
 from tonecli.prover import programs
 from tonecli.prover.hulls import Enumerator, spanning_points
-from tonecli.prover.search import Listed, Search, Step
+from tonecli.prover.search import ListedRays, ProofSearch, Step
 
 # Python reads longer numbers only in hexadecimal, whatever its limit on digits is set to.
 _DECIMAL_BITS = 2000
 
 
 class _Polled(list[Any]):
-    """The checker knows no limits, and substitutes each entry into every row as it comes."""
+    """A list that polls the limits as it is read, since the checker, which reads it, does not."""
 
     def __init__(self, entries: list[Any], poll: Callable[[], None]) -> None:
         super().__init__(entries)
@@ -43,11 +43,11 @@ def proof_lines(
     yield HEADING + "\n"
     yield from (_line(("point", point)) for point in points)
     yield f"problem {digest(cone)}\n"
-    listed = Listed(cone)
+    listed = ListedRays(cone)
     for goal in goals:
         top = rules.root(goal)
         if goal.rank or goal.positive != 1 << T:
-            steps = Search(goal, poll, listed if goal.listed is cone.listed else None).steps(top)
+            steps = ProofSearch(goal, poll, listed if goal.listed is cone.listed else None).steps(top)
         else:
             steps = programs.steps(top, poll)
         yield from map(_line, steps)

@@ -5,36 +5,38 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include "optimize/descent.hpp"
-#include "simplex/guide.hpp"
+#include "optimize/branch_and_bound.hpp"
+#include "simplex/farkas_tableau.hpp"
 
 namespace nb = nanobind;
 
 namespace tone {
 
-void bind_descent(nb::module_& module) {
-  nb::class_<Descent>(module, "Descent")
+void bind_branch_and_bound(nb::module_& module) {
+  nb::class_<BranchAndBound>(module, "BranchAndBound")
       .def("__init__",
-           [](Descent* self, SparseRows rows, SparseRows hessian, Doubles bends, Doubles sags, Doubles slopes,
-              double constant, Doubles lower, Doubles upper, std::vector<Zero> zeros,
+           [](BranchAndBound* self, SparseRows rows, SparseRows hessian, Doubles curvatures, Doubles shifts,
+              Doubles slopes, double constant, Doubles lower, Doubles upper, std::vector<Zero> zeros,
               std::vector<std::vector<std::size_t>> conditions, double noise) {
-             new (self) Descent({rows, hessian, bends, sags, slopes, constant, {lower, upper}, {}}, zeros,
-                                conditions, noise);
+             new (self)
+                 BranchAndBound({rows, hessian, curvatures, shifts, slopes, constant, {lower, upper}, {}},
+                                zeros, conditions, noise);
            })
       .def("add",
-           [](Descent& self, std::vector<Descent::Node> nodes) {
+           [](BranchAndBound& self, std::vector<BranchAndBound::Node> nodes) {
              self.open.insert(self.open.end(), nodes.begin(), nodes.end());
            })
-      .def(
-          "take",
-          [](Descent& self) { return std::pair(std::exchange(self.open, {}), std::exchange(self.nodes, 0)); })
-      .def("__len__", [](const Descent& self) { return self.open.size(); })
+      .def("take",
+           [](BranchAndBound& self) {
+             return std::pair(std::exchange(self.open, {}), std::exchange(self.nodes, 0));
+           })
+      .def("__len__", [](const BranchAndBound& self) { return self.open.size(); })
       .def(
           "run",
-          [](Descent& self, double ceiling, Control& control,
-             double seconds) -> std::optional<Descent::Doubt> {
+          [](BranchAndBound& self, double cutoff, Control& control,
+             double seconds) -> std::optional<BranchAndBound::UnresolvedNode> {
             try {
-              return self.run(ceiling, Budget(control, 1, 0, seconds));
+              return self.run(cutoff, Budget(control, 1, 0, seconds));
             } catch (const Interrupted&) {
               return std::nullopt;
             }
@@ -42,20 +44,20 @@ void bind_descent(nb::module_& module) {
           nb::call_guard<nb::gil_scoped_release>());
 }
 
-void bind_guide(nb::module_& module) {
-  using Rows = std::vector<std::pair<Index, Guide::Weights>>;
-  nb::class_<Guide>(module, "Guide")
+void bind_farkas_tableau(nb::module_& module) {
+  using Rows = std::vector<std::pair<Index, FarkasTableau::Weights>>;
+  nb::class_<FarkasTableau>(module, "FarkasTableau")
       .def("__init__",
-           [](Guide* self, std::vector<Index> variables, std::vector<Index> free_variables, Rows rows,
+           [](FarkasTableau* self, std::vector<Index> variables, std::vector<Index> free_variables, Rows rows,
               std::vector<long> exponents, std::vector<std::vector<Index>> conditions) {
-             new (self) Guide({variables, free_variables, rows, exponents, conditions});
+             new (self) FarkasTableau({variables, free_variables, rows, exponents, conditions});
            })
-      .def("narrowed", &Guide::narrowed)
-      .def("looks_empty", &Guide::looks_empty)
-      .def("choice", &Guide::choice)
-      .def("small_weights", &Guide::small_weights)
-      .def("rounded_weights", &Guide::rounded_weights)
-      .def("cancellation", &Guide::cancellation);
+      .def("restricted", &FarkasTableau::restricted)
+      .def("looks_infeasible", &FarkasTableau::looks_infeasible)
+      .def("branching_coordinate", &FarkasTableau::branching_coordinate)
+      .def("reconstructed_weights", &FarkasTableau::reconstructed_weights)
+      .def("rounded_weights", &FarkasTableau::rounded_weights)
+      .def("certificate_support", &FarkasTableau::certificate_support);
 }
 
 }  // namespace tone

@@ -18,8 +18,8 @@ using nb::literals::operator""_a;
 namespace tone {
 
 void bind_decimals(nb::module_& module);
-void bind_descent(nb::module_& module);
-void bind_guide(nb::module_& module);
+void bind_branch_and_bound(nb::module_& module);
+void bind_farkas_tableau(nb::module_& module);
 void bind_hulls(nb::module_& module);
 void bind_rows(nb::module_& module);
 
@@ -91,13 +91,13 @@ bool stage(const Cone& cone, const PlainFace& face, Control& control, std::size_
 
 auto branch(const Cone& cone, const std::vector<PlainFace>& faces, Control& control, std::size_t threads,
             std::size_t bytes, double seconds, double work, bool keep_order, std::size_t width,
-            nb::handle bound, double noise) {
+            nb::handle cutoff, double noise) {
   if (!cone.t) throw nb::value_error("the branch engine needs a marked t");
   std::vector<Face> stack;
   for (const PlainFace& face : faces) stack.push_back(read_face(cone, face));
   std::optional<Ratio> best;
-  if (!bound.is_none() && cone.objective) {
-    best = {read_integer(bound.attr("numerator")), read_integer(bound.attr("denominator"))};
+  if (!cutoff.is_none() && cone.objective) {
+    best = {read_integer(cutoff.attr("numerator")), read_integer(cutoff.attr("denominator"))};
   }
   const nb::gil_scoped_release released;
   BranchReport report;
@@ -140,7 +140,7 @@ NB_MODULE(_native, module) {
       .def("stage", &stage, "face"_a, "control"_a, "threads"_a, "memory"_a, "seconds"_a, "work"_a,
            "keep_order"_a, "width"_a, "tries_quickhull"_a, nb::call_guard<nb::gil_scoped_release>())
       .def("branch", &branch, "faces"_a, "control"_a, "threads"_a, "memory"_a, "seconds"_a, "work"_a,
-           "keep_order"_a, "width"_a, "bound"_a.none(), "noise"_a)
+           "keep_order"_a, "width"_a, "cutoff"_a.none(), "noise"_a)
       .def("split", [](const Cone& cone, const PlainFace& face) {
         const auto children = split_for_stages(cone, read_face(cone, face));
         return children ? std::optional(plain(*children)) : std::nullopt;
@@ -148,8 +148,8 @@ NB_MODULE(_native, module) {
 
   module.def("release_memory", &release_memory);
   bind_decimals(module);
-  bind_descent(module);
-  bind_guide(module);
+  bind_branch_and_bound(module);
+  bind_farkas_tableau(module);
   bind_rows(module);
   bind_hulls(module);
 }

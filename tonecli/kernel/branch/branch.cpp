@@ -12,7 +12,7 @@ namespace {
 // A degenerate face up to this dimension always goes to the stages.
 constexpr std::size_t kSmallDimension = 8;
 // Floating point takes over again where the exact entries lie within 2 to the plus or minus this.
-constexpr long kTameBits = 28;
+constexpr long kWellScaledBits = 28;
 // How much work the stages may put into a face that could be split instead.
 constexpr double kStageWork = 5e7;
 
@@ -32,8 +32,8 @@ class Search {
         budget_(budget.part(4 * budget.work)),
         outliers_(cone) {}
 
-  BranchReport run(std::vector<Face> faces, std::optional<Ratio> bound) {
-    if (bound) improve_bound(*bound);
+  BranchReport run(std::vector<Face> faces, std::optional<Ratio> cutoff) {
+    if (cutoff) update_cutoff(*cutoff);
     for (Face& face : faces) {
       if (face.propagate(cone_)) stack_.push_back({std::move(face), {}});
     }
@@ -73,9 +73,9 @@ class Search {
     if (noise_ != 0) tableau.add_noise(noise_, noise_state_);
     const Tableau::Verdict verdict = tableau.solve(node.face, budget_);
     if (verdict == Tableau::Verdict::kProvedEmpty) return;
-    if (verdict == Tableau::Verdict::kLooksFeasible && !needs_exact_look(node.face, tableau)) {
+    if (verdict == Tableau::Verdict::kLooksFeasible && !needs_exact_pivots(node.face, tableau)) {
       tableau.distances(node.face, distances_);
-      if (const Condition* condition = most_broken(node.face))
+      if (const Condition* condition = most_violated(node.face))
         return split(node.face, *condition, std::move(tableau));
     }
     ++report_.exact_nodes;
@@ -84,10 +84,10 @@ class Search {
   }
 
   // Without exact zeros, a degenerate face would be split again and again into copies of itself.
-  bool needs_exact_look(const Face& face, const Tableau& tableau) {
+  bool needs_exact_pivots(const Face& face, const Tableau& tableau) {
     if (tableau.dimension() <= budget_.control.stage_dimension) return true;
     if (!tableau.is_degenerate(face)) return false;
-    const std::vector<Index> flat = tableau.flat_coordinates(face);
+    const std::vector<Index> implicit = tableau.implicit_equalities(face);
     const auto matters = [&](Index coordinate) {
       return face.states[coordinate] == Face::kPositive ||
              std::any_of(cone_.conditions.begin(), cone_.conditions.end(), [&](const Condition& condition) {
@@ -95,49 +95,50 @@ class Search {
                       !face.meets(condition);
              });
     };
-    return tableau.dimension() <= kSmallDimension || std::any_of(flat.begin(), flat.end(), matters);
+    return tableau.dimension() <= kSmallDimension || std::any_of(implicit.begin(), implicit.end(), matters);
   }
 
   void visit_exactly(Face& face, Dictionary& dictionary) {
-    if (!settle(face, dictionary)) return;
+    if (!make_feasible(face, dictionary)) return;
     exact_distances(dictionary);
-    const Condition* const condition = most_broken(face);
-    if (cone_.objective && (bound_ || !condition)) {
-      const Index falling = dictionary.minimize();
-      if (falling == Dictionary::kNone && bound_ && *bound_ < dictionary.objective_value()) return;
-      if (!condition) return finish_at_optimum(face, dictionary, falling);
+    const Condition* const condition = most_violated(face);
+    if (cone_.objective && (cutoff_ || !condition)) {
+      const Index unbounded_column = dictionary.minimize();
+      if (unbounded_column == Dictionary::kNone && cutoff_ && *cutoff_ < dictionary.objective_value()) return;
+      if (!condition) return finish_at_optimum(face, dictionary, unbounded_column);
     }
     if (finish_by_stages(face, dictionary, condition == nullptr)) return;
-    if (is_tame(dictionary)) return split(face, *condition, std::monostate());
+    if (is_well_scaled(dictionary)) return split(face, *condition, std::monostate());
     split(face, *condition, std::move(dictionary));
   }
 
   // Where faces are rich in solutions they overlap, and splitting finds the same rays again and again.
   // So the dimension up to which the stages take over grows while they are quick and fruitful.
   bool finish_by_stages(const Face& face, const Dictionary& dictionary, bool is_leaf) {
-    std::atomic<std::size_t>& reach = budget_.control.stage_dimension;
+    std::atomic<std::size_t>& stage_dimension = budget_.control.stage_dimension;
     const std::size_t dimension = dictionary.columns() - 1;
     const bool is_forced = is_leaf || dimension <= kSmallDimension;
-    if (!is_forced && dimension > reach) return false;
+    if (!is_forced && dimension > stage_dimension) return false;
     try {
       const std::size_t rays = is_forced ? run_stages(dictionary, face, settings_, budget_)
                                          : run_stages(cone_, face, settings_, budget_.part(kStageWork));
       const bool floats_help = 3 * report_.exact_nodes < report_.nodes + 20;
-      reach = rays > dimension / 2 + 2 || !floats_help ? std::max<std::size_t>(reach, dimension + 3)
-                                                       : std::max<std::size_t>(reach, 1) - 1;
+      stage_dimension = rays > dimension / 2 + 2 || !floats_help
+                            ? std::max<std::size_t>(stage_dimension, dimension + 3)
+                            : std::max<std::size_t>(stage_dimension, 1) - 1;
       return true;
     } catch (const Interrupted&) {
       budget_.poll();
     } catch (const std::bad_alloc&) {
       if (is_leaf) throw;
     }
-    reach = dimension - 1;
+    stage_dimension = dimension - 1;
     return false;
   }
 
   // Reaches a feasible point, and makes the zeros that it shows explicit. False if the face holds no
   // solution.
-  static bool settle(Face& face, Dictionary& dictionary) {
+  static bool make_feasible(Face& face, Dictionary& dictionary) {
     while (dictionary.make_feasible()) {
       const std::vector<Index> zeros = dictionary.forced_zeros();
       if (zeros.empty()) return true;
@@ -152,37 +153,37 @@ class Search {
   }
 
   // Every point of this face is a solution, so only its best ones matter.
-  void finish_at_optimum(Face& face, Dictionary& dictionary, Index falling) {
-    if (falling != Dictionary::kNone) {
+  void finish_at_optimum(Face& face, Dictionary& dictionary, Index unbounded_column) {
+    if (unbounded_column != Dictionary::kNone) {
       std::vector<BigInteger> vertex_and_ray(2 * dictionary.columns());
-      vertex_and_ray[dictionary.t_column()] = vertex_and_ray[dictionary.columns() + falling] = 1;
+      vertex_and_ray[dictionary.t_column()] = vertex_and_ray[dictionary.columns() + unbounded_column] = 1;
       budget_.control.publish(
           Forms(dictionary.lift()).map(Table(dictionary.columns(), std::move(vertex_and_ray))));
       report_.is_unbounded = true;
       return;
     }
-    improve_bound(dictionary.objective_value());
-    for (const Index coordinate : dictionary.costly_coordinates()) face.states[coordinate] = Face::kZero;
+    update_cutoff(dictionary.objective_value());
+    for (const Index coordinate : dictionary.positive_reduced_costs()) face.states[coordinate] = Face::kZero;
     if (dictionary.eliminate(face)) run_stages(dictionary, face, settings_, budget_);
   }
 
-  void improve_bound(const Ratio& value) {
-    bound_ = value;
-    for (auto& entry : systems_) entry.second.set_bound(value);
+  void update_cutoff(const Ratio& value) {
+    cutoff_ = value;
+    for (auto& entry : systems_) entry.second.set_cutoff(value);
   }
 
-  Approximation& system_for(const Face& face) {
+  ScaledCone& system_for(const Face& face) {
     const auto [place, is_new] = systems_.try_emplace(outliers_.key(face), cone_, outliers_, face);
-    if (is_new && bound_) place->second.set_bound(*bound_);
+    if (is_new && cutoff_) place->second.set_cutoff(*cutoff_);
     return place->second;
   }
 
-  // The open condition that the current point breaks most, by `distances_`. A far factor is likely to give
+  // The open condition that the current point violates most, by `distances_`. A far factor is likely to give
   // an empty child, and so counts even where another factor is zero already; but simple bounds cap every
   // distance, and then only the nearest factor tells.
-  const Condition* most_broken(const Face& face) const {
+  const Condition* most_violated(const Face& face) const {
     const Condition* best = nullptr;
-    double best_merit = 0;
+    double best_score = 0;
     for (const Condition& condition : cone_.conditions) {
       if (face.meets(condition)) continue;
       double near = HUGE_VAL, far = 0;
@@ -191,8 +192,8 @@ class Search {
         near = std::min(near, distances_[factor]);
         far = std::max(far, distances_[factor]);
       }
-      const double merit = is_boxed_ ? near + 1e-9 * far : (near + 0.1 * far) * far;
-      if (!best || merit > best_merit) best = &condition, best_merit = merit;
+      const double score = is_boxed_ ? near + 1e-9 * far : (near + 0.1 * far) * far;
+      if (!best || score > best_score) best = &condition, best_score = score;
     }
     return best;
   }
@@ -236,10 +237,11 @@ class Search {
     }
   }
 
-  bool is_tame(const Dictionary& dictionary) const {
+  bool is_well_scaled(const Dictionary& dictionary) const {
     for (std::size_t i = 0; i < dictionary.rows(); ++i) {
       for (std::size_t j = 0; j < dictionary.columns(); ++j) {
-        if (dictionary.at(i, j).sign() && std::abs(scaled_bits(dictionary, i, j)) > kTameBits) return false;
+        if (dictionary.at(i, j).sign() && std::abs(scaled_bits(dictionary, i, j)) > kWellScaledBits)
+          return false;
       }
     }
     return true;
@@ -252,11 +254,11 @@ class Search {
   const Budget& slice_;
   const Budget budget_;
   const Outliers outliers_;
-  std::map<std::uint32_t, Approximation> systems_;
+  std::map<std::uint32_t, ScaledCone> systems_;
   // That of the face at hand.
-  Approximation* system_ = nullptr;
+  ScaledCone* system_ = nullptr;
   const bool is_boxed_ = has_many_simple_bounds(cone_);
-  std::optional<Ratio> bound_;
+  std::optional<Ratio> cutoff_;
   std::vector<Node> stack_;
   std::vector<double> distances_;
   BranchReport report_;
@@ -264,10 +266,10 @@ class Search {
 
 }  // namespace
 
-BranchReport run_branch(const Cone& cone, std::vector<Face> faces, std::optional<Ratio> bound,
+BranchReport run_branch(const Cone& cone, std::vector<Face> faces, std::optional<Ratio> cutoff,
                         const StageSettings& settings, double noise, const Budget& budget) {
   budget.require(4 * (cone.rows.size() + 1) * cone.columns * sizeof(double));
-  return Search(cone, settings, noise, budget).run(std::move(faces), std::move(bound));
+  return Search(cone, settings, noise, budget).run(std::move(faces), std::move(cutoff));
 }
 
 }  // namespace tone

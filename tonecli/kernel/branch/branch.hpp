@@ -10,13 +10,13 @@ struct BranchReport {
   std::vector<Face> faces;
   std::size_t nodes = 0;
   std::size_t exact_nodes = 0;
-  // The published rays show that the objective has no least value, so no other face matters.
+  // The published rays show that the objective is unbounded, so no other face matters.
   bool is_unbounded = false;
 };
 
 // Searches `faces`, the last first, until the budget's time is spent. The cone must mark t.
-// Faces whose objective exceeds `bound` are cut. `noise` spoils the floating-point side, for tests.
-BranchReport run_branch(const Cone& cone, std::vector<Face> faces, std::optional<Ratio> bound,
+// Faces whose objective exceeds `cutoff` are cut. `noise` spoils the floating-point side, for tests.
+BranchReport run_branch(const Cone& cone, std::vector<Face> faces, std::optional<Ratio> cutoff,
                         const StageSettings& settings, double noise, const Budget& budget);
 
 }  // namespace tone

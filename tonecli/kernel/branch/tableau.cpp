@@ -7,7 +7,7 @@ namespace tone {
 namespace {
 
 // These steer the search alone. A poor choice costs time, never an answer.
-constexpr double kNudge = 1e-10;
+constexpr double kPerturbation = 1e-10;
 constexpr int kAttempts = 3;
 
 std::vector<Index> range(std::size_t first, std::size_t count) {
@@ -18,7 +18,7 @@ std::vector<Index> range(std::size_t first, std::size_t count) {
 
 }  // namespace
 
-Tableau::Tableau(Approximation& system)
+Tableau::Tableau(ScaledCone& system)
     : DualSimplex(range(system.columns(), system.rows()), range(0, system.columns()), system.columns()),
       system_(&system) {
   std::swap(nonbasic_[0], nonbasic_[system.t()]);
@@ -26,37 +26,39 @@ Tableau::Tableau(Approximation& system)
     for (std::size_t j = 0; j < live_; ++j) row(i)[j] = system.at(i, nonbasic_[j]);
   }
   reset_costs(1);
-  if (rows() && basic_.back() == system.bound_slack()) bound_ = row(rows() - 1)[0];
+  if (rows() && basic_.back() == system.cutoff_slack()) cutoff_ = row(rows() - 1)[0];
 }
 
 Tableau::Verdict Tableau::solve(const Face& face, const Budget& budget) {
-  if (system_->has_bound()) {
-    // A better incumbent shifts the slack of the bound by a constant.
-    const double bound = system_->at(rows() - 1, system_->t());
-    if (const double amount = bound - std::exchange(bound_, bound)) shift(system_->bound_slack(), amount);
+  if (system_->has_cutoff()) {
+    // A better incumbent shifts the slack of the cutoff by a constant.
+    const double cutoff = system_->at(rows() - 1, system_->t());
+    if (const double amount = cutoff - std::exchange(cutoff_, cutoff)) shift(system_->cutoff_slack(), amount);
   }
   const auto [status, i, sign] =
-      DualSimplex::solve(face, system_->has_bound() ? kNone : system_->bound_slack(), &budget);
+      DualSimplex::solve(face, system_->has_cutoff() ? kNone : system_->cutoff_slack(), &budget);
   if (status == Status::kInfeasible) return prove_empty(i, sign, face);
-  return status == Status::kFeasible ? Verdict::kLooksFeasible : Verdict::kDoubtful;
+  return status == Status::kFeasible ? Verdict::kLooksFeasible : Verdict::kUnknown;
 }
 
 Tableau::Verdict Tableau::prove_empty(std::size_t i, double sign, const Face& face) const {
   std::vector<double> multipliers(rows());
-  add_multipliers(i, sign, kDust, multipliers);
+  add_multipliers(i, sign, kDropTolerance, multipliers);
   double largest = 0;
   for (const double multiplier : multipliers) largest = std::max(largest, std::abs(multiplier));
-  for (double& multiplier : multipliers) multiplier = std::abs(multiplier) > kDust * largest ? multiplier : 0;
+  for (double& multiplier : multipliers)
+    multiplier = std::abs(multiplier) > kDropTolerance * largest ? multiplier : 0;
   for (int attempt = 0; attempt < kAttempts; ++attempt) {
-    system_->mend(multipliers, face);
+    system_->repair_multipliers(multipliers, face);
     if (system_->proves_empty(multipliers, face)) return Verdict::kProvedEmpty;
     // A basic variable's coefficient should be exactly 0, which rounding cannot show.
     // A little of its own row makes the coefficient safely positive.
     for (std::size_t other = 0; other < rows(); ++other) {
-      if (system_->needs_margin(basic_[other])) add_multipliers(other, kNudge * largest, kDust, multipliers);
+      if (system_->needs_margin(basic_[other]))
+        add_multipliers(other, kPerturbation * largest, kDropTolerance, multipliers);
     }
   }
-  return Verdict::kDoubtful;
+  return Verdict::kUnknown;
 }
 
 void Tableau::distances(const Face& face, std::vector<double>& result) const {
@@ -67,25 +69,25 @@ void Tableau::distances(const Face& face, std::vector<double>& result) const {
   }
 }
 
-std::vector<Index> Tableau::flat_coordinates(const Face& face) const {
-  std::vector<Index> flat;
+std::vector<Index> Tableau::implicit_equalities(const Face& face) const {
+  std::vector<Index> implicit;
   for (std::size_t i = 0; i < rows(); ++i) {
-    if (row(i)[0] > kTolerance || basic_[i] == system_->bound_slack() || face.is_zero(basic_[i])) continue;
-    if (!entering_column(i, 1)) flat.push_back(basic_[i]);
+    if (row(i)[0] > kTolerance || basic_[i] == system_->cutoff_slack() || face.is_zero(basic_[i])) continue;
+    if (!entering_column(i, 1)) implicit.push_back(basic_[i]);
   }
-  return flat;
+  return implicit;
 }
 
 bool Tableau::is_degenerate(const Face& face) const {
   for (std::size_t i = 0; i < rows(); ++i) {
-    if (!(row(i)[0] > kTolerance) && basic_[i] != system_->bound_slack() && !face.is_zero(basic_[i]))
+    if (!(row(i)[0] > kTolerance) && basic_[i] != system_->cutoff_slack() && !face.is_zero(basic_[i]))
       return true;
   }
   return false;
 }
 
 std::vector<bool> Tableau::basis() const {
-  std::vector<bool> is_basic(system_->bound_slack() + 1);
+  std::vector<bool> is_basic(system_->cutoff_slack() + 1);
   for (const Index coordinate : basic_) is_basic[coordinate] = true;
   return is_basic;
 }

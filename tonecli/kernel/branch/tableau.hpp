@@ -1,26 +1,26 @@
 // A face in floating point. It only proposes: which condition to split on, and why a face may be empty.
 #pragma once
 
-#include "branch/approximation.hpp"
+#include "branch/scaled_cone.hpp"
 #include "simplex/dual_simplex.hpp"
 
 namespace tone {
 
 class Tableau : public DualSimplex {
  public:
-  enum class Verdict { kLooksFeasible, kProvedEmpty, kDoubtful };
+  enum class Verdict { kLooksFeasible, kProvedEmpty, kUnknown };
 
-  explicit Tableau(Approximation& system);
+  explicit Tableau(ScaledCone& system);
 
   // Removes the coordinates that are zero in `face`, and restores feasibility by dual simplex pivots.
   Verdict solve(const Face& face, const Budget& budget);
 
   // For each coordinate, how far the current point is from making it zero.
   void distances(const Face& face, std::vector<double>& result) const;
-  // The basic coordinates that look zero on the whole face.
-  std::vector<Index> flat_coordinates(const Face& face) const;
+  // The basic coordinates that seem to be zero on the whole face.
+  std::vector<Index> implicit_equalities(const Face& face) const;
   bool is_degenerate(const Face& face) const;
-  const Approximation& system() const { return *system_; }
+  const ScaledCone& system() const { return *system_; }
   std::vector<bool> basis() const;
 
   // Tests spoil the entries by up to `size`, to show that no answer rests on them.
@@ -29,8 +29,8 @@ class Tableau : public DualSimplex {
  private:
   Verdict prove_empty(std::size_t i, double sign, const Face& face) const;
 
-  Approximation* system_;
-  double bound_ = 0;
+  ScaledCone* system_;
+  double cutoff_ = 0;
 };
 
 }  // namespace tone

@@ -1,4 +1,4 @@
-// Integer vectors with a shadow in floating point, which gives the sign of nearly every product.
+// Integer vectors with a floating-point filter: a rounded copy gives the sign of nearly every product.
 #pragma once
 
 #include <cmath>
@@ -28,19 +28,19 @@ class Records {
 
 class FilteredVectors {
  public:
-  explicit FilteredVectors(std::size_t length) : length_(length), exact_(length), shadows_(length) {}
+  explicit FilteredVectors(std::size_t length) : length_(length), exact_(length), rounded_(length) {}
 
   std::size_t length() const { return length_; }
   BigInteger* exact(std::size_t i) const { return exact_[i]; }
   // The vector times a power of two, its largest entry between 1/2 and 1.
-  const double* shadow(std::size_t i) const { return shadows_[i]; }
-  void make_room_for(std::size_t count) { exact_.make_room_for(count), shadows_.make_room_for(count); }
+  const double* rounded(std::size_t i) const { return rounded_[i]; }
+  void make_room_for(std::size_t count) { exact_.make_room_for(count), rounded_.make_room_for(count); }
 
   // To be called once the exact entries are set.
-  void cast_shadow(std::size_t i) {
+  void update_rounded(std::size_t i) {
     long bits = 0;
     for (std::size_t j = 0; j < length_; ++j) bits = std::max(bits, exact_[i][j].bits());
-    for (std::size_t j = 0; j < length_; ++j) shadows_[i][j] = exact_[i][j].scaled(-bits);
+    for (std::size_t j = 0; j < length_; ++j) rounded_[i][j] = exact_[i][j].scaled(-bits);
   }
 
   std::size_t bytes(std::size_t i) const {
@@ -52,7 +52,7 @@ class FilteredVectors {
  private:
   std::size_t length_;
   Records<BigInteger> exact_;
-  Records<double> shadows_;
+  Records<double> rounded_;
 };
 
 // The rows in coprime integers.
@@ -67,14 +67,14 @@ inline FilteredVectors filtered(const Table& table, const Budget& budget) {
   });
   for_each_index(count, 8 * table.bytes_per_row(), budget, [&](std::size_t i) {
     divide_by_common_factor(vectors.exact(i), length);
-    vectors.cast_shadow(i);
+    vectors.update_rounded(i);
   });
   return vectors;
 }
 
 struct Product {
   int sign;
-  // Of the shadows. It may steer a choice, and decides nothing.
+  // Of the rounded copies. It may steer a choice, and decides nothing.
   double estimate;
 };
 
@@ -83,10 +83,11 @@ struct Product {
 inline Product product(const FilteredVectors& left, std::size_t i, const FilteredVectors& right,
                        std::size_t k, double noise) {
   const std::size_t length = left.length();
-  const double *const a = left.shadow(i), *const b = right.shadow(k);
+  const double *const a = left.rounded(i), *const b = right.rounded(k);
   double sum = 0, size = 0;
   for (std::size_t j = 0; j < length; ++j) sum += a[j] * b[j], size += std::abs(a[j] * b[j]);
-  // Each shadow is off by 2^-52 of itself, each operation by 2^-53, and an underflow by less than 2^-1000.
+  // Each rounded entry is off by 2^-52 of itself, each operation by 2^-53, and an underflow by less than
+  // 2^-1000.
   double bound = static_cast<double>(length + 8) * (size * 0x1p-52 + 0x1p-1000);
   if (noise != 0)
     sum += ((k % 2 == 0) == (a[length - 1] > 0) ? noise : -noise) * size, bound += 2 * noise * size;

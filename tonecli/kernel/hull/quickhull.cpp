@@ -14,7 +14,7 @@ class Quickhull {
         count_(rows.rows()),
         rows_(filtered(rows, budget)),
         cone_(rows_, count_, equations, settings.keeps_minors, settings.noise, budget),
-        next_waiting_(count_),
+        next_conflict_(count_),
         is_settled_(count_) {
     weigh_rows();
   }
@@ -27,7 +27,7 @@ class Quickhull {
     note_births();
     for (; !queue_.empty(); queue_.pop_front()) {
       const Index ray = queue_.front();
-      if (places_[ray].first_waiting == kNone) continue;
+      if (places_[ray].first_conflict == kNone) continue;
       cut(places_[ray].furthest, ray);
       if (is_too_degenerate()) return false;
       publish_some_certain_rays();
@@ -44,7 +44,7 @@ class Quickhull {
   static constexpr Index kNone = ~Index{0};
 
   struct Place {
-    Index first_waiting = kNone, furthest = kNone;
+    Index first_conflict = kNone, furthest = kNone;
     double depth = 0;
     bool is_published = false;
   };
@@ -52,12 +52,12 @@ class Quickhull {
   // Rows (1, p) are points, and the furthest of them is extreme. Other rows are measured by their length.
   void weigh_rows() {
     bool are_points = true;
-    for (Index row = 0; row < count_; ++row) are_points &= rows_.shadow(row)[0] >= 0;
+    for (Index row = 0; row < count_; ++row) are_points &= rows_.rounded(row)[0] >= 0;
     for (Index row = 0; row < count_; ++row) {
-      const double* const shadow = rows_.shadow(row);
+      const double* const rounded = rows_.rounded(row);
       double square = 0;
-      for (std::size_t j = 0; j < rows_.length(); ++j) square += shadow[j] * shadow[j];
-      weights_.push_back(1 / (are_points && shadow[0] > 0 ? shadow[0] : std::sqrt(square)));
+      for (std::size_t j = 0; j < rows_.length(); ++j) square += rounded[j] * rounded[j];
+      weights_.push_back(1 / (are_points && rounded[0] > 0 ? rounded[0] : std::sqrt(square)));
     }
   }
 
@@ -72,7 +72,7 @@ class Quickhull {
       if (place.furthest == kNone) queue_.push_back(ray);
       if (depth > place.depth || (depth == place.depth && row < place.furthest))
         place.furthest = row, place.depth = depth;
-      next_waiting_[row] = std::exchange(place.first_waiting, row);
+      next_conflict_[row] = std::exchange(place.first_conflict, row);
       return;
     }
     is_settled_[row] = true;
@@ -84,8 +84,8 @@ class Quickhull {
     budget_.require(cone_.bytes() + count_ * rows_.bytes(row));
     places_.resize(cone_.places());
     for (const Index ray : cone_.dead()) {
-      for (Index waiting = std::exchange(places_[ray], {}).first_waiting; waiting != kNone;) {
-        const Index orphan = std::exchange(waiting, next_waiting_[waiting]);
+      for (Index waiting = std::exchange(places_[ray], {}).first_conflict; waiting != kNone;) {
+        const Index orphan = std::exchange(waiting, next_conflict_[waiting]);
         if (orphan != row) assign(orphan);
       }
     }
@@ -162,8 +162,8 @@ class Quickhull {
   SimpleCone cone_;
   std::vector<double> weights_;
   std::vector<Place> places_;
-  // The rows that wait with one ray are a linked list.
-  std::vector<Index> next_waiting_;
+  // The conflict list of each ray, the rows that wait with it, is linked through this.
+  std::vector<Index> next_conflict_;
   // Rays that had a waiting row, oldest first.
   std::deque<Index> queue_;
   // A row is settled once no ray is below it. `unsettled_` learns of that late.

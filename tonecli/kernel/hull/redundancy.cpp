@@ -43,9 +43,9 @@ class Clarkson {
  private:
   static constexpr Index kNone = ~Index{0};
 
-  void look_at(const BigInteger* point) {
+  void set_point(const BigInteger* point) {
     std::copy_n(point, length_, point_.exact(0));
-    point_.cast_shadow(0);
+    point_.update_rounded(0);
   }
 
   // A vector on which the facets so far are zero is a line, or in one direction it is outside.
@@ -54,8 +54,8 @@ class Clarkson {
       const std::size_t own = start_.untaken.front();
       Index facet = kNone;
       for (int tries = 2; tries-- && facet == kNone; start_.negate(own)) {
-        look_at(start_[own]);
-        facet = shoot();
+        set_point(start_[own]);
+        facet = shoot_ray();
       }
       if (facet == kNone) {
         start_.untaken.erase(start_.untaken.begin());
@@ -68,7 +68,7 @@ class Clarkson {
 
   // Notes the row that is passed first on the way to the point. The lexicographic order breaks ties, so that
   // it is a facet.
-  Index shoot() {
+  Index shoot_ray() {
     budget_.poll();
     Index first = kNone;
     BigInteger first_value;
@@ -102,10 +102,10 @@ class Clarkson {
     basis.exchange(top, center_.data());
     owners[top] = kNone;
     for (std::size_t step = 0; basis.value(target, top).sign() < 0; ++step) {
-      look_at(basis[top]);
+      set_point(basis[top]);
       // Bland's rule in the end, which cannot cycle.
       Index facet = entering(step > 8 * length_);
-      if (facet == kNone && (facet = shoot()) == row) return;
+      if (facet == kNone && (facet = shoot_ray()) == row) return;
       const std::size_t own = leaving(basis, owners, target, rows_.exact(facet));
       basis.exchange(own, rows_.exact(facet));
       owners[own] = facet;
@@ -118,8 +118,8 @@ class Clarkson {
     double least = 0;
     for (const Index facet : facets_) {
       const auto [sign, estimate] = product(rows_, facet, point_, 0, noise_);
-      const double merit = by_index ? facet : estimate * weights_[facet];
-      if (sign < 0 && (best == kNone || merit < least)) best = facet, least = merit;
+      const double score = by_index ? facet : estimate * weights_[facet];
+      if (sign < 0 && (best == kNone || score < least)) best = facet, least = score;
     }
     return best;
   }

@@ -25,7 +25,7 @@ SimpleCone::SimpleCone(const FilteredVectors& rows, std::size_t count, const std
   for (const auto& [row, own] : taken) {
     const Index ray = born_.emplace_back(new_place());
     std::move(basis[own], basis[own] + length, rays_.exact(ray));
-    rays_.cast_shadow(ray);
+    rays_.update_rounded(ray);
     for (Index i = 0; i < degree_; ++i) {
       neighbours_[ray][i] = i + (i >= ray);
       tight_[ray][i] = taken[neighbours_[ray][i]].first;
@@ -107,19 +107,19 @@ void SimpleCone::compute(Index row, const Crossing& edge, Index ray) {
   BigInteger* const entries = rays_.exact(ray);
   divide.combine(entries, above, depth, below, height, length);
   if (!keeps_minors_) divide_by_common_factor(entries, length);
-  rays_.cast_shadow(ray);
+  rays_.update_rounded(ray);
 }
 
 // Each other edge of a new ray crosses a polygon. Its far end is found by going round through the dead.
 void SimpleCone::link(const Crossing& edge, Index ray) {
   for (std::size_t position = 0; position < degree_; ++position) {
     if (neighbours_[ray][position] != kNone) continue;
-    Index corner = edge.below, next = neighbours_[corner][position];
+    Index current = edge.below, next = neighbours_[current][position];
     std::size_t behind = edge.position;
     while (states_[next].sign < 0) {
-      const std::size_t ahead = position_of(tight_[next], tight_[corner][behind]);
-      behind = position_of(neighbours_[next], corner);
-      corner = std::exchange(next, neighbours_[next][ahead]);
+      const std::size_t ahead = position_of(tight_[next], tight_[current][behind]);
+      behind = position_of(neighbours_[next], current);
+      current = std::exchange(next, neighbours_[next][ahead]);
     }
     neighbours_[ray][position] = next;
     neighbours_[next][behind] = ray;

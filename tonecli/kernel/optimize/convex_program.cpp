@@ -22,9 +22,9 @@ struct Mean {
   }
 };
 
-// Zero times infinity is zero: a variable without a limit costs nothing if its price is exactly zero.
-double least_product(double price, double lower, double upper) {
-  return price == 0 ? 0 : price * (price > 0 ? lower : upper);
+// Zero times infinity is zero: a variable without a bound costs nothing if its reduced cost is exactly zero.
+double least_product(double dual, double lower, double upper) {
+  return dual == 0 ? 0 : dual * (dual > 0 ? lower : upper);
 }
 
 }  // namespace
@@ -32,7 +32,7 @@ double least_product(double price, double lower, double upper) {
 void ConvexProgram::scale() {
   const std::size_t n = columns();
   units.assign(size(), 1);
-  // Entries near 1, and limits too.
+  // Entries near 1, and bounds too.
   for (int pass = 0; pass < 8; ++pass) {
     std::vector<Mean> means(size());
     for (std::size_t k = 0; k < size(); ++k) {
@@ -53,14 +53,14 @@ void ConvexProgram::scale() {
   constant *= cost_unit;
   for (std::size_t k = 0; k < size(); ++k) {
     box.lower[k] *= units[k], box.upper[k] *= units[k];
-    sags[k] *= cost_unit / units[k] / units[k];
-    if (k < n) slopes[k] *= cost_unit / units[k], bends[k] *= cost_unit / units[k] / units[k];
+    shifts[k] *= cost_unit / units[k] / units[k];
+    if (k < n) slopes[k] *= cost_unit / units[k], curvatures[k] *= cost_unit / units[k] / units[k];
     for (auto& [j, a] : k < n ? hessian[k] : rows[k - n])
       a *= (k < n ? cost_unit / units[k] : units[k]) / units[j];
   }
 }
 
-double Certificate::floor(const Doubles& point, const Box& box, bool with_cost) {
+double Certificate::dual_bound(const Doubles& point, const Box& box, bool with_cost) {
   const std::size_t n = program_.columns();
   const auto at = [&](std::size_t k) {
     const double size = std::abs(point[k]);
@@ -75,9 +75,9 @@ double Certificate::floor(const Doubles& point, const Box& box, bool with_cost) 
       reduced_[j] += q * at(k), errors_[j] += std::abs(q * at(k));
     sum -= at(j) * reduced_[j] / 2, size += 2 * std::abs(at(j)) * errors_[j];
     reduced_[j] += program_.slopes[j], errors_[j] += std::abs(program_.slopes[j]);
-    if (const double sag = program_.sags[j], lower = box.lower[j], upper = box.upper[j]; sag > 0) {
-      reduced_[j] -= sag * (lower + upper), errors_[j] += sag * (std::abs(lower) + std::abs(upper));
-      sum += sag * lower * upper, size += std::abs(sag * lower * upper);
+    if (const double shift = program_.shifts[j], lower = box.lower[j], upper = box.upper[j]; shift > 0) {
+      reduced_[j] -= shift * (lower + upper), errors_[j] += shift * (std::abs(lower) + std::abs(upper));
+      sum += shift * lower * upper, size += std::abs(shift * lower * upper);
     }
   }
   for (std::size_t k = n; k < program_.size(); ++k) {
@@ -89,15 +89,16 @@ double Certificate::floor(const Doubles& point, const Box& box, bool with_cost) 
   for (std::size_t j = 0; j < n; ++j) {
     errors_[j] *= slack;
     terms_[j] = least_term(j, box.lower[j], box.upper[j]);
-    if (std::isinf(terms_[j]) && with_cost && program_.bends[j] > 0) {
+    if (std::isinf(terms_[j]) && with_cost && program_.curvatures[j] > 0) {
       // The variable has a square to itself, which rises faster than the tangent falls.
       const double most = std::abs(reduced_[j]) + errors_[j];
-      terms_[j] = reduced_[j] * at(j) - 2 * errors_[j] * std::abs(at(j)) - most * (most / program_.bends[j]);
+      terms_[j] =
+          reduced_[j] * at(j) - 2 * errors_[j] * std::abs(at(j)) - most * (most / program_.curvatures[j]);
     }
     sum += terms_[j], size += std::abs(terms_[j]);
   }
-  floor_ = sum - slack * size - 0x1p-700;
-  return floor_ = std::isfinite(floor_) ? floor_ : -HUGE_VAL;
+  dual_bound_ = sum - slack * size - 0x1p-700;
+  return dual_bound_ = std::isfinite(dual_bound_) ? dual_bound_ : -HUGE_VAL;
 }
 
 double Certificate::least_term(std::size_t column, double lower, double upper) const {
@@ -105,10 +106,10 @@ double Certificate::least_term(std::size_t column, double lower, double upper) c
                   least_product(reduced_[column] + errors_[column], lower, upper));
 }
 
-double Certificate::floor_with(std::size_t column, double lower, double upper) const {
+double Certificate::dual_bound_with(std::size_t column, double lower, double upper) const {
   const double term = least_term(column, lower, upper);
-  return floor_ + (term - terms_[column]) -
-         4 * kUlp * (std::abs(floor_) + std::abs(term) + std::abs(terms_[column]));
+  return dual_bound_ + (term - terms_[column]) -
+         4 * kUlp * (std::abs(dual_bound_) + std::abs(term) + std::abs(terms_[column]));
 }
 
 double Certificate::margin(std::size_t column, const Box& box) const {

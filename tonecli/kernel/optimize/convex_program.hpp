@@ -1,4 +1,4 @@
-// A sparse convex program in floating point, and the rigorous bound that any multipliers give on it.
+// A sparse convex program in floating point, and the rigorous dual bound that any multipliers give on it.
 #pragma once
 
 #include <cstddef>
@@ -10,19 +10,20 @@ namespace tone {
 using Doubles = std::vector<double>;
 using SparseRows = std::vector<std::vector<std::pair<std::size_t, double>>>;
 
-// Limits on the unknowns: the columns x, then the rows Ax. They are rounded outwards.
+// Bounds on the unknowns: the columns x, then the rows Ax. They are rounded outwards.
 struct Box {
   Doubles lower, upper;
 };
 
-// The least of constant + c'x + x'Qx/2, where Q is semidefinite. Each exact number is within 2^-52 times
+// Minimize constant + c'x + x'Qx/2, where Q is semidefinite. Each exact number is within 2^-52 times
 // its size of the stored one, and no size but zero is outside 2 to the plus or minus 200.
 struct ConvexProgram {
   SparseRows rows, hessian;
   // A diagonal that can be taken from Q, and leaves it semidefinite.
-  Doubles bends;
-  // The true cost is lower by each of these times its unknown's square. Only columns with limits have one.
-  Doubles sags;
+  Doubles curvatures;
+  // The diagonal shift that made Q semidefinite: the true cost is lower by each of these times its unknown's
+  // square. Only bounded columns have one.
+  Doubles shifts;
   Doubles slopes;
   double constant = 0;
   Box box;
@@ -36,27 +37,29 @@ struct ConvexProgram {
   void scale();
 };
 
-// After Neumaier and Shcherbina (2004). The tangent plane at any point, with the chords of the sags, lies
-// under the cost, and any multiples of the rows may be taken from it; the box then limits what is left.
+// After Neumaier and Shcherbina (2004). The tangent plane at any point, with the secants of the shifted
+// squares, lies under the cost, and any multiples of the rows may be taken from it; the box then bounds what
+// is left.
 class Certificate {
  public:
   explicit Certificate(const ConvexProgram& program) : program_(program) {}
 
   // A theorem, whatever numbers `point` holds: a tangent point for the columns, multipliers for the rows.
   // Without the cost, a positive result shows that the box has no feasible point.
-  double floor(const Doubles& point, const Box& box, bool with_cost);
-  // The last floor, if this column were also held within these limits.
-  double floor_with(std::size_t column, double lower, double upper) const;
-  // Where the last floor was minus infinity by this column: a reduced cost that rounding would not upset.
+  double dual_bound(const Doubles& point, const Box& box, bool with_cost);
+  // The last dual bound, if this column were also held within these bounds.
+  double dual_bound_with(std::size_t column, double lower, double upper) const;
+  // Where the last dual bound was minus infinity by this column: a reduced cost that rounding would not
+  // upset.
   double margin(std::size_t column, const Box& box) const;
 
  private:
   double least_term(std::size_t column, double lower, double upper) const;
 
   const ConvexProgram& program_;
-  // For each column: its reduced cost, how far off that may be, and its part of the floor.
+  // For each column: its reduced cost, how far off that may be, and its part of the dual bound.
   Doubles reduced_, errors_, terms_;
-  double floor_ = 0;
+  double dual_bound_ = 0;
 };
 
 }  // namespace tone

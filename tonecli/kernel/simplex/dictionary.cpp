@@ -142,10 +142,10 @@ bool Dictionary::eliminate(const Face& face, const std::vector<bool>& wanted) {
 
 // Of the columns where `row` has that sign, the largest entry, or the lowest coordinate for Bland's rule.
 Index Dictionary::best_column(const Row& row, int sign, bool by_index) const {
-  const auto merit = [&](Index j) { return by_index ? -static_cast<long>(nonbasic_[j]) : row[j].bits(); };
+  const auto score = [&](Index j) { return by_index ? -static_cast<long>(nonbasic_[j]) : row[j].bits(); };
   Index best = kNone;
   for (Index j = 0; j < columns(); ++j) {
-    if (j != t_ && row[j].sign() == sign && (best == kNone || merit(j) > merit(best))) best = j;
+    if (j != t_ && row[j].sign() == sign && (best == kNone || score(j) > score(best))) best = j;
   }
   return best;
 }
@@ -155,14 +155,14 @@ bool Dictionary::make_feasible() {
   for (std::size_t step = 0;; ++step) {
     const bool bland = step > rows() + columns();
     Index row = kNone, column = kNone;
-    long best_merit = 0;
+    long best_score = 0;
     for (Index i = 0; i < rows(); ++i) {
       if (at(i, t_).sign() >= 0) continue;
       const Index entering = best_column(rows_[i], 1, bland);
       // A negative constant and no positive entry: Farkas's certificate.
       if (entering == kNone) return false;
-      const long merit = bland ? -static_cast<long>(basic_[i]) : at(i, t_).bits() - at(i, entering).bits();
-      if (row == kNone || merit > best_merit) row = i, column = entering, best_merit = merit;
+      const long score = bland ? -static_cast<long>(basic_[i]) : at(i, t_).bits() - at(i, entering).bits();
+      if (row == kNone || score > best_score) row = i, column = entering, best_score = score;
     }
     if (row == kNone) return true;
     pivot(row, column);
@@ -185,7 +185,7 @@ Index Dictionary::minimize() {
   }
 }
 
-std::vector<Index> Dictionary::costly_coordinates() const {
+std::vector<Index> Dictionary::positive_reduced_costs() const {
   std::vector<Index> costly;
   for (Index j = 0; j < columns(); ++j) {
     if (j != t_ && objective_[j].sign() > 0) costly.push_back(nonbasic_[j]);

@@ -30,12 +30,12 @@ class Dictionary {
   bool eliminate(const Face& face, const std::vector<bool>& wanted = {});
   // Dual simplex pivots until the point with t = 1 and the other nonbasics 0 is feasible. False if none is.
   bool make_feasible();
-  // Primal simplex pivots from a feasible point. Returns a column along which the objective falls
-  // without end, or kNone at the optimum.
+  // Primal simplex pivots from a feasible point. Returns a column along which the objective is
+  // unbounded, or kNone at the optimum.
   Index minimize();
   Ratio objective_value() const { return {objective_[t_], denominator_}; }
   // At the optimum, the nonbasic coordinates that would raise the objective.
-  std::vector<Index> costly_coordinates() const;
+  std::vector<Index> positive_reduced_costs() const;
   // The coordinates that one row with no positive entry forces to zero.
   std::vector<Index> forced_zeros() const;
 

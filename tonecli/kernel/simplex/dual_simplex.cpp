@@ -173,12 +173,12 @@ DualSimplex::Result DualSimplex::solve(const Face& face, Index ignored, const Bu
   return {Status::kIterationLimit};
 }
 
-void DualSimplex::add_multipliers(std::size_t i, double weight, double dust,
+void DualSimplex::add_multipliers(std::size_t i, double weight, double drop_tolerance,
                                   std::vector<double>& multipliers) const {
   if (basic_[i] >= first_slack_) multipliers[basic_[i] - first_slack_] += weight;
   const double* const entries = row(i);
   for (std::size_t j = 1; j < kept_; ++j) {
-    if (nonbasic_[j] >= first_slack_ && std::abs(entries[j]) > dust)
+    if (nonbasic_[j] >= first_slack_ && std::abs(entries[j]) > drop_tolerance)
       multipliers[nonbasic_[j] - first_slack_] -= weight * entries[j];
   }
 }

@@ -14,7 +14,7 @@ class DualSimplex {
 
  protected:
   static constexpr Index kNone = ~Index{0};
-  static constexpr double kTolerance = 1e-9, kDust = 1e-11;
+  static constexpr double kTolerance = 1e-9, kDropTolerance = 1e-11;
 
   enum class Status { kFeasible, kInfeasible, kIterationLimit };
   // If it is infeasible, this row times this sign is the Farkas certificate.
@@ -47,8 +47,9 @@ class DualSimplex {
   // The squared norm of the entries of row i that have this sign, in the columns that may enter.
   double squared_norm(std::size_t i, double sign) const;
   // Row i says: basic - sum of entry * nonbasic = 0. This adds `weight` times the slacks' coefficients in
-  // that, but for entries up to `dust`.
-  void add_multipliers(std::size_t i, double weight, double dust, std::vector<double>& multipliers) const;
+  // that, but for entries up to `drop_tolerance`.
+  void add_multipliers(std::size_t i, double weight, double drop_tolerance,
+                       std::vector<double>& multipliers) const;
 
   std::vector<Index> basic_, nonbasic_;
   // The columns before `live_` may enter. Those from there to `kept_` are slacks fixed at zero, which are

@@ -1,4 +1,6 @@
-// Decides which of one leader's candidates are adjacent to it, with the cheapest test that can tell.
+// The adjacency test: which of one leader's candidates are adjacent to it, by the cheapest test that can
+// tell. A witness is a third ray inside the union of a pair's supports, which shows the pair not to be
+// adjacent.
 #pragma once
 
 #include "stage/forest.hpp"
@@ -12,44 +14,44 @@ class AdjacencyTest {
       : forest_(forest),
         near_(forest.near),
         ops_(forest.ops),
-        whole_{near_.skeleton.supports.words()},
+        whole_{near_.combinatorics.supports.words()},
         union_(ops_.words()),
         added_(whole_.words()),
-        rivals_(ops_.words()),
+        witnesses_(ops_.words()),
         level_(1) {}
 
   void start(Index leader) {
     leader_ = leader;
-    rivals_.flat().clear();
-    rival_rays_.clear();
+    witnesses_.flat().clear();
+    witness_rays_.clear();
     leader_span_.reset();
   }
 
   bool passes(Index partner, const Word* support) {
     ops_.unite(union_.data(), near_.supports[leader_], support);
-    const std::size_t favourites = std::min(rival_rays_.size(), kFavourites);
-    if (holds_rival(partner, 0, favourites) || breaks_long_condition()) return false;
+    const std::size_t favourites = std::min(witness_rays_.size(), kFavourites);
+    if (holds_witness(partner, 0, favourites) || breaks_long_condition()) return false;
     Index third = kNoRay;
-    if (!is_plainly_an_edge(partner)) {
-      if (holds_rival(partner, favourites, std::min(rival_rays_.size(), kMostRivals))) return false;
+    if (!passes_rank_test(partner)) {
+      if (holds_witness(partner, favourites, std::min(witness_rays_.size(), kMostWitnesses))) return false;
       third = third_ray_inside(partner);
     }
-    rival_rays_.push_back(third == kNoRay ? partner : third);
-    std::copy_n(third == kNoRay ? support : near_.supports[third], ops_.words(), rivals_.add());
-    if (third != kNoRay) promote(rival_rays_.size() - 1);
+    witness_rays_.push_back(third == kNoRay ? partner : third);
+    std::copy_n(third == kNoRay ? support : near_.supports[third], ops_.words(), witnesses_.add());
+    if (third != kNoRay) promote(witness_rays_.size() - 1);
     return third == kNoRay;
   }
 
  private:
   static constexpr Index kNoRay = ~Index{0};
-  // How many rivals are tried before the rank, and how many before the trees.
-  static constexpr std::size_t kFavourites = 96, kMostRivals = 512;
+  // How many witnesses are tried before the rank, and how many before the trees.
+  static constexpr std::size_t kFavourites = 96, kMostWitnesses = 512;
 
-  bool holds_rival(Index partner, std::size_t first, std::size_t last) {
+  bool holds_witness(Index partner, std::size_t first, std::size_t last) {
     const Ops ops = ops_;
-    const Word *const all = union_.data(), *rival = rivals_[first];
-    for (std::size_t i = first; i < last; ++i, rival += ops.words()) {
-      if (ops.is_subset(rival, all) && rival_rays_[i] != partner) {
+    const Word *const all = union_.data(), *witness = witnesses_[first];
+    for (std::size_t i = first; i < last; ++i, witness += ops.words()) {
+      if (ops.is_subset(witness, all) && witness_rays_[i] != partner) {
         promote(i);
         return true;
       }
@@ -57,12 +59,12 @@ class AdjacencyTest {
     return false;
   }
 
-  // A rival that blocked moves towards the front.
-  void promote(std::size_t rival) {
-    const std::size_t to = std::min(rival, kFavourites) * 3 / 4;
-    if (to == rival) return;
-    std::swap(rival_rays_[rival], rival_rays_[to]);
-    std::swap_ranges(rivals_[rival], rivals_[rival + 1], rivals_[to]);
+  // A witness that blocked moves towards the front.
+  void promote(std::size_t witness) {
+    const std::size_t to = std::min(witness, kFavourites) * 3 / 4;
+    if (to == witness) return;
+    std::swap(witness_rays_[witness], witness_rays_[to]);
+    std::swap_ranges(witnesses_[witness], witnesses_[witness + 1], witnesses_[to]);
   }
 
   bool breaks_long_condition() const {
@@ -71,15 +73,15 @@ class AdjacencyTest {
   }
 
   // The face on a set of coordinates has the dimension: their number less the rank of their columns.
-  bool is_plainly_an_edge(Index partner) {
-    const Skeleton& skeleton = near_.skeleton;
-    const Word* const own = skeleton.supports[near_.original[leader_]];
-    const Word* const other = skeleton.supports[near_.original[partner]];
+  bool passes_rank_test(Index partner) {
+    const Combinatorics& combinatorics = near_.combinatorics;
+    const Word* const own = combinatorics.supports[near_.original[leader_]];
+    const Word* const other = combinatorics.supports[near_.original[partner]];
     const std::size_t size = whole_.union_size(own, other);
     // One more coordinate raises the dimension by at most one.
     if (size <= std::max(whole_.size(own), whole_.size(other)) + 1) return true;
     if (size > 64) return false;
-    const auto add_column = [&](std::size_t bit) { span_.add(skeleton.columns[bit]); };
+    const auto add_column = [&](std::size_t bit) { span_.add(combinatorics.columns[bit]); };
     if (!leader_span_) {
       span_.restore(0);
       whole_.for_each_common_bit(own, own, add_column);
@@ -91,7 +93,7 @@ class AdjacencyTest {
     return span_.rank() + 2 == size;
   }
 
-  // The Degeneracy Test.
+  // The combinatorial test, which is the paper's Degeneracy Test.
   Index third_ray_inside(Index partner) {
     Index third = kNoRay;
     const auto is_inside = [ops = ops_, all = union_.data()](const Word* set) {
@@ -116,8 +118,8 @@ class AdjacencyTest {
   Index leader_ = kNoRay;
   std::vector<Word> union_, added_;
   // Rays that were adjacent to this leader or blocked one of its pairs. They tend to block the next.
-  BitSets rivals_;
-  std::vector<Index> rival_rays_;
+  BitSets witnesses_;
+  std::vector<Index> witness_rays_;
   Span span_;
   std::optional<Word> leader_span_;
   std::vector<Index> level_, next_level_;

@@ -32,26 +32,26 @@ std::vector<Word> keep_near_rays(const BitSets& supports, std::size_t largest_un
 
 }  // namespace
 
-Neighbourhood::Neighbourhood(const Skeleton& skeleton, Sides all_sides)
-    : skeleton(skeleton), sides(std::move(all_sides)), largest_union(skeleton.rank + 2) {
-  const SetOps<> ops{skeleton.supports.words()};
-  std::vector<Word> always = keep_near_rays(skeleton.supports, largest_union, sides);
+Neighbourhood::Neighbourhood(const Combinatorics& combinatorics, Sides all_sides)
+    : combinatorics(combinatorics), sides(std::move(all_sides)), largest_union(combinatorics.rank + 2) {
+  const SetOps<> ops{combinatorics.supports.words()};
+  std::vector<Word> always = keep_near_rays(combinatorics.supports, largest_union, sides);
   if (sides.above.empty() || sides.below.empty()) return;
 
   std::vector<Word> kept(ops.words());
   original.reserve(sides.above.size() + sides.on.size() + sides.below.size());
   for (auto* rays : {&sides.above, &sides.on, &sides.below}) {
     for (Index& ray : *rays) {
-      ops.unite(kept.data(), kept.data(), skeleton.supports[ray]);
+      ops.unite(kept.data(), kept.data(), combinatorics.supports[ray]);
       original.push_back(std::exchange(ray, static_cast<Index>(original.size())));
     }
   }
   std::vector<Index> breakable;
-  for (Index c = 0; c < skeleton.conditions.size(); ++c) {
-    if (!ops.is_subset(skeleton.conditions[c], kept.data())) continue;
+  for (Index c = 0; c < combinatorics.conditions.size(); ++c) {
+    if (!ops.is_subset(combinatorics.conditions[c], kept.data())) continue;
     breakable.push_back(c);
     // A condition keeps all of its factors.
-    ops.subtract(always.data(), always.data(), skeleton.conditions[c]);
+    ops.subtract(always.data(), always.data(), combinatorics.conditions[c]);
   }
   ops.subtract(kept.data(), kept.data(), always.data());
   std::vector<Index> new_bit(64 * ops.words());
@@ -72,8 +72,8 @@ Neighbourhood::Neighbourhood(const Skeleton& skeleton, Sides all_sides)
     }
     return to;
   };
-  supports = copy(skeleton.supports, original);
-  conditions = copy(skeleton.conditions, breakable);
+  supports = copy(combinatorics.supports, original);
+  conditions = copy(combinatorics.conditions, breakable);
 }
 
 }  // namespace tone

@@ -7,11 +7,11 @@ namespace tone {
 
 // Rays are numbered anew. Where it saves a word, so are the bits: those that every union holds are dropped.
 struct Neighbourhood {
-  Neighbourhood(const Skeleton& skeleton, Sides all_sides);
+  Neighbourhood(const Combinatorics& combinatorics, Sides all_sides);
 
-  const Skeleton& skeleton;
+  const Combinatorics& combinatorics;
   Sides sides;
-  // For each ray, its number in the skeleton.
+  // For each ray, its number in the whole stage.
   std::vector<Index> original;
   BitSets supports, conditions;
   // The Common Zero Test: a face of dimension 2 has at most the rank plus 2 nonzero coordinates.

@@ -134,9 +134,9 @@ std::vector<Pair> search(Neighbourhood& near, std::size_t most_pairs, const Budg
 
 }  // namespace
 
-std::vector<Pair> adjacent_pairs(const Skeleton& skeleton, Sides sides, std::size_t most_pairs,
+std::vector<Pair> adjacent_pairs(const Combinatorics& combinatorics, Sides sides, std::size_t most_pairs,
                                  const Budget& budget) {
-  Neighbourhood near(skeleton, std::move(sides));
+  Neighbourhood near(combinatorics, std::move(sides));
   if (near.original.empty()) return {};
   const std::size_t words = near.supports.words();
   return (words == 1 ? search<1> : words == 2 ? search<2> : search<0>)(near, most_pairs, budget);

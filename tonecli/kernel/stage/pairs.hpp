@@ -7,7 +7,7 @@
 namespace tone {
 
 // All that the search knows of the cone so far. Each coordinate that tells rays apart has a bit.
-struct Skeleton {
+struct Combinatorics {
   BitSets supports, conditions;
   // For each bit, that coordinate's column in the rows so far, slacks included.
   std::vector<Residues> columns;
@@ -26,7 +26,7 @@ struct Pair {
 
 // The pairs that pass the Sub-Complementarity, Common Zero and Degeneracy Tests, all three applied to
 // the union of the two supports. Throws std::bad_alloc past `most_pairs`.
-std::vector<Pair> adjacent_pairs(const Skeleton& skeleton, Sides sides, std::size_t most_pairs,
+std::vector<Pair> adjacent_pairs(const Combinatorics& combinatorics, Sides sides, std::size_t most_pairs,
                                  const Budget& budget);
 
 // An upper estimate of what the search holds for each ray.

@@ -42,8 +42,8 @@ class Stages {
         lift_(std::move(lift)),
         order_(cone, settings.keep_order),
         rays_(cone.columns, settings.width),
-        skeleton_{BitSets(words_for(cone.columns)), BitSets(words_for(cone.columns)),
-                  std::vector<Residues>(cone.columns)},
+        combinatorics_{BitSets(words_for(cone.columns)), BitSets(words_for(cone.columns)),
+                       std::vector<Residues>(cone.columns)},
         bit_of_(cone.coordinates(), kNoBit),
         conditions_with_(cone.rows.size()) {
     std::iota(bit_of_.begin(), bit_of_.begin() + cone.columns, 0);
@@ -97,7 +97,7 @@ class Stages {
       budget_.require(held);
       const std::size_t most_pairs =
           std::min<std::size_t>((budget_.bytes - held) / (2 * sizeof(Pair)), kMostRays);
-      pairs = adjacent_pairs(skeleton_, sides, most_pairs, budget_);
+      pairs = adjacent_pairs(combinatorics_, sides, most_pairs, budget_);
     }
     BitSets born_supports(supports_.words(), pairs.size());
     const SetOps<> ops{supports_.words()};
@@ -115,7 +115,7 @@ class Stages {
     if (cuts || has_slack) note_row(row);
     if (dead.empty()) return;
 
-    born_supports.make_room_for(skeleton_.columns.size());
+    born_supports.make_room_for(combinatorics_.columns.size());
     publish(rays_.compute([&](auto& entries) {
       const std::size_t after = rays_.rows() - dead.size() + pairs.size();
       if (after > kMostRays) throw std::bad_alloc();
@@ -169,8 +169,8 @@ class Stages {
 
   // Gives the slack a bit. Returns the rays that now break a condition: the Sub-Complementarity Test.
   std::vector<Index> add_slack(std::size_t row, const std::vector<Index>& above) {
-    const std::size_t bit = skeleton_.columns.size(), first_new = conditions_.size();
-    skeleton_.columns.push_back(-Residues::single(skeleton_.rank, 1));
+    const std::size_t bit = combinatorics_.columns.size(), first_new = conditions_.size();
+    combinatorics_.columns.push_back(-Residues::single(combinatorics_.rank, 1));
     bit_of_[cone_.columns + row] = static_cast<Index>(bit);
     supports_.make_room_for(bit + 1);
     conditions_.make_room_for(bit + 1);
@@ -190,10 +190,10 @@ class Stages {
   // Other rows only pick out a face, which the zeros of its rays describe as well.
   void note_row(std::size_t row) {
     for (const auto& [column, value] : cone_.rows[row]) {
-      skeleton_.columns[column] =
-          skeleton_.columns[column] + Residues::single(skeleton_.rank, value.modulo_three());
+      combinatorics_.columns[column] =
+          combinatorics_.columns[column] + Residues::single(combinatorics_.rank, value.modulo_three());
     }
-    ++skeleton_.rank;
+    ++combinatorics_.rank;
   }
 
   // A condition counts once all of its factors have bits. A slack that is zero on every ray never gets one.
@@ -251,8 +251,8 @@ class Stages {
   Forms rows_, lift_;
   RowOrder order_;
   Table rays_;
-  Skeleton skeleton_;
-  BitSets &supports_ = skeleton_.supports, &conditions_ = skeleton_.conditions;
+  Combinatorics combinatorics_;
+  BitSets &supports_ = combinatorics_.supports, &conditions_ = combinatorics_.conditions;
   std::vector<Index> bit_of_;
   std::vector<std::vector<const Condition*>> conditions_with_;
 };
@@ -320,14 +320,14 @@ std::optional<std::vector<Face>> split_for_stages(const Cone& cone, const Face& 
     for (const auto& term : terms) ++uses[term.first];
   }
   std::optional<Condition> best;
-  double best_merit = -1;
+  double best_score = -1;
   for (const Condition& condition : cone.conditions) {
     if (face.meets(condition)) continue;
     Condition factors = face.open_factors(condition);
-    double merit = 0;
-    for (const Index factor : factors) merit += static_cast<double>(uses[factor] + 1);
-    merit /= static_cast<double>(factors.size() * factors.size() + 1);
-    if (merit > best_merit) best = std::move(factors), best_merit = merit;
+    double score = 0;
+    for (const Index factor : factors) score += static_cast<double>(uses[factor] + 1);
+    score /= static_cast<double>(factors.size() * factors.size() + 1);
+    if (score > best_score) best = std::move(factors), best_score = score;
   }
   if (!best) return std::nullopt;
   return face.split(*best, cone);

@@ -1,5 +1,5 @@
-// A binary tree over rays. Each node holds the coordinates that all supports below it share,
-// so one test on a node can rule out all of its rays.
+// A bit pattern tree: a binary tree over rays. Each node holds the coordinates that all supports below it
+// share, so one test on a node can rule out all of its rays.
 #pragma once
 
 #include <utility>

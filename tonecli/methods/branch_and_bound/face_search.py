@@ -32,7 +32,7 @@ from tonecli.model.problem import Program
 from tonecli.runtime.engine import Control, Engine, Face, Task, TaskResult
 
 if TYPE_CHECKING:
-    from tonecli.kernel._native import Descent
+    from tonecli.kernel._native import BranchAndBound
 
 # A face's states, a lower bound on its cost, its share of the search, and the limits of what shifts.
 Node = tuple[str, float, float, list[float]]
@@ -132,7 +132,7 @@ class _Worker:
         self._best: Fraction | None = None
         self._is_unbounded = False
         self._tied: set[str] = set()
-        self._descent: Descent | _Stack | None = None
+        self._descent: BranchAndBound | _Stack | None = None
 
     def run(self, task: Task, control: Control) -> TaskResult:
         self._control, self._best = control, task.bound
@@ -166,11 +166,11 @@ class _Worker:
         nodes, count = descent.take()
         return TaskResult([_face(node) for node in nodes], count, exact_nodes)
 
-    def _new_descent(self, memory: int) -> Descent | _Stack:
+    def _new_descent(self, memory: int) -> BranchAndBound | _Stack:
         if kernel.native and self._engine.shift:
             model = model_of(self._engine.shift, self._control.poll)
             if model and len(model.lower) <= min(_MOST_UNKNOWNS, math.isqrt(memory // 16)):
-                return kernel.native.Descent(*model, self._engine.noise)
+                return kernel.native.BranchAndBound(*model, self._engine.noise)
         return _Stack()
 
     def _settle(self, node: Node, leaf: str | None) -> list[Node]:

@@ -1,4 +1,4 @@
-#include "simplex/guide.hpp"
+#include "simplex/farkas_tableau.hpp"
 
 namespace tone {
 namespace {
@@ -16,7 +16,7 @@ std::optional<double> denominator(double x) {
 }  // namespace
 
 // Every column is kept, as any may be in a certificate.
-Guide::Guide(System system)
+FarkasTableau::FarkasTableau(System system)
     : DualSimplex(std::vector<Index>(system.rows.size()),
                   std::vector<Index>(system.variables.size() + 1, kNone), 0),
       system_(std::make_shared<System>(std::move(system))),
@@ -31,8 +31,9 @@ Guide::Guide(System system)
   reset_costs(0);
 }
 
-Guide Guide::narrowed(const std::vector<Index>& zeros, const std::vector<Index>& positives) const {
-  Guide next = *this;
+FarkasTableau FarkasTableau::restricted(const std::vector<Index>& zeros,
+                                        const std::vector<Index>& positives) const {
+  FarkasTableau next = *this;
   for (const Index k : zeros) next.face_.states.at(k) = Face::kZero;
   for (const Index k : positives) {
     // In a cone, what can be positive can be 1 or more.
@@ -42,7 +43,7 @@ Guide Guide::narrowed(const std::vector<Index>& zeros, const std::vector<Index>&
   return next;
 }
 
-std::optional<Index> Guide::choice(Index end) const {
+std::optional<Index> FarkasTableau::branching_coordinate(Index end) const {
   // How far each open coordinate is from zero.
   std::vector<double> distances(face_.states.size());
   std::optional<Index> farthest, best;
@@ -52,7 +53,7 @@ std::optional<Index> Guide::choice(Index end) const {
     distances[k] = row(i)[0] / (std::sqrt(squared_norm(i, -1)) + 1e-6);
     if (!farthest || distances[k] > distances[*farthest]) farthest = k;
   }
-  // The factor of the conditions that are broken most; of two, the one that is harder to make zero.
+  // The factor of the conditions that are violated most; of two, the one that is harder to make zero.
   std::vector<double> scores(face_.states.size());
   for (const std::vector<Index>& condition : system_->conditions) {
     double product = 1, count = 0, least = 1e300;
@@ -60,10 +61,10 @@ std::optional<Index> Guide::choice(Index end) const {
       if (!is_positive(k)) product *= distances[k], ++count, least = std::min(least, distances[k]);
     }
     if (!(product > 0)) continue;
-    const double breach = std::pow(product, 2 / count);
+    const double violation = std::pow(product, 2 / count);
     for (const Index k : condition) {
       if (face_.states[k] != Face::kOpen) continue;
-      scores[k] += breach * (1 + 1e-3 * (distances[k] > least));
+      scores[k] += violation * (1 + 1e-3 * (distances[k] > least));
       if (!best || scores[k] > scores[*best]) best = k;
     }
   }
@@ -71,29 +72,29 @@ std::optional<Index> Guide::choice(Index end) const {
 }
 
 // By coordinate, the weights of "basic, less its row, is zero".
-std::vector<double> Guide::identity(std::size_t i, double sign) const {
+std::vector<double> FarkasTableau::row_multipliers(std::size_t i, double sign) const {
   std::vector<double> weights(face_.states.size());
   double largest = 1;
   for (std::size_t j = 1; j < kept_; ++j) largest = std::max(largest, std::abs(row(i)[j]));
-  add_multipliers(i, sign, kDust * largest, weights);
+  add_multipliers(i, sign, kDropTolerance * largest, weights);
   return weights;
 }
 
-std::pair<Guide::Weights, std::vector<Index>> Guide::cancellation() const {
-  const std::vector<double> weights = identity(result_.row, result_.sign);
+std::pair<FarkasTableau::Weights, std::vector<Index>> FarkasTableau::certificate_support() const {
+  const std::vector<double> weights = row_multipliers(result_.row, result_.sign);
   std::pair<Weights, std::vector<Index>> result;
   for (const auto& [k, terms] : system_->rows) {
     if (weights[k]) result.first.emplace_back(k, weights[k]);
   }
   for (const Index k : system_->variables) {
-    const bool is_held = face_.is_zero(k) && !std::count(basic_.begin(), basic_.end(), k);
-    if (!weights[k] && !is_held) result.second.push_back(k);
+    const bool is_fixed = face_.is_zero(k) && !std::count(basic_.begin(), basic_.end(), k);
+    if (!weights[k] && !is_fixed) result.second.push_back(k);
   }
   return result;
 }
 
-std::optional<Guide::Weights> Guide::small_weights() const {
-  Weights weights = cancellation().first;
+std::optional<FarkasTableau::Weights> FarkasTableau::reconstructed_weights() const {
+  Weights weights = certificate_support().first;
   if (weights.empty()) return weights;
   const auto [first, unit] = weights[0];
   double scale = 1;
@@ -106,14 +107,15 @@ std::optional<Guide::Weights> Guide::small_weights() const {
   return weights;
 }
 
-std::optional<Guide::Weights> Guide::rounded_weights() const {
-  const std::vector<double> weights = identity(result_.row, result_.sign);
-  // Rounding a row's weight disturbs each of its variables. A little of a basic one's own row gives it room.
-  std::vector<double> nudge(face_.states.size());
-  std::vector<bool> is_touched(face_.states.size()), is_nudged(rows());
+std::optional<FarkasTableau::Weights> FarkasTableau::rounded_weights() const {
+  const std::vector<double> weights = row_multipliers(result_.row, result_.sign);
+  // Rounding a row's weight disturbs each of its variables. A little of a basic one's own row gives it a
+  // margin.
+  std::vector<double> perturbation(face_.states.size());
+  std::vector<bool> is_touched(face_.states.size()), is_perturbed(rows());
   for (bool grew = true; std::exchange(grew, false);) {
     for (const auto& [k, terms] : system_->rows) {
-      if (!weights[k] && !nudge[k]) continue;
+      if (!weights[k] && !perturbation[k]) continue;
       for (const auto& term : terms) is_touched[term.first] = true;
     }
     for (const Index k : system_->free_variables) {
@@ -121,26 +123,26 @@ std::optional<Guide::Weights> Guide::rounded_weights() const {
     }
     for (std::size_t i = 0; i < rows(); ++i) {
       const Index k = basic_[i];
-      if (!is_touched[k] || is_nudged[i] || weights[k] || face_.is_zero(k)) continue;
-      const std::vector<double> own = identity(i, 1);
-      for (std::size_t j = 0; j < own.size(); ++j) nudge[j] += own[j];
-      is_nudged[i] = grew = true;
+      if (!is_touched[k] || is_perturbed[i] || weights[k] || face_.is_zero(k)) continue;
+      const std::vector<double> own = row_multipliers(i, 1);
+      for (std::size_t j = 0; j < own.size(); ++j) perturbation[j] += own[j];
+      is_perturbed[i] = grew = true;
     }
   }
-  double size = 1, room = 1;
+  double size = 1, margin = 1;
   for (Index k = 0; k < weights.size(); ++k) {
-    if (!face_.is_zero(k) && nudge[k] < 0) size = std::min(size, weights[k] / -nudge[k] / 2);
+    if (!face_.is_zero(k) && perturbation[k] < 0) size = std::min(size, weights[k] / -perturbation[k] / 2);
   }
   for (Index k = 0; k < weights.size(); ++k) {
-    const bool needs_room = !face_.is_zero(k) && (is_touched[k] || (is_positive(k) && weights[k]));
-    if (needs_room) room = std::min(room, weights[k] + size * nudge[k]);
+    const bool needs_margin = !face_.is_zero(k) && (is_touched[k] || (is_positive(k) && weights[k]));
+    if (needs_margin) margin = std::min(margin, weights[k] + size * perturbation[k]);
   }
-  if (!(room > 1e-12) || !(size > 0)) return std::nullopt;
-  const double scale = static_cast<double>(system_->rows.size()) / room;
+  if (!(margin > 1e-12) || !(size > 0)) return std::nullopt;
+  const double scale = static_cast<double>(system_->rows.size()) / margin;
   Weights rounded;
   long top = 0;
   for (const auto& [k, terms] : system_->rows) {
-    const double weight = std::round((weights[k] + size * nudge[k]) * scale);
+    const double weight = std::round((weights[k] + size * perturbation[k]) * scale);
     if (!weight) continue;
     top = std::max(top, system_->exponents[k]);
     rounded.emplace_back(k, weight);

@@ -1,11 +1,11 @@
-#include "optimize/pivoting.hpp"
+#include "optimize/principal_pivoting.hpp"
 
 #include "arithmetic/vectorized.hpp"
 
 namespace tone {
 namespace {
 
-constexpr double kFeasible = 1e-9, kPivot = 1e-8, kDust = 1e-13, kLevel = 1e-5;
+constexpr double kFeasible = 1e-9, kPivot = 1e-8, kDropTolerance = 1e-13, kLevel = 1e-5;
 
 TONE_VECTORIZED void add_multiple(double* target, double factor, const double* source, std::size_t size) {
   for (std::size_t k = 0; k < size; ++k) target[k] += factor * source[k];
@@ -13,18 +13,18 @@ TONE_VECTORIZED void add_multiple(double* target, double factor, const double* s
 
 }  // namespace
 
-Pivoting::Pivoting(const ConvexProgram& program)
+PrincipalPivoting::PrincipalPivoting(const ConvexProgram& program)
     : program_(program), size_(program.size()), lows_(size_), highs_(size_), widths_(size_) {
   load();
 }
 
-// The prices of the columns are Qx - A'y + c, and the values of the rows Ax.
-void Pivoting::load() {
+// The duals of the columns are Qx - A'y + c, and the values of the rows Ax.
+void PrincipalPivoting::load() {
   const std::size_t n = program_.columns();
-  table_.assign(size_ * size_, 0);
+  tableau_.assign(size_ * size_, 0);
   inputs_.assign(size_, 0);
   outputs_ = program_.slopes, outputs_.resize(size_);
-  places_.assign(n, Place::kLoose), places_.resize(size_, Place::kBasic);
+  places_.assign(n, Place::kFree), places_.resize(size_, Place::kBasic);
   for (std::size_t k = 0; k < size_; ++k) {
     for (const auto& [j, a] : k < n ? program_.hessian[k] : program_.rows[k - n]) {
       row(k)[j] = a;
@@ -34,20 +34,20 @@ void Pivoting::load() {
   pivots_ = refined_at_ = 0;
 }
 
-double Pivoting::random() {
+double PrincipalPivoting::random() {
   seed_ = seed_ * 6364136223846793005 + 1442695040888963407;
   return static_cast<double>(seed_ >> 11) * 0x1p-53;
 }
 
 // One step of iterative refinement. Returns the largest residual before it, for the size of the solution.
-double Pivoting::refine() {
+double PrincipalPivoting::refine() {
   const std::size_t n = program_.columns();
   residuals_ = program_.slopes, residuals_.resize(size_);
   for (std::size_t k = 0; k < size_; ++k) {
-    residuals_[k] -= k < n ? price(k) : value(k);
+    residuals_[k] -= k < n ? dual(k) : value(k);
     for (const auto& [j, a] : k < n ? program_.hessian[k] : program_.rows[k - n]) {
       residuals_[k] += a * value(j);
-      if (k >= n) residuals_[j] -= a * price(k);
+      if (k >= n) residuals_[j] -= a * dual(k);
     }
   }
   double worst = 0, size = 1;
@@ -55,8 +55,8 @@ double Pivoting::refine() {
     const double residual = residuals_[k];
     worst = std::abs(residual) <= worst ? worst : std::abs(residual);
     size = std::max(size, std::abs(outputs_[k]));
-    if (std::abs(residual) < kDust) continue;
-    if (is_held(k) == (k < n)) {
+    if (std::abs(residual) < kDropTolerance) continue;
+    if (is_nonbasic(k) == (k < n)) {
       outputs_[k] += residual;
     } else {
       for (std::size_t i = 0; i < size_; ++i) outputs_[i] -= residual * entry(i, k);
@@ -66,7 +66,7 @@ double Pivoting::refine() {
   return worst / size;
 }
 
-void Pivoting::move_input(std::size_t k, double step, double drift) {
+void PrincipalPivoting::move_input(std::size_t k, double step, double drift) {
   inputs_[k] += step, input_drifts_[k] += drift;
   for (std::size_t i = 0; i < size_; ++i) {
     const double rate = entry(i, k);
@@ -74,23 +74,23 @@ void Pivoting::move_input(std::size_t k, double step, double drift) {
   }
 }
 
-void Pivoting::set_interval(std::size_t k) {
+void PrincipalPivoting::set_interval(std::size_t k) {
   const double lower = box_->lower[k], upper = box_->upper[k], margin = (*margins_)[k];
   const bool is_fixed = upper - lower < kFeasible;
-  lows_[k] = !is_held(k) ? lower : is_fixed || places_[k] == Place::kUpper ? -HUGE_VAL : margin;
-  highs_[k] = !is_held(k) ? upper : is_fixed || places_[k] == Place::kLower ? HUGE_VAL : margin;
+  lows_[k] = !is_nonbasic(k) ? lower : is_fixed || places_[k] == Place::kUpper ? -HUGE_VAL : margin;
+  highs_[k] = !is_nonbasic(k) ? upper : is_fixed || places_[k] == Place::kLower ? HUGE_VAL : margin;
 }
 
-void Pivoting::start() {
+void PrincipalPivoting::start() {
   input_drifts_.assign(size_, 0), output_drifts_.assign(size_, 0);
   if (pivots_ > refined_at_ + 16 && !(refine() < 1e-10) && !(refine() < 1e-10)) load();
   for (std::size_t k = 0; k < size_; ++k) {
     double target = (*margins_)[k];
-    if (is_held(k)) {
+    if (is_nonbasic(k)) {
       const double lower = box_->lower[k], upper = box_->upper[k];
       const bool is_lower = std::abs(inputs_[k] - lower) <= std::abs(upper - inputs_[k]);
       target = is_lower ? lower : upper;
-      places_[k] = std::isinf(target) ? Place::kLoose : is_lower ? Place::kLower : Place::kUpper;
+      places_[k] = std::isinf(target) ? Place::kFree : is_lower ? Place::kLower : Place::kUpper;
     }
     if (std::isfinite(target) && target != inputs_[k]) move_input(k, target - inputs_[k], 0);
   }
@@ -101,12 +101,12 @@ void Pivoting::start() {
     const double spread = 1 + random(),
                  excess = std::max({lows_[k] - outputs_[k], outputs_[k] - highs_[k], 0.0});
     widths_[k].fill(1e-5 * spread);
-    widths_[k][is_held(k)] += excess * spread;
+    widths_[k][is_nonbasic(k)] += excess * spread;
   }
 }
 
 // The largest theta at which an output leaves its interval; 0 if none ever does.
-double Pivoting::first_block(Block& block) const {
+double PrincipalPivoting::first_block(Block& block) const {
   double theta = 0;
   for (std::size_t k = 0; k < size_; ++k) {
     const double under = lows_[k] - outputs_[k], over = outputs_[k] - highs_[k],
@@ -120,12 +120,12 @@ double Pivoting::first_block(Block& block) const {
 }
 
 // How far the driver's input can go at this theta. Among near ties the largest pivot wins (Harris 1973).
-double Pivoting::ratio_test(const Block& driver, double theta, Block& block) const {
+double PrincipalPivoting::ratio_test(const Block& driver, double theta, Block& block) const {
   double limit = HUGE_VAL, step = HUGE_VAL, largest = 0;
   for (const bool chooses : {false, true}) {
     for (std::size_t k = 0; k < size_; ++k) {
       const double rate = driver.side * entry(k, driver.index), size = std::abs(rate);
-      if (size < kPivot || is_held(k) == is_held(driver.index)) continue;
+      if (size < kPivot || is_nonbasic(k) == is_nonbasic(driver.index)) continue;
       const double now = outputs_[k] + theta * output_drifts_[k];
       const double room = std::max((rate < 0 ? now - lows_[k] : highs_[k] - now) + theta * width(k), 0.0);
       if (!chooses) {
@@ -140,7 +140,7 @@ double Pivoting::ratio_test(const Block& driver, double theta, Block& block) con
 
 // A principal pivot: these outputs stay at the ends that they reached, and become inputs.
 template <std::size_t count>
-void Pivoting::exchange(const std::array<Block, count>& blocks) {
+void PrincipalPivoting::exchange(const std::array<Block, count>& blocks) {
   const std::size_t r = blocks.front().index, s = blocks.back().index;
   double inverse[2][2] = {{1 / row(r)[r], 0}, {0, 0}};
   if (count == 2) {
@@ -163,9 +163,9 @@ void Pivoting::exchange(const std::array<Block, count>& blocks) {
     const double first = is_pivot ? k == r : -row(r)[k], second = is_pivot ? k == s : -row(s)[k];
     for (std::size_t a = 0; a < count; ++a) {
       const double changed = inverse[a][0] * first + inverse[a][1] * second;
-      const bool is_dust = std::abs(changed) < kDust;
-      row(blocks[a].index)[k] = is_dust ? 0 : changed;
-      if (!is_dust) nonzeros_[a].push_back(k);
+      const bool is_dropped = std::abs(changed) < kDropTolerance;
+      row(blocks[a].index)[k] = is_dropped ? 0 : changed;
+      if (!is_dropped) nonzeros_[a].push_back(k);
     }
   }
   for (std::size_t k = 0; k < size_; ++k) {
@@ -174,7 +174,7 @@ void Pivoting::exchange(const std::array<Block, count>& blocks) {
     const double factors[2] = {target[r], target[s]};
     target[r] = target[s] = 0;
     for (std::size_t a = 0; a < count; ++a) {
-      if (std::abs(factors[a]) < kDust) continue;
+      if (std::abs(factors[a]) < kDropTolerance) continue;
       const double* const source = row(blocks[a].index);
       if (4 * nonzeros_[a].size() > size_) {
         add_multiple(target, factors[a], source, size_);
@@ -187,13 +187,14 @@ void Pivoting::exchange(const std::array<Block, count>& blocks) {
     const auto [k, side] = blocks[a];
     outputs_[k] = inputs_[k], output_drifts_[k] = input_drifts_[k];
     inputs_[k] = ends[a], input_drifts_[k] = drifts[a];
-    places_[k] = is_held(k) ? Place::kBasic : side > 0 ? Place::kLower : Place::kUpper;
+    places_[k] = is_nonbasic(k) ? Place::kBasic : side > 0 ? Place::kLower : Place::kUpper;
     set_interval(k);
   }
   ++pivots_;
 }
 
-Pivoting::Verdict Pivoting::solve(const Box& box, const Doubles& margins, const Control& control) {
+PrincipalPivoting::Verdict PrincipalPivoting::solve(const Box& box, const Doubles& margins,
+                                                    const Control& control) {
   box_ = &box, margins_ = &margins;
   start();
   for (std::size_t steps = 0; steps < 100 + 10 * size_; ++steps) {
@@ -209,25 +210,25 @@ Pivoting::Verdict Pivoting::solve(const Box& box, const Doubles& margins, const 
     // The input cannot help its own output, so it goes on until another one blocks.
     const double step = ratio_test(driver, theta, block);
     const double far = driver.side > 0 ? box.upper[r] : box.lower[r];
-    if (is_held(r) && std::isfinite(far) &&
+    if (is_nonbasic(r) && std::isfinite(far) &&
         driver.side * (far - inputs_[r] - theta * input_drifts_[r]) <= step) {
       move_input(r, far - inputs_[r], -input_drifts_[r]);
       places_[r] = driver.side > 0 ? Place::kUpper : Place::kLower;
       set_interval(r);
     } else if (step < HUGE_VAL) {
       exchange<2>({driver, block});
-    } else if (is_held(r) && std::abs(outputs_[r]) < kLevel) {
+    } else if (is_nonbasic(r) && std::abs(outputs_[r]) < kLevel) {
       // Along this ray the cost only seems to fall, by rounding or by a margin.
       lows_[r] = -HUGE_VAL, highs_[r] = HUGE_VAL;
     } else {
-      culprit_ = driver;
-      return is_held(r) ? Verdict::kDoubtful : Verdict::kInfeasible;
+      infeasible_ = driver;
+      return is_nonbasic(r) ? Verdict::kUnknown : Verdict::kInfeasible;
     }
   }
-  return Verdict::kDoubtful;
+  return Verdict::kUnknown;
 }
 
-double Pivoting::cost() const {
+double PrincipalPivoting::cost() const {
   double sum = program_.constant;
   for (std::size_t j = 0; j < program_.columns(); ++j) {
     double slope = program_.slopes[j];
@@ -237,22 +238,23 @@ double Pivoting::cost() const {
   return sum;
 }
 
-void Pivoting::solution(Doubles& point) const {
+void PrincipalPivoting::solution(Doubles& point) const {
   point.resize(size_);
   for (std::size_t k = 0; k < size_; ++k) {
-    point[k] = k < program_.columns() ? value(k) : price(k);
-    if (std::abs(point[k]) < 100 * kDust) point[k] = 0;
+    point[k] = k < program_.columns() ? value(k) : dual(k);
+    if (std::abs(point[k]) < 100 * kDropTolerance) point[k] = 0;
   }
 }
 
-void Pivoting::refutation(const Doubles& margins, Doubles& point) const {
+void PrincipalPivoting::farkas_ray(const Doubles& margins, Doubles& point) const {
   point.assign(size_, 0);
-  point[culprit_.index] = culprit_.side;
+  point[infeasible_.index] = infeasible_.side;
   for (std::size_t input = 0; input < size_; ++input) {
-    const bool has_margin = !is_held(input) && program_.sags[input] == 0;
-    const double weight = input == culprit_.index ? culprit_.side : has_margin ? margins[input] : 0;
+    const bool has_margin = !is_nonbasic(input) && program_.shifts[input] == 0;
+    const double weight = input == infeasible_.index ? infeasible_.side : has_margin ? margins[input] : 0;
     for (std::size_t k = program_.columns(); weight != 0 && k < size_; ++k) {
-      if (is_held(k) && std::abs(entry(k, input)) > 100 * kDust) point[k] += weight * entry(k, input);
+      if (is_nonbasic(k) && std::abs(entry(k, input)) > 100 * kDropTolerance)
+        point[k] += weight * entry(k, input);
     }
   }
 }

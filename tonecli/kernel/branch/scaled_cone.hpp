@@ -19,22 +19,22 @@ class Outliers {
 
   // Where the slack may be as large as the entry, the row says next to nothing that floating point can see.
   // On any other face the column is tiny, and is scaled up.
-  static bool swamps_row(const Entry& entry, const Face& face) {
+  static bool dominates_row(const Entry& entry, const Face& face) {
     return entry.is_positive && !face.is_zero(entry.slack) && !face.is_zero(entry.column);
   }
-  // Faces with the same key can share an Approximation.
+  // Faces with the same key can share a ScaledCone.
   std::uint32_t key(const Face& face) const;
-  // An open condition on a swamped row's slack. It is best settled first.
+  // An open condition on a dominated row's slack. It is best settled first.
   const Condition* unsettled(const Cone& cone, const Face& face) const;
 
   std::vector<Entry> entries;
 };
 
-// With an objective there is one more row, after the cone's: bound * t - objective >= 0.
-class Approximation {
+// With an objective there is one more row, after the cone's: cutoff * t - objective >= 0.
+class ScaledCone {
  public:
   // It is true of the whole cone, and its scales suit `face`.
-  Approximation(const Cone& cone, const Outliers& outliers, const Face& face);
+  ScaledCone(const Cone& cone, const Outliers& outliers, const Face& face);
 
   std::size_t rows() const { return exponents_.size() - columns(); }
   std::size_t columns() const { return cone_.columns; }
@@ -43,12 +43,12 @@ class Approximation {
   // The scaled coordinate is the exact one times 2 to this power.
   long exponent(Index coordinate) const { return exponents_[coordinate]; }
 
-  // The slack of the bound's row, and whether that row holds yet.
-  Index bound_slack() const { return static_cast<Index>(cone_.coordinates()); }
-  bool has_bound() const { return has_bound_; }
-  void set_bound(const Ratio& bound);
+  // The slack of the cutoff's row, and whether that row holds yet.
+  Index cutoff_slack() const { return static_cast<Index>(cone_.coordinates()); }
+  bool has_cutoff() const { return has_cutoff_; }
+  void set_cutoff(const Ratio& cutoff);
 
-  // Whether these multipliers of the rows prove that `face` has no point with t > 0 (within the bound).
+  // Whether these multipliers of the rows prove that `face` has no point with t > 0 (within the cutoff).
   // They may be any numbers at all: rounding is accounted for, so `true` is a theorem.
   bool proves_empty(const std::vector<double>& multipliers, const Face& face);
   // Whether that variable's coefficient in the last attempt was rounded, and nothing else can absorb the
@@ -57,13 +57,13 @@ class Approximation {
     return coordinate < columns() && errors_[coordinate] > 0 && !is_bounded(coordinate) &&
            !only_row_[coordinate];
   }
-  // Corrects the multiplier of each row that has a variable to itself, so that its coefficient is not
+  // Corrects the multiplier of each row that has a singleton column, so that its coefficient is not
   // negative.
-  void mend(std::vector<double>& multipliers, const Face& face) const;
+  void repair_multipliers(std::vector<double>& multipliers, const Face& face) const;
 
  private:
   bool is_bounded(Index column) const { return upper_bounds_[column] >= 0; }
-  void find_private_columns();
+  void find_singleton_columns();
   void choose_scales(const std::vector<const Terms<BigInteger>*>& rows, const Outliers& outliers,
                      const Face& face);
   void find_upper_bounds();
@@ -76,7 +76,7 @@ class Approximation {
   std::vector<double> upper_bounds_;
   // For an unbounded variable that one row alone holds, such as the multiplier of a simple bound: that row.
   std::vector<std::optional<Index>> only_row_;
-  bool has_bound_ = false;
+  bool has_cutoff_ = false;
   std::vector<double> sums_, errors_;
 };
 

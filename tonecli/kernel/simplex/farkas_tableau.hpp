@@ -1,4 +1,6 @@
-// A floating-point tableau that suggests the steps of a proof. Nothing that it says is trusted.
+// The floating-point side of the prover's Farkas oracle (prover/oracle.py). For a node of the proof it
+// proposes a certificate of infeasibility, or a coordinate to branch on. The oracle checks each certificate
+// exactly.
 #pragma once
 
 #include <memory>
@@ -7,7 +9,7 @@
 
 namespace tone {
 
-class Guide : DualSimplex {
+class FarkasTableau : DualSimplex {
  public:
   using Weights = std::vector<std::pair<Index, double>>;
 
@@ -19,24 +21,24 @@ class Guide : DualSimplex {
     std::vector<std::vector<Index>> conditions;
   };
 
-  explicit Guide(System system);
+  explicit FarkasTableau(System system);
 
   // The tableau at which these coordinates, too, are zero or positive, after the dual simplex method.
-  Guide narrowed(const std::vector<Index>& zeros, const std::vector<Index>& positives) const;
-  bool looks_empty() const { return result_.status == Status::kInfeasible; }
+  FarkasTableau restricted(const std::vector<Index>& zeros, const std::vector<Index>& positives) const;
+  bool looks_infeasible() const { return result_.status == Status::kInfeasible; }
   // Where it looks feasible: an open coordinate below `end` that is positive at its point, and worth a split.
-  std::optional<Index> choice(Index end) const;
+  std::optional<Index> branching_coordinate(Index end) const;
 
-  // Where it looks empty, weights on the given rows: small integers that may be exact; or rounded ones, with
-  // a margin where a variable's term would be zero.
-  std::optional<Weights> small_weights() const;
+  // Where it looks infeasible, weights on the given rows: small integers that may be exact; or rounded ones,
+  // with a margin where a variable's term would be zero.
+  std::optional<Weights> reconstructed_weights() const;
   std::optional<Weights> rounded_weights() const;
   // The rows with their weights, and the variables whose terms must cancel.
-  std::pair<Weights, std::vector<Index>> cancellation() const;
+  std::pair<Weights, std::vector<Index>> certificate_support() const;
 
  private:
   bool is_positive(Index k) const { return face_.states[k] == Face::kPositive; }
-  std::vector<double> identity(std::size_t i, double sign) const;
+  std::vector<double> row_multipliers(std::size_t i, double sign) const;
 
   std::shared_ptr<const System> system_;
   Face face_;

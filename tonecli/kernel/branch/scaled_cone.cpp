@@ -1,4 +1,4 @@
-#include "branch/approximation.hpp"
+#include "branch/scaled_cone.hpp"
 
 #include <cmath>
 #include <limits>
@@ -59,13 +59,13 @@ Outliers::Outliers(const Cone& cone) {
 
 std::uint32_t Outliers::key(const Face& face) const {
   std::uint32_t bits = 0;
-  for (const Entry& entry : entries) bits = 2 * bits + swamps_row(entry, face);
+  for (const Entry& entry : entries) bits = 2 * bits + dominates_row(entry, face);
   return bits;
 }
 
 const Condition* Outliers::unsettled(const Cone& cone, const Face& face) const {
   for (const Entry& entry : entries) {
-    if (!swamps_row(entry, face)) continue;
+    if (!dominates_row(entry, face)) continue;
     for (const Condition& condition : cone.conditions) {
       if (std::binary_search(condition.begin(), condition.end(), entry.slack) && !face.meets(condition) &&
           face.states[entry.slack] == Face::kOpen)
@@ -75,7 +75,7 @@ const Condition* Outliers::unsettled(const Cone& cone, const Face& face) const {
   return nullptr;
 }
 
-Approximation::Approximation(const Cone& cone, const Outliers& outliers, const Face& face) : cone_(cone) {
+ScaledCone::ScaledCone(const Cone& cone, const Outliers& outliers, const Face& face) : cone_(cone) {
   std::vector<const Terms<BigInteger>*> exact;
   for (const auto& terms : cone.rows) exact.push_back(&terms);
   if (cone.objective) exact.push_back(&*cone.objective);
@@ -91,18 +91,18 @@ Approximation::Approximation(const Cone& cone, const Outliers& outliers, const F
     }
   }
   find_upper_bounds();
-  find_private_columns();
+  find_singleton_columns();
   // A weaker row is still true, and is not taken for degenerate. Its slack is not zero on these faces.
   for (const Outliers::Entry& entry : outliers.entries) {
-    if (!Outliers::swamps_row(entry, face)) continue;
+    if (!Outliers::dominates_row(entry, face)) continue;
     const std::size_t place = (entry.slack - columns()) * columns() + t();
     entries_[place] = sizes_[place] = 2;
   }
 }
 
 // Brings the mean binary exponent of each row and column near 0, then the largest entry of each row below 1.
-void Approximation::choose_scales(const std::vector<const Terms<BigInteger>*>& exact,
-                                  const Outliers& outliers, const Face& face) {
+void ScaledCone::choose_scales(const std::vector<const Terms<BigInteger>*>& exact, const Outliers& outliers,
+                               const Face& face) {
   constexpr int kRounds = 4;
   exponents_.assign(columns() + exact.size(), 0);
   for (int round = 0; round < kRounds; ++round) {
@@ -120,7 +120,7 @@ void Approximation::choose_scales(const std::vector<const Terms<BigInteger>*>& e
   }
   std::vector<long> raised(columns());
   for (const Outliers::Entry& entry : outliers.entries) {
-    if (!Outliers::swamps_row(entry, face))
+    if (!Outliers::dominates_row(entry, face))
       raised[entry.column] = std::max(raised[entry.column], entry.excess);
   }
   for (std::size_t j = 0; j < columns(); ++j) exponents_[j] += raised[j];
@@ -132,7 +132,7 @@ void Approximation::choose_scales(const std::vector<const Terms<BigInteger>*>& e
 }
 
 // A row c t - a x >= 0 with no negative a bounds each of its variables by c / a.
-void Approximation::find_upper_bounds() {
+void ScaledCone::find_upper_bounds() {
   upper_bounds_.assign(columns(), -1);
   for (std::size_t k = 0; k < cone_.rows.size(); ++k) {
     const auto& terms = cone_.rows[k];
@@ -151,7 +151,7 @@ void Approximation::find_upper_bounds() {
   }
 }
 
-void Approximation::find_private_columns() {
+void ScaledCone::find_singleton_columns() {
   only_row_.resize(columns());
   std::vector<std::size_t> uses(columns());
   for (Index k = 0; k < cone_.rows.size(); ++k) {
@@ -162,46 +162,46 @@ void Approximation::find_private_columns() {
   }
 }
 
-void Approximation::mend(std::vector<double>& multipliers, const Face& face) const {
+void ScaledCone::repair_multipliers(std::vector<double>& multipliers, const Face& face) const {
   constexpr double kMargin = 1e-11;
-  const double on_bound = has_bound_ ? std::max(multipliers.back(), 0.0) : 0;
+  const double on_cutoff = has_cutoff_ ? std::max(multipliers.back(), 0.0) : 0;
   for (Index j = 0; j < columns(); ++j) {
     if (!only_row_[j] || face.is_zero(j)) continue;
-    const double from_bound = on_bound ? on_bound * at(rows() - 1, j) : 0, entry = at(*only_row_[j], j);
-    const double most = -from_bound - kMargin * std::abs(from_bound);
+    const double from_cutoff = on_cutoff ? on_cutoff * at(rows() - 1, j) : 0, entry = at(*only_row_[j], j);
+    const double most = -from_cutoff - kMargin * std::abs(from_cutoff);
     if (multipliers[*only_row_[j]] * entry > most) multipliers[*only_row_[j]] = most / entry;
   }
 }
 
 // Any number above the exact coefficient of t gives a weaker row, which is still true.
-void Approximation::set_bound(const Ratio& bound) {
-  BigInteger numerator = bound.numerator;
+void ScaledCone::set_cutoff(const Ratio& cutoff) {
+  BigInteger numerator = cutoff.numerator;
   for (const auto& [j, value] : *cone_.objective) {
-    if (j == t()) numerator = numerator - value * bound.denominator;
+    if (j == t()) numerator = numerator - value * cutoff.denominator;
   }
-  const long shift = -bound.denominator.bits();
+  const long shift = -cutoff.denominator.bits();
   const double near =
-      numerator.scaled(shift + exponent(bound_slack()) - exponent(t())) / bound.denominator.scaled(shift);
+      numerator.scaled(shift + exponent(cutoff_slack()) - exponent(t())) / cutoff.denominator.scaled(shift);
   if (!(near < kHuge)) return;
   const double clamped = std::max(near, -kHuge);
   const double above = std::abs(clamped) < kTiny ? 2 * kTiny : clamped + std::abs(clamped) * 8 * kEpsilon;
   entries_[cone_.rows.size() * columns() + t()] = above;
   sizes_[cone_.rows.size() * columns() + t()] = std::abs(above);
-  has_bound_ = true;
+  has_cutoff_ = true;
 }
 
 // Every point satisfies sum_k y_k (slack_k - row_k x) = 0. With t = 1 that is absurd if no coordinate that
 // may be positive has a negative coefficient and t's is positive. A negative coefficient of a bounded
 // variable is charged to t (Neumaier and Shcherbina).
-bool Approximation::proves_empty(const std::vector<double>& multipliers, const Face& face) {
+bool ScaledCone::proves_empty(const std::vector<double>& multipliers, const Face& face) {
   sums_.assign(columns(), 0);
   errors_.assign(columns(), 0);
   for (std::size_t k = 0; k < rows(); ++k) {
     const double y = multipliers[k];
     if (!(std::abs(y) < kHuge)) return false;
-    const bool is_bound = k == cone_.rows.size();
-    if (std::abs(y) < kTiny || (is_bound && !has_bound_)) continue;
-    if (y < 0 && (is_bound || !face.is_zero(static_cast<Index>(columns() + k)))) continue;
+    const bool is_cutoff = k == cone_.rows.size();
+    if (std::abs(y) < kTiny || (is_cutoff && !has_cutoff_)) continue;
+    if (y < 0 && (is_cutoff || !face.is_zero(static_cast<Index>(columns() + k)))) continue;
     accumulate(sums_.data(), errors_.data(), &entries_[k * columns()], &sizes_[k * columns()], y, columns());
   }
   // Twice what the rounded entries, the dot products and the sums below can lose together.

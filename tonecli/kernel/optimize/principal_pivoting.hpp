@@ -1,8 +1,8 @@
 // Parametric principal pivoting (Graves 1967; Cottle 1972) in floating point. It only proposes.
 //
-// Each unknown has a value and a price. Of the two, one is an input of the table and the other an output.
-// A solve widens every output's interval until it holds, and narrows them all again while it pivots. So
-// it may start from any basis, whichever limits have changed.
+// Each unknown has a value and a dual value. Of the two, one is an input of the tableau and the other an
+// output. A solve widens every output's interval until it holds, and narrows them all again while it pivots.
+// So it may start from any basis, whichever bounds have changed.
 #pragma once
 
 #include <array>
@@ -13,45 +13,45 @@
 
 namespace tone {
 
-class Pivoting {
+class PrincipalPivoting {
  public:
-  enum class Verdict { kOptimal, kInfeasible, kDoubtful };
+  enum class Verdict { kOptimal, kInfeasible, kUnknown };
 
-  explicit Pivoting(const ConvexProgram& program);
+  explicit PrincipalPivoting(const ConvexProgram& program);
 
   // Back to the program's own numbers, which rounding wears away.
   void load();
   bool is_fresh() const { return pivots_ <= 4 * size_; }
-  // A price that would be zero is its margin instead.
+  // A dual that would be zero is its margin instead.
   Verdict solve(const Box& box, const Doubles& margins, const Control& control);
 
-  double value(std::size_t k) const { return is_held(k) ? inputs_[k] : outputs_[k]; }
+  double value(std::size_t k) const { return is_nonbasic(k) ? inputs_[k] : outputs_[k]; }
   double cost() const;
-  // The columns' values, then the rows' prices.
+  // The columns' values, then the rows' duals.
   void solution(Doubles& point) const;
   // After kInfeasible: weights of the rows that show it, with these margins on the basic columns.
-  void refutation(const Doubles& margins, Doubles& point) const;
+  void farkas_ray(const Doubles& margins, Doubles& point) const;
 
   // Tests spoil the numbers by up to this much, to show that no answer rests on them.
   double noise = 0;
 
  private:
-  enum class Place : std::uint8_t { kBasic, kLower, kUpper, kLoose };
+  enum class Place : std::uint8_t { kBasic, kLower, kUpper, kFree };
   // An output, and the end of its interval that it reaches: 1 for the lower one, -1 for the upper.
   struct Block {
     std::size_t index;
     double side;
   };
 
-  bool is_held(std::size_t k) const { return places_[k] != Place::kBasic; }
-  double price(std::size_t k) const { return is_held(k) ? outputs_[k] : inputs_[k]; }
-  double* row(std::size_t k) { return table_.data() + k * size_; }
-  const double* row(std::size_t k) const { return table_.data() + k * size_; }
-  // The table is symmetric but for signs, so a column is read from a row.
+  bool is_nonbasic(std::size_t k) const { return places_[k] != Place::kBasic; }
+  double dual(std::size_t k) const { return is_nonbasic(k) ? outputs_[k] : inputs_[k]; }
+  double* row(std::size_t k) { return tableau_.data() + k * size_; }
+  const double* row(std::size_t k) const { return tableau_.data() + k * size_; }
+  // The tableau is symmetric but for signs, so a column is read from a row.
   double entry(std::size_t output, std::size_t input) const {
-    return is_held(output) == is_held(input) ? row(input)[output] : -row(input)[output];
+    return is_nonbasic(output) == is_nonbasic(input) ? row(input)[output] : -row(input)[output];
   }
-  double width(std::size_t k) const { return widths_[k][is_held(k)]; }
+  double width(std::size_t k) const { return widths_[k][is_nonbasic(k)]; }
   double random();
 
   double refine();
@@ -67,15 +67,15 @@ class Pivoting {
   const std::size_t size_;
   const Box* box_ = nullptr;
   const Doubles* margins_ = nullptr;
-  Doubles table_;
+  Doubles tableau_;
   std::vector<Place> places_;
   // At theta = 0, and the change for each unit of theta.
   Doubles inputs_, outputs_, input_drifts_, output_drifts_;
-  // An output's interval is wider than this by theta times the width of its value, or of its price.
+  // An output's interval is wider than this by theta times the width of its value, or of its dual.
   Doubles lows_, highs_, residuals_;
   std::vector<std::array<double, 2>> widths_;
   std::array<std::vector<std::size_t>, 2> nonzeros_;
-  Block culprit_{};
+  Block infeasible_{};
   std::size_t pivots_ = 0, refined_at_ = 0;
   std::uint64_t seed_ = 1;
 };

@@ -1,4 +1,4 @@
-"""Decides whether a node is empty: by the kernel's floating-point guide, and exactly where that fails."""
+"""The Farkas oracle: a certificate that a node is infeasible, or else a coordinate to branch on."""
 
 from __future__ import annotations
 
@@ -17,26 +17,29 @@ from tonecli.interruptible import call
 from tonecli.prover import exact
 
 if TYPE_CHECKING:
-    from tonecli.kernel._native import Guide
+    from tonecli.kernel._native import FarkasTableau
 
 # A tableau is dense, and one is kept for each level of the tree.
 _MOST_ENTRIES = 150_000
 
 
-class Basis(NamedTuple):
-    """A guide, and the coordinates that it knows to be zero and positive."""
+class WarmStart(NamedTuple):
+    """A tableau, and the coordinates that it knows to be zero and positive."""
 
-    guide: Guide
+    tableau: FarkasTableau
     zero: int
     positive: int
 
 
-def has_guide(cone: Cone) -> bool:
+def has_tableau(cone: Cone) -> bool:
+    """Whether the oracle works in floating point on this cone."""
     width = len(cone.variables())
     return bool(kernel.native) and width * (cone.signed.bit_count() - width) <= _MOST_ENTRIES
 
 
-class Sketch:
+class FarkasOracle:
+    """The kernel proposes in floating point and the checker confirms. Failing that, an exact LP decides."""
+
     def __init__(self, cone: Cone, poll: Callable[[], None]) -> None:
         self._poll = poll
         self._cone = cone.copy()
@@ -45,41 +48,42 @@ class Sketch:
         self._total = len(cone.forms)
         if not cone.positive:
             self._cone.add(">=", cone.sum(self._ones))
-        self._start = Basis(_guide(self._cone), 0, 0) if has_guide(cone) else None
+        self._start = WarmStart(_tableau(self._cone), 0, 0) if has_tableau(cone) else None
 
-    def look(self, node: Node, basis: Basis | None) -> tuple[Form | int, Basis | None]:
-        """Weights that show the node to be empty; or a coordinate to split on, and the children's basis."""
+    def check(self, node: Node, start: WarmStart | None) -> tuple[Form | int, WarmStart | None]:
+        """A Farkas certificate for the node; or a coordinate to branch on, and the children's warm start."""
         asked = Node(self._cone, node.zero, node.positive or 1 << self._total)
-        if not basis or basis.positive & ~asked.positive:
-            basis = self._start
-        if basis:
-            zeros, positives = members(asked.zero & ~basis.zero), members(asked.positive & ~basis.positive)
-            guide = basis.guide.narrowed(list(zeros), list(positives))
-            if guide.looks_empty():
-                for weights in map(self._without_total, self._candidates(guide)):
+        if not start or start.positive & ~asked.positive:
+            start = self._start
+        if start:
+            zeros, positives = members(asked.zero & ~start.zero), members(asked.positive & ~start.positive)
+            tableau = start.tableau.restricted(list(zeros), list(positives))
+            if tableau.looks_infeasible():
+                for weights in map(self._without_total, self._certificates(tableau)):
                     if _shows_empty(node, weights):
                         return weights, None
-            elif (k := guide.choice(self._total)) is not None and node.open >> k & 1:
-                return k, Basis(guide, asked.zero, asked.positive)
-        found = exact.decide(asked, self._poll)
-        if not isinstance(found, exact.Ray):
+            elif (k := tableau.branching_coordinate(self._total)) is not None and node.open >> k & 1:
+                return k, WarmStart(tableau, asked.zero, asked.positive)
+        found = exact.check_feasibility(asked, self._poll)
+        if not isinstance(found, exact.FeasibleRay):
             return self._without_total(found), None
         if not found.support & node.open:
             raise Rejected("the problem has a solution that the result does not account for")
-        return choice(node, found.support), None
+        return branching_coordinate(node, found.support), None
 
     def _without_total(self, weights: Form) -> Form:
+        """The certificate without the oracle's own row for the sum of all coordinates."""
         if self._total not in weights:
             return weights
         rows = {k: 1 for k in self._ones if k not in self._cone.forms[k]}
         return combined([(1, weights), (weights[self._total], {**rows, self._total: -1})])
 
-    def _candidates(self, guide: Guide) -> Iterator[Form]:
-        """The shortest first."""
-        for propose in (guide.small_weights, guide.rounded_weights):
+    def _certificates(self, tableau: FarkasTableau) -> Iterator[Form]:
+        """Candidates for a Farkas certificate, those with the shortest numbers first."""
+        for propose in (tableau.reconstructed_weights, tableau.rounded_weights):
             if (weights := propose()) is not None:
                 yield {k: int(weight) for k, weight in weights}
-        rows, columns = guide.cancellation()
+        rows, columns = tableau.certificate_support()
         forms = [self._cone.forms[k] for k, _ in rows]
         entries = [form.get(j, 0) for j in columns for form in forms]
         needed = work.elimination(len(columns), len(rows), work.longest([entries]))
@@ -97,10 +101,10 @@ def _null_vector(height: int, width: int, entries: list[int]) -> Vector | None:
     return coprime([int(basis[i, 0]) for i in range(width)]) if nullity else None
 
 
-def choice(node: Node, support: int) -> int:
-    """An open coordinate in the support: of a condition that it breaks, if there is one."""
-    broken = (c for c in node.cone.conditions if not c & ~(support | node.positive) and c & node.open)
-    return next(members(next(broken, support) & node.open))
+def branching_coordinate(node: Node, support: int) -> int:
+    """A coordinate to branch on: an open one in the support, of a violated condition if there is one."""
+    violated = (c for c in node.cone.conditions if not c & ~(support | node.positive) and c & node.open)
+    return next(members(next(violated, support) & node.open))
 
 
 def _shows_empty(node: Node, weights: Form) -> bool:
@@ -111,8 +115,8 @@ def _shows_empty(node: Node, weights: Form) -> bool:
     return True
 
 
-def _guide(cone: Cone) -> Guide:
-    """Powers of two bring the largest entry of each row and column near 1."""
+def _tableau(cone: Cone) -> FarkasTableau:
+    """The root's tableau, scaled by powers of two so that each row's and column's largest entry is near 1."""
     variables = cone.variables()
     rows = {k: cone.forms[k] for k in sorted(members(cone.signed)) if k not in cone.forms[k]}
     exponents = [0] * len(cone.forms)
@@ -123,7 +127,7 @@ def _guide(cone: Cone) -> Guide:
             lacking[j] = min(lacking.get(j, exponents[k]), exponents[k] - entry.bit_length())
     for j, missing in lacking.items():
         exponents[j] = missing
-    return kernel.native.Guide(
+    return kernel.native.FarkasTableau(
         variables,
         [k for k in variables if not cone.signed >> k & 1],
         [
