@@ -12,7 +12,7 @@ import tonecli
 from support.certificates import never
 from tonecli.exact import congruence, lifting
 from tonecli.exact.factor import Factor, null_space
-from tonecli.linear.pairs import BASIC, Pairs, regular_part
+from tonecli.linear.mixed_lcp import BASIC, MixedLcp, regular_part
 
 ORDER = 24
 # The first three primes all divide it.
@@ -54,8 +54,8 @@ def test_the_null_space_and_the_rank_are_true(weights):
 
 
 def test_a_regular_basis_is_kept_whole():
-    pairs = Pairs(list(rows_of(REGULAR).values()), [0] * ORDER, [0] * ORDER, [None] * ORDER, ORDER)
-    assert regular_part(pairs, [BASIC] * ORDER, never)[0] == [BASIC] * ORDER
+    lcp = MixedLcp(list(rows_of(REGULAR).values()), [0] * ORDER, [0] * ORDER, [None] * ORDER, ORDER)
+    assert regular_part(lcp, [BASIC] * ORDER, never)[0] == [BASIC] * ORDER
 
 
 @pytest.mark.timeout(30)

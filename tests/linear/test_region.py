@@ -7,7 +7,7 @@ import pytest
 from support.certificates import check_answer, gram, nearly_small, never, random_program, rank, small, wild
 from tonecli.exact.linear import fractions
 from tonecli.linear import Infeasible, Region, confirm, float_pivots, highs_basis, solve_lcp
-from tonecli.linear.pairs import Place, Proposal
+from tonecli.linear.mixed_lcp import BasisStatus, Proposal
 from tonecli.model.cost import Cost
 from tonecli.model.forms import affine
 from tonecli.model.problem import Constraint, Polyhedron
@@ -17,16 +17,16 @@ from tonecli.model.problem import Constraint, Polyhedron
 def proposer(request, monkeypatch):
     random = Random(0)
 
-    def spoiled(corner, *_, **__):
-        basis = [random.choice(list(Place)) for _ in corner.basis]
-        return Proposal(basis if random.random() < 0.7 else None, hopeless=random.random() < 0.3)
+    def spoiled(solution, *_, **__):
+        basis = [random.choice(list(BasisStatus)) for _ in solution.basis]
+        return Proposal(basis if random.random() < 0.7 else None, unsolvable=random.random() < 0.3)
 
     monkeypatch.setattr(confirm, "_TINY", 10**9 if request.param == "exact" else -1)
     if request.param == "sparse":
         monkeypatch.setattr(confirm, "DENSE", 0)
     if request.param == "spoiled":
         monkeypatch.setattr(highs_basis, "propose", spoiled)
-        monkeypatch.setattr(float_pivots, "swapped", spoiled)
+        monkeypatch.setattr(float_pivots, "block_pivots", spoiled)
         monkeypatch.setattr(float_pivots, "propose", spoiled)
 
 

@@ -11,7 +11,7 @@ def bit_set(elements: Iterable[int]) -> int:
 
 
 def members(bits: int) -> Iterator[int]:
-    """The elements of a bit set, falling."""
+    """The elements of a bit set, in descending order."""
     digits = bin(bits)
     place = 0
     while (place := digits.find("1", place + 1)) > 0:

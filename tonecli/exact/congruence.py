@@ -24,12 +24,12 @@ def has_cholesky_factor(floats: Rows, poll: Poll) -> bool:
 
 
 def eigenvectors(rows: Rows, poll: Poll) -> np.ndarray:
-    """Of the balanced matrix, as rows, from that of the least eigenvalue up."""
+    """The eigenvectors of the balanced matrix, as rows, from that of the least eigenvalue up."""
     return np.asarray(linalg(np.linalg.eigh, dense_array(balanced(rows, poll), poll), poll=poll)[1].T)
 
 
-def falls_along(rows: Rows, eigenvector: np.ndarray, poll: Poll) -> bool:
-    """Whether v'Av < 0."""
+def has_negative_curvature(rows: Rows, eigenvector: np.ndarray, poll: Poll) -> bool:
+    """Whether v'Av < 0 exactly, where v is the eigenvector rounded to integers."""
     half = halves(rows)
     top = max(half.values())
     v = {i: entry << top - half[i] for i, entry in zip(rows, _integers(eigenvector), strict=True)}
@@ -38,14 +38,14 @@ def falls_along(rows: Rows, eigenvector: np.ndarray, poll: Poll) -> bool:
     )
 
 
-def without_flat_rows(indices: list[int], flat: np.ndarray, poll: Poll) -> set[int]:
-    """Leaves out one index for each null vector in `flat`, so that what is left is far from singular."""
+def without_dependent_rows(indices: list[int], null: np.ndarray, poll: Poll) -> set[int]:
+    """Leaves out one index for each null vector in `null`, so that what is left is far from singular."""
     kept = set(indices)
-    for _ in range(len(flat)):
+    for _ in range(len(null)):
         poll()
-        first, flat = flat[0], flat[1:]
+        first, null = null[0], null[1:]
         position = int(np.argmax(np.abs(first)))
-        flat = flat - np.outer(flat[:, position], first / first[position])
+        null = null - np.outer(null[:, position], first / first[position])
         kept.discard(indices[position])
     return kept
 
@@ -57,7 +57,7 @@ def regular_part(rows: Rows, poll: Poll) -> tuple[Rows, set[int]]:
 
 
 def _has_true_rank(factor: Factor, rows: Rows) -> bool:
-    """Whichever is less work proves it."""
+    """Whether the modular rank is the true one, by null vectors or more primes, whichever is less work."""
     left_out = rows.keys() - factor.columns
     if 20 * len(left_out) < len(rows) or 20 * sum(map(len, rows.values())) < len(rows) ** 2:
         return null_vectors(rows, left_out, factor) is not None
@@ -67,7 +67,7 @@ def _has_true_rank(factor: Factor, rows: Rows) -> bool:
 
 
 def is_definite(rows: Rows, poll: Poll) -> bool:
-    """For a regular integer matrix A, however near to singular.
+    """Whether a regular integer matrix A is positive definite, however near to singular it is.
 
     NumPy proposes V with V'AV nearly diagonal, and FLINT multiplies that out. The signs of the diagonal
     then decide, or else the product takes the place of A and shows ten more digits of its eigenvalues.

@@ -40,7 +40,7 @@ def integer_text(value: int) -> str:
 
 @Rational.register
 class _LowestTerms(NamedTuple):
-    """Fraction takes these two as they are."""
+    """A numerator and a denominator that Fraction takes as they are, with no gcd."""
 
     numerator: int
     denominator: int
@@ -55,12 +55,12 @@ def fraction(numerator: int, denominator: int) -> Fraction:
 
 
 def hexadecimal(numbers: Iterable[int]) -> bytes:
-    """One line. Unlike decimal, this takes linear time."""
+    """The numbers as one line of hexadecimal, which unlike decimal takes linear time."""
     return (" ".join([f"{number:x}" for number in numbers]) + "\n").encode()
 
 
 def exact_text(value: Fraction | int) -> str:
-    """`3` or `-15/4`."""
+    """The number in full, as `3` or `-15/4`."""
     numerator = integer_text(value.numerator)
     return numerator if value.denominator == 1 else f"{numerator}/{integer_text(value.denominator)}"
 

@@ -19,12 +19,12 @@ def rounded(numerator: int, denominator: int, exponent: int, cap: int) -> float:
 
 
 def size(numerator: int, denominator: int) -> int:
-    """The nearest power of two, give or take one."""
+    """The binary exponent of the fraction, give or take one."""
     return numerator.bit_length() - denominator.bit_length()
 
 
 def power_of_two(value: Fraction) -> Fraction:
-    """Within a factor of two of the value's size."""
+    """A power of two that is within a factor of two of the value's size."""
     return Fraction(2) ** size(value.numerator, value.denominator)
 
 
@@ -34,7 +34,7 @@ def halves(rows: Mapping[int, Mapping[int, Fraction]]) -> dict[int, int]:
 
 
 def balanced(rows: Mapping[int, Mapping[int, Fraction]], poll: Poll) -> dict[int, dict[int, float]]:
-    """In floating point. An entry so large that it is cut down makes the matrix indefinite either way."""
+    """The matrix in floating point, scaled by `halves`. A capped entry makes it indefinite either way."""
     half, floats = halves(rows), {}
     for i, row in rows.items():
         poll()

@@ -34,12 +34,12 @@ def rational_type(work: int) -> Callable[..., Rational]:
 
 
 def _weight(entry: Rational) -> int:
-    """Python's greatest common divisor takes time by the square of the length."""
+    """The work of one operation on an entry, as Python's gcd takes time by the square of the length."""
     return 1 + int(entry.numerator.bit_length() // 256) ** 2
 
 
-class _Step(NamedTuple):
-    """`row` gives the unknown `column`. `multiples` of it were taken from other rows."""
+class _Elimination(NamedTuple):
+    """One step of Gaussian elimination: `row` gives the unknown `column`, and others lost `multiples`."""
 
     row: int
     column: int
@@ -49,7 +49,7 @@ class _Step(NamedTuple):
 
 
 class _Block(NamedTuple):
-    """Each of `rows` was multiplied by its scale to clear its denominators."""
+    """A dense block. Each of `rows` was multiplied by its scale to clear its denominators."""
 
     factor: DenseFactor
     rows: list[tuple[int, Rational]]
@@ -57,7 +57,7 @@ class _Block(NamedTuple):
 
 
 class Factor:
-    """A matrix of any shape and rank, ready for right sides. The rows that it is given are used up.
+    """The exact LU factorization of a matrix of any shape and rank. It uses up the rows that it is given.
 
     The rank of a dense block is found modulo a prime, and is too low if that is unlucky. See `factors`.
     """
@@ -66,14 +66,14 @@ class Factor:
         self.poll, self._attempt = poll, attempt
         self._work = sum(len(row) * _weight(max(row.values(), key=abs)) for row in rows.values() if row)
         self._rational = rational_type(self._work)
-        self._steps: list[_Step] = []
-        holders: dict[int, set[int]] = {}
+        self._steps: list[_Elimination] = []
+        column_rows: dict[int, set[int]] = {}
         for i, row in rows.items():
             for j in row:
-                holders.setdefault(j, set()).add(i)
-        for i, j in self._pivots(rows, holders):
-            self._eliminate(i, j, rows, holders)
-        self._blocks = [self._dense(rows, *block) for block in components(rows, holders)]
+                column_rows.setdefault(j, set()).add(i)
+        for i, j in self._pivots(rows, column_rows):
+            self._eliminate(i, j, rows, column_rows)
+        self._blocks = [self._dense(rows, *block) for block in components(rows, column_rows)]
 
     @property
     def columns(self) -> set[int]:
@@ -125,17 +125,19 @@ class Factor:
             x.update({j: weight * value for j, value in zip(columns, numerators, strict=True) if value})
         return scale, x
 
-    def _pivots(self, rows: Rows, holders: dict[int, set[int]]) -> Iterator[tuple[int, int]]:
-        """Singletons first; then from the shortest row or column, until a dense solve costs less."""
-        lines = [(len(row), 0, i) for i, row in rows.items()] + [(len(h), 1, j) for j, h in holders.items()]
+    def _pivots(self, rows: Rows, column_rows: dict[int, set[int]]) -> Iterator[tuple[int, int]]:
+        """The pivots in Markowitz order: from the shortest row or column, until a dense solve costs less."""
+        lines = [(len(row), 0, i) for i, row in rows.items()] + [
+            (len(h), 1, j) for j, h in column_rows.items()
+        ]
         heapify(lines)
         while lines:
             length, is_column, k = heappop(lines)
-            if not length or len((holders if is_column else rows).get(k, ())) != length:
+            if not length or len((column_rows if is_column else rows).get(k, ())) != length:
                 continue
-            i = min(holders[k], key=lambda i: len(rows[i])) if is_column else k
-            j = k if is_column else min(rows[k], key=lambda j: len(holders[j]))
-            if updates := (len(rows[i]) - 1) * (len(holders[j]) - 1):
+            i = min(column_rows[k], key=lambda i: len(rows[i])) if is_column else k
+            j = k if is_column else min(rows[k], key=lambda j: len(column_rows[j]))
+            if updates := (len(rows[i]) - 1) * (len(column_rows[j]) - 1):
                 pivot = rows[i][j]
                 updates *= 1 + (pivot.numerator.bit_length() + pivot.denominator.bit_length()) // 256
                 self._work += updates
@@ -143,12 +145,12 @@ class Factor:
                     self._change_to_flint(rows)
                 if self._rational is not Fraction and updates > 32 + len(rows) + len(rows) ** 2 // 400:
                     return
-            others, columns = holders[j] - {i}, rows[i]
+            others, columns = column_rows[j] - {i}, rows[i]
             yield i, j
             for other in others:
                 heappush(lines, (len(rows[other]), 0, other))
             for column in columns:
-                heappush(lines, (len(holders[column]), 1, column))
+                heappush(lines, (len(column_rows[column]), 1, column))
 
     def _change_to_flint(self, rows: Rows) -> None:
         rational = self._rational = rational_type(self._work)
@@ -163,27 +165,27 @@ class Factor:
             for step in self._steps
         ]
 
-    def _eliminate(self, i: int, j: int, rows: Rows, holders: dict[int, set[int]]) -> None:
+    def _eliminate(self, i: int, j: int, rows: Rows, column_rows: dict[int, set[int]]) -> None:
         self.poll()
         rest = rows.pop(i)
         pivot = self._rational(rest.pop(j))
         for column in rest:
-            holders[column].remove(i)
+            column_rows[column].remove(i)
         multiples = []
-        for other in holders.pop(j) - {i}:
+        for other in column_rows.pop(j) - {i}:
             row = rows[other]
             multiple = row.pop(j) / pivot
             multiples.append((other, multiple))
             for column, entry in rest.items():
                 if column not in row:
                     row[column] = -multiple * entry
-                    holders[column].add(other)
+                    column_rows[column].add(other)
                 elif value := row[column] - multiple * entry:
                     row[column] = value
                 else:
                     del row[column]
-                    holders[column].remove(other)
-        self._steps.append(_Step(i, j, pivot, rest, multiples))
+                    column_rows[column].remove(other)
+        self._steps.append(_Elimination(i, j, pivot, rest, multiples))
 
     def _dense(self, rows: Rows, own_rows: list[int], columns: list[int]) -> _Block:
         from flint import fmpq_mat
@@ -203,8 +205,8 @@ class Factor:
         )
 
 
-def components(rows: Rows, holders: dict[int, set[int]]) -> Iterator[tuple[list[int], list[int]]]:
-    """The rows and columns of each block that shares neither with another."""
+def components(rows: Rows, column_rows: dict[int, set[int]]) -> Iterator[tuple[list[int], list[int]]]:
+    """The connected components of a matrix: the rows and columns of each independent block."""
     waiting = {i for i, row in rows.items() if row}
     while waiting:
         own_rows = [waiting.pop()]
@@ -212,7 +214,7 @@ def components(rows: Rows, holders: dict[int, set[int]]) -> Iterator[tuple[list[
         for i in own_rows:
             for j in rows[i].keys() - columns:
                 columns.add(j)
-                own_rows += (new := holders[j] & waiting)
+                own_rows += (new := column_rows[j] & waiting)
                 waiting -= new
         yield own_rows, sorted(columns)
 

@@ -36,7 +36,7 @@ def primes(seed: int) -> Iterator[int]:
 
 
 def has_rank(entries: list[list[int]], rank: int, poll: Poll) -> bool:
-    """For a rank that is not too high.
+    """Whether the matrix has this rank, which is known to be a lower bound.
 
     No minor of one more row is as long as Hadamard's bound, so it is zero if enough primes divide it.
     """
@@ -52,7 +52,7 @@ def _highest_rank(entries: list[list[int]], count: int, poll: Poll) -> int:
 
 
 def _regular_submatrix(entries: list[list[Any]], prime: int) -> tuple[list[int], list[int]]:
-    """The rows and the columns of a largest one, modulo the prime."""
+    """The rows and the columns of a largest submatrix that is regular modulo the prime."""
     residues = nmod_mat(fmpz_mat(entries), prime)
     return _independent_columns(residues.transpose()), _independent_columns(residues)
 
@@ -68,7 +68,7 @@ def _independent_columns(matrix: nmod_mat) -> list[int]:
 
 
 class _Inverse:
-    """Of a matrix modulo a prime, as steps of elimination on tiles, each of which takes only a moment.
+    """The inverse of a matrix modulo a prime, as steps of elimination on tiles that each take a moment.
 
     Raises ZeroDivisionError if there is none.
     """
@@ -115,7 +115,7 @@ class _Inverse:
 
 
 class DenseFactor:
-    """`rows` and `columns` pick a regular submatrix, which is a largest one unless the prime is unlucky.
+    """A dense matrix ready for p-adic lifting, on the regular submatrix of `rows` and `columns`.
 
     The matrix is not zero. Each `attempt` begins at another prime.
     """
@@ -128,7 +128,7 @@ class DenseFactor:
                 return
 
     def _factor(self, entries: list[list[Any]], prime: int) -> None:
-        """Raises ZeroDivisionError where the prime is seen to be unlucky."""
+        """Inverts a regular submatrix modulo the prime. ZeroDivisionError shows that to be unlucky."""
         poll, height, width = self._poll, len(entries), len(entries[0])
         self.rows, self.columns = list(range(height)), list(range(width))
         inverse = None
@@ -183,7 +183,7 @@ def _solved(entries: list[fmpz], right: list[Any]) -> tuple[int, list[int]]:
 
 
 def _fractions(residues: list[fmpz], modulus: fmpz, poll: Poll) -> tuple[fmpz, list[fmpz]] | None:
-    """The fractions of one denominator that have these residues, if they are too short to be chance."""
+    """Rational reconstruction: the fractions with these residues, if they are too short to be chance."""
     bits = (modulus.bit_length() - 32) // 2
     half, denominator = modulus // 2, fmpz(1)
     numerators: list[fmpz] = []

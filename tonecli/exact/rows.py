@@ -62,7 +62,7 @@ class Rows(Sequence[Vector]):
 
     @property
     def table(self) -> Table:
-        """For the kernel's engines."""
+        """The rows as the kernel's engines take them."""
         return self._table
 
     @property
@@ -87,7 +87,7 @@ class Rows(Sequence[Vector]):
         return Rows(self._table.where(forms, True))
 
     def where_not_zero(self, forms: Sequence[Form]) -> Rows:
-        """The other rows."""
+        """The rows on which some form is not zero."""
         return Rows(self._table.where(forms, False))
 
     def points(self) -> Rows:
@@ -140,7 +140,7 @@ class Rows(Sequence[Vector]):
 
 
 class RowSet:
-    """Holds each row once, although faces overlap and stages repeat."""
+    """A set of rows. It holds each once, although faces overlap and stages repeat."""
 
     def __init__(self) -> None:
         self._set = tables.RowSet()
@@ -149,7 +149,7 @@ class RowSet:
         return len(self._set.rows)
 
     def add(self, rows: Rows) -> Rows:
-        """Returns those that are new."""
+        """Adds the rows, and returns those that are new."""
         return Rows(self._set.add(rows._table))
 
     def rows(self) -> Rows:

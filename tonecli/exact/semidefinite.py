@@ -15,7 +15,7 @@ _FLOAT_ORDER, _EXACT_ORDER = 80, 40
 
 
 def is_semidefinite(forms: Sequence[tuple[Mapping[int, Fraction], object]], poll: Poll) -> bool:
-    """The matrix is that of the forms' coefficients."""
+    """Whether the symmetric matrix of the forms' coefficients is positive semidefinite."""
     rows: Rows = {i: dict(terms) for i, (terms, _) in enumerate(forms) if terms}
     if any(row.get(i, 0) <= 0 for i, row in rows.items()):
         return False
@@ -31,17 +31,17 @@ def _is_semidefinite_block(rows: Rows, poll: Poll) -> bool:
     for i, row in rows.items():
         poll()
         exact[i] = {j: rational(value.numerator, value.denominator) for j, value in row.items()}
-    if (answer := _complete_squares(exact, _EXACT_ORDER, poll)) is not None:
+    if (answer := _sparse_ldl(exact, _EXACT_ORDER, poll)) is not None:
         return answer
     from tonecli.exact import congruence
 
     # What is left has far longer entries than the matrix itself.
     vectors = congruence.eigenvectors(rows, poll)
-    if congruence.falls_along(rows, vectors[0], poll):
+    if congruence.has_negative_curvature(rows, vectors[0], poll):
         return False
     # The matrix is congruent to any regular principal submatrix as large as its rank, beside zeros.
     rows, regular = congruence.regular_part(rows, poll)
-    safest = congruence.without_flat_rows(list(rows), vectors[: len(rows) - len(regular)], poll)
+    safest = congruence.without_dependent_rows(list(rows), vectors[: len(rows) - len(regular)], poll)
     return _is_clearly_definite(_part(rows, safest), poll) or congruence.is_definite(
         _part(rows, regular), poll
     )
@@ -52,7 +52,7 @@ def _part(rows: Rows, kept: set[int]) -> Rows:
 
 
 def _is_dominant(rows: Rows, poll: Poll) -> bool:
-    """Gershgorin's discs."""
+    """Whether the matrix is diagonally dominant, and so semidefinite by Gershgorin's theorem."""
     for i, row in rows.items():
         poll()
         scale, values = cleared(row.values())
@@ -62,7 +62,7 @@ def _is_dominant(rows: Rows, poll: Poll) -> bool:
 
 
 def _is_clearly_definite(rows: Rows, poll: Poll) -> bool:
-    """A proof in floating point, after Rump (2006).
+    """Whether floating point proves the matrix positive definite, after Rump (2006).
 
     If elimination of order n ends with positive pivots, its matrix is within about (n + 2) u trace of a
     semidefinite one, where u = 2^-53. Rounding the entries adds at most 4 u trace. Eight times as
@@ -72,15 +72,15 @@ def _is_clearly_definite(rows: Rows, poll: Poll) -> bool:
     margin = (len(rows) + 6) * 2.0**-50 * sum(row[i] for i, row in floats.items())
     for i, row in floats.items():
         row[i] -= margin
-    if (answer := _complete_squares(floats, _FLOAT_ORDER, poll)) is not None:
+    if (answer := _sparse_ldl(floats, _FLOAT_ORDER, poll)) is not None:
         return answer
     from tonecli.exact import congruence
 
     return congruence.has_cholesky_factor(floats, poll)
 
 
-def _complete_squares(rows: Rows, order: int, poll: Poll) -> bool | None:
-    """Whether all weights are positive. None if what is left in `rows` is dense, and above `order`."""
+def _sparse_ldl(rows: Rows, order: int, poll: Poll) -> bool | None:
+    """Whether a sparse LDL' has only positive pivots. None if the rest is dense and above `order`."""
     queue = [(len(row), i) for i, row in rows.items()]
     heapify(queue)
     while queue:

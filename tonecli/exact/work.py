@@ -15,7 +15,7 @@ def longest(rows: Iterable[Sequence[Any]]) -> int:
 
 
 def minor_bits(order: int, bits: int) -> int:
-    """Hadamard's bound."""
+    """The bits of a minor at most, by Hadamard's bound."""
     return order * (bits + order.bit_length() // 2)
 
 
@@ -24,13 +24,13 @@ def modular_elimination(height: int, width: int) -> float:
 
 
 def solution(order: int, sides: int, bits: int) -> float:
-    """For so many right sides. Each word of a solution takes a product with the matrix."""
+    """The work for so many right sides. Each word of a solution takes a product with the matrix."""
     lifting: float = 25 * order**2 * minor_bits(order, bits) / 64 * (1 + bits / 64) ** 0.7
     return modular_elimination(order, order + sides) + sides * lifting
 
 
 def elimination(height: int, width: int, bits: int) -> float:
-    """The columns without a pivot are right sides. The rank is not known, so the dearest is taken."""
+    """The work of an echelon form. The rank is not known, so the dearest is taken."""
     rank = min(height, 3 * width // 4)
     return modular_elimination(height, width) + solution(rank, width - rank, bits)
 
@@ -41,5 +41,5 @@ def product(height: int, inner: int, width: int, bits: int) -> float:
 
 
 def charpoly(order: int, bits: int) -> float:
-    """An elimination modulo a prime for each word of the determinant."""
+    """The work of a characteristic polynomial: a modular elimination for each word of the determinant."""
     return 2 * order**3 * (1 + minor_bits(order, bits) / 64)

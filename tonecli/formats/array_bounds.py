@@ -19,7 +19,7 @@ _HINT = f"None is no bound; {_TWO_ARRAYS}"
 
 
 def bounds_of(value: Any) -> list[tuple[Side, Side]]:
-    """One pair for all variables, or one for each. None, NaN and infinity mean no bound."""
+    """The bounds as one pair for all variables, or one for each. None, NaN and infinity mean no bound."""
     if hasattr(value, "lb") and hasattr(value, "ub") and items_of(value) is None:
         return _zipped(_side("bounds.lb", value.lb, -math.inf), _side("bounds.ub", value.ub, math.inf))
     items = () if value is None else items_of(value)
@@ -35,7 +35,7 @@ def bounds_of(value: Any) -> list[tuple[Side, Side]]:
 
 
 def bounds_notes(value: Any, pairs: list[tuple[Side, Side]]) -> tuple[str, ...]:
-    """With two variables, linprog's two pairs have the shape of the (lb, ub) of least_squares."""
+    """A note if the bounds of two variables could also be the (lb, ub) of least_squares."""
     if len(pairs) != 2 or not isinstance(value, Sequence):
         return ()
     has_tuples = all(isinstance(item, tuple) for item in value)
@@ -59,7 +59,7 @@ def _side(name: str, value: object, infinity: float) -> list[Side]:
 
 
 def _zipped(lower: list[Side], upper: list[Side]) -> list[tuple[Side, Side]]:
-    """One number on a side stands for all variables."""
+    """The pairs of bounds. One number on a side stands for all variables."""
     size = max(len(lower), len(upper), 1)
     if not {len(lower), len(upper)} <= {1, size}:
         raise InputError(f"bounds.lb has {counted(len(lower), 'number')}, and bounds.ub has {len(upper):,}")

@@ -56,7 +56,7 @@ def table_of(name: str, value: Any, limit: SizeLimit = matrix_size_fault) -> Tab
 
 
 def vector_of(name: str, value: object) -> Table:
-    """From a flat list, a row, a column or one number."""
+    """The vector in a flat list, a row, a column or one number."""
     items = [value] if isinstance(value, Real | Decimal) else items_of(value)
     if items is None:
         raise InputError(f"{name} must be a list of numbers or an array, not {type(value).__name__}")
@@ -88,7 +88,7 @@ def items_of(value: Any) -> Sequence[object] | None:
 
 
 def _ratios(name: str, entries: Any, width: int | None, cells: Sequence[int] | None = None) -> Ratios:
-    """Without a `width` they are a flat list."""
+    """The exact values of the entries. Without a `width` they are a flat list."""
     # The entries, their numerators and their denominators.
     require(3 * 8 * len(entries))
     dtype = getattr(entries, "dtype", None)

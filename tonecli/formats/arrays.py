@@ -62,7 +62,7 @@ def system_from_arrays(
 ) -> System:
     """A_ub x <= b_ub, A_eq x = b_eq and `bounds`, with the objective c'x + x'Qx/2 if either is given."""
     hessian, cost = None if Q is None else table_of("Q", Q), None if c is None else vector_of("c", c)
-    b_ub, endless = _without_infinities(b_ub)
+    b_ub, infinite = _without_infinities(b_ub)
     (upper, upper_sides), (equal, equal_sides) = _rows(*names, A_ub, b_ub), _rows("A_eq", "b_eq", A_eq, b_eq)
     pairs = bounds_of(bounds)
     notes = bounds_notes(bounds, pairs)
@@ -88,10 +88,10 @@ def system_from_arrays(
     forms, slacks = map(Affine, upper.negated().sparse_rows(), upper_sides), numbered("l", upper.height)
     factors = [
         *range(order),
-        *(None if k in endless else model.add_inequality(form, slacks[k]) for k, form in enumerate(forms)),
+        *(None if k in infinite else model.add_inequality(form, slacks[k]) for k, form in enumerate(forms)),
     ]
-    if endless:
-        left_out = listed([slacks[k] for k in sorted(endless)])
+    if infinite:
+        left_out = listed([slacks[k] for k in sorted(infinite)])
         notes += (f"where {names[1]} is infinite, a row has no slack and no multiplier: {left_out}",)
     for index, form in enumerate(map(Affine, equal.sparse_rows(), map(neg, equal_sides))):
         model.add_equation(form, f"A_eq[{index}]" if len(form.coefficients) > _SPELLED_TERMS else "")
@@ -111,7 +111,7 @@ def system_from_arrays(
 
 
 def spanned_by(points: object = None, rays: object = None, lines: object = None) -> Generators | Polyhedron:
-    """The rows are the points, then the rays, then the lines."""
+    """The V-representation of the points, then the rays, then the lines."""
     given = {"points": points, "rays": rays, "lines": lines}
     tables = {name: table_of(name, () if value is None else value) for name, value in given.items()}
     (first, width), *others = [(name, t.width) for name, t in tables.items() if t.width or t.height] or [
@@ -153,8 +153,8 @@ def _without_infinities(sides: object) -> tuple[object, set[int]]:
         entries = (
             list(first) if not rows[1:] else [r[0] if r is not None and len(r) == 1 else r for r in rows]
         )
-    endless = {k for k, entry in enumerate(entries) if is_infinity(entry, math.inf)}
-    return [0 if k in endless else entry for k, entry in enumerate(entries)] if endless else sides, endless
+    infinite = {k for k, entry in enumerate(entries) if is_infinity(entry, math.inf)}
+    return [0 if k in infinite else entry for k, entry in enumerate(entries)] if infinite else sides, infinite
 
 
 def _products(hessian: Table) -> Products:

@@ -39,7 +39,7 @@ def lcp_size_fault(rows: int, columns: int) -> str | None:
 
 
 def game_size_fault(rows: int, columns: int) -> str | None:
-    """Each strategy of either player is a variable."""
+    """As `size_fault` for a game, where each strategy of either player is a variable."""
     if rows + columns > MAX_VARIABLES:
         return f"the players have more strategies than the limit of {MAX_VARIABLES:,}"
     return None

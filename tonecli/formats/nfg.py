@@ -17,10 +17,10 @@ _START_HINT = 'a Gambit game starts like this: NFG 1 R "title" { "Row" "Column" 
 
 
 def read_nfg(source: Source) -> Game:
-    return _Reader(source, source.text, _TOKEN).game()
+    return _NfgReader(source, source.text, _TOKEN).game()
 
 
-class _Reader(Scanner):
+class _NfgReader(Scanner):
     def game(self) -> Game:
         self.read_signature()
         title = self.read_text("the title of the game")
@@ -54,7 +54,7 @@ class _Reader(Scanner):
             self.take()
 
     def read_strategies(self, others: int) -> tuple[str, ...]:
-        """One player's, from their count or their names."""
+        """One player's strategies, from their count or their names."""
         start = self.match
         if self.token == "{":
             if names := self.read_names("a player's strategies", others):
@@ -78,7 +78,7 @@ class _Reader(Scanner):
         return names
 
     def read_payoffs(self, cells: int) -> list[Fraction]:
-        """Two for each cell, from a flat list, or from a list of outcomes and the outcome of each cell."""
+        """Two payoffs for each cell, from a flat list, or from the outcomes and the outcome of each cell."""
         if self.token != "{":
             return fractions_of(self.exactly(2 * cells, f"payoffs, two for each of {counted(cells, 'cell')}"))
         outcomes = {ZERO: (ZERO, ZERO)}

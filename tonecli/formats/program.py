@@ -104,7 +104,7 @@ class ProgramDraft:
             raise self.source.error(f"the sets have more pairs than the limit of {MAX_CONSTRAINTS:,}", offset)
 
     def program(self) -> System:
-        """The rows come first, and then the bounds in the order of the variables."""
+        """The program. Its rows come first, and then the bounds in the order of the variables."""
         model = self._model
         if not self.variables:
             raise self.source.error("the file is empty: it has no variable", len(self.source.text))
@@ -125,7 +125,7 @@ class ProgramDraft:
         return model.build((*self.notes, *self._bound_notes()))
 
     def _add_products(self, row: RangedRow, products: Products, offset: int, free: frozenset[int]) -> None:
-        """Products of nonnegative variables, all of one sign, add up to 0 only if each is 0."""
+        """Adds a condition for each product: if all have one sign, their sum is 0 only if each is."""
         products = _nonzero(products)
         is_zero = row.lower <= 0 == row.upper if min(products.values()) > 0 else row.lower == 0 <= row.upper
         if any(row.terms.values()) or not is_zero or min(products.values()) < 0 < max(products.values()):

@@ -45,7 +45,7 @@ class Source(NamedTuple):
 
     @classmethod
     def from_bytes(cls, data: bytes, name: str, encoding: str | None = None) -> Source:
-        """A mark at the start overrules `encoding`."""
+        """Decodes a file. A byte order mark overrules `encoding`."""
         for starts, hint in _BINARY_KINDS:
             if data.startswith(starts):
                 raise file_error("this is not a text file", name, hint)

@@ -25,7 +25,7 @@ _COMMON_DENOMINATOR = 10**18
 
 
 class Table(NamedTuple):
-    """The entries come row by row. A sparse table tells the cell of each, as row * width + column."""
+    """An exact matrix, row by row. A sparse one tells each entry's cell, as row * width + column."""
 
     height: int
     width: int
@@ -52,7 +52,7 @@ class Table(NamedTuple):
         return f"{counted(self.height, 'row')} and {counted(self.width, 'column')}"
 
     def nonzeros(self) -> Iterator[tuple[int, int, int]]:
-        """The cell, the numerator and the denominator of each."""
+        """The cell, the numerator and the denominator of each nonzero entry."""
         return compress(zip(self.cells or count(), *self.entries, strict=False), self.entries[0])
 
     def negated(self) -> Table:
@@ -174,5 +174,5 @@ def bimatrix_game(a: Table, b: Table) -> Game:
 
 
 def strategies(labels: Sequence[str]) -> tuple[str, ...]:
-    """A strategy without a label goes by its number."""
+    """The names of the strategies. One without a label goes by its number."""
     return tuple(label or str(number) for number, label in enumerate(labels, 1))

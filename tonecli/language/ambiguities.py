@@ -39,7 +39,7 @@ def check_names(contents: Contents, variables: Sequence[str], undeclared: Mappin
 
 
 def _check_exponents(contents: Contents, known: set[str], undeclared: Mapping[str, Located]) -> None:
-    """`2e1` is 20, and also 2*e1."""
+    """Checks for a number like `2e1`, which is 20, and also 2*e1."""
     text, stems = contents.text, {split_index(name)[0] for name in undeclared}
     for match in re.finditer(r"(?<![\w.])([0-9]+(?:\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)(\w*)", text):
         digits, exponent, rest = match.groups()
@@ -56,7 +56,7 @@ def _check_exponents(contents: Contents, known: set[str], undeclared: Mapping[st
 
 
 def _check_calls(contents: Contents, undeclared: Mapping[str, Located]) -> None:
-    """`x(y + 1)` is a product, but `abs(y + 1)` must not become one with a new variable abs."""
+    """Checks for a call: `x(y + 1)` is a product, but `abs(y + 1)` must not become one."""
     bracket_follows = re.compile(r" *\(").match
     calls: dict[str, Span] = {}
     others = set()
@@ -84,7 +84,7 @@ def _check_undeclared(contents: Contents, name: str, within: Located, known: set
 
 
 def _check_single_uses(contents: Contents, undeclared: Mapping[str, Located]) -> None:
-    """A name with one use may be the slack of a definition cut in two, or the unit in `x <= 40 hours`."""
+    """Checks names with one use, which may be a broken definition or a unit: `x <= 40 hours`."""
     words = {name for name in undeclared if len(name) > 1 and name.isalpha() and name not in contents.signs}
     if not words and not contents.open_ended:
         return

@@ -62,7 +62,7 @@ class Sum:
         return None if self.degree else self.constant
 
     def names(self) -> Iterator[str]:
-        """Of a sum of degree 2 at most."""
+        """The names in a sum of degree 2 at most."""
         yield from self.linear
         for product in self.products:
             for factor in product.factors:
@@ -115,7 +115,7 @@ class Arithmetic:
         return value if isinstance(value, Sum) else self.add(Sum(value.start, value.end), value, 1)
 
     def add(self, total: Sum, addend: Expression, sign: Literal[1, -1]) -> Sum:
-        """Changes `total`, which takes over the products of `addend`."""
+        """Adds into `total`, which takes over the products of `addend`."""
         total.degree = max(total.degree, addend.degree)
         scale: Rational = sign
         if isinstance(addend, Term):

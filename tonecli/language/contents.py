@@ -21,7 +21,7 @@ class Declared(NamedTuple):
     where: Span
 
 
-class Row(NamedTuple):
+class NamedRow(NamedTuple):
     """`form >= 0` with the slack `name`, or `form = 0` with its text for a name."""
 
     form: Sum
@@ -37,7 +37,7 @@ class Product(NamedTuple):
     end: int
 
 
-class Box(NamedTuple):
+class BoxStatement(NamedTuple):
     """`l <= variable <= u _|_ form`, with the names of what is zero at either bound."""
 
     variable: str
@@ -63,10 +63,10 @@ class Contents:
         self.named_slacks: set[str] = set()
         # The labels that name no slack.
         self.labels: set[str] = set()
-        self.rows: list[Row] = []
+        self.rows: list[NamedRow] = []
         self.signs: dict[str, Span] = {}
         self.products: list[Product] = []
-        self.boxes: list[Box] = []
+        self.boxes: list[BoxStatement] = []
         self.goals: list[Goal] = []
         # The follower's statement, and the names that it lists.
         self.follower: Span | None = None
@@ -105,7 +105,7 @@ class Contents:
             self._claim(name, where, "give this slack another name")
             self.named_slacks.add(name)
         self.slacks[name] = number - 1
-        self.rows.append(Row(form, name, is_equation=False))
+        self.rows.append(NamedRow(form, name, is_equation=False))
         return name
 
     def check_size(self, variables: int, where: Located) -> None:

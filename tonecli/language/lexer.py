@@ -55,7 +55,7 @@ def _one_of(patterns: dict[str, str]) -> str:
 
 @cache
 def _terms_pattern(inside_brackets: bool) -> re.Pattern[str]:
-    """Two or more. Inside brackets, a line end does not end a term."""
+    """The pattern of two or more terms. Inside brackets, a line end does not end a term."""
     line_end = "" if inside_brackets else r"\n"
     return re.compile(rf"(?:{_PLAIN_TERM}(?= *(?:[-+<>=≤≥⊥;){line_end}]|_\|_))){{2,1000}}")
 

@@ -21,7 +21,7 @@ def listed_names(items: Iterable[Item], arithmetic: Arithmetic) -> Iterator[tupl
 
 
 def check_bounded_list(relations: Iterable[str], lists: int, label: Label | None, where: Located) -> None:
-    """For a chain with these relations, and so many lists among its members."""
+    """Refuses a chain with these relations and so many lists, unless it bounds one list."""
     if set(relations) not in ({"<="}, {">="}) or lists > 1:
         hint = "write x1, x2 >= 0 or 0 <= x1..x3 <= 1, and any other relation once for each of them"
         raise Mistake("a chain holds one list of names, and is all <= or all >=", where, hint)

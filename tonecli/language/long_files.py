@@ -70,7 +70,7 @@ def refuse_past_limits(text: str) -> None:
 
 @contextmanager
 def _only_limits() -> Iterator[None]:
-    """Any other mistake is left to the parser, which sees it in its context."""
+    """Lets only a passed limit through. The parser sees any other mistake in its context."""
     try:
         yield
     except Mistake as mistake:
@@ -99,7 +99,7 @@ def _constraints_of(shape: bytes) -> int:
 
 
 def _count_variables(text: str, lines: str) -> int:
-    """Names that are no slack, label, keyword or vector. The count may stop once it is past the limit."""
+    """Counts the names that are no slack, label, keyword or vector, at least up to the limit."""
     defined = set(re.findall(r"[\n|:] *(\w+) *(?::|=[^=<>]*>)", lines))
     names: set[str] = set()
     arithmetic = Arithmetic()

@@ -28,7 +28,7 @@ class Mistake(Exception):
 
 
 class PastLimit(Mistake):
-    """Not wrong, but too large."""
+    """A text that is not wrong, but too large."""
 
 
 def cover(one: Located, other: Located) -> Span:

@@ -30,7 +30,7 @@ def printed(spelling: str) -> str:
 
 
 def canonical(spelling: str) -> str:
-    """The same for all spellings of a name: as it is printed, but `l1` for `λ1`, `lambda1` and `L1`."""
+    """The name that all its spellings share: as it is printed, but `l1` for `λ1`, `lambda1` and `L1`."""
     stem, index = split_index(name := printed(spelling))
     return "l" + index if index and stem in SLACK_STEMS else name
 
@@ -41,7 +41,7 @@ def same_name(stored: str, name: str) -> bool:
 
 
 def split_index(name: str) -> tuple[str, str]:
-    """`x12` is the stem `x` and the index `12`. A prime belongs to the index."""
+    """The stem and the index of a name: `x` and `12` for `x12`. A prime belongs to the index."""
     stem = name.rstrip(_DIGITS + "'")
     return stem, name[len(stem) :]
 

@@ -14,7 +14,7 @@ _LIST_LINKS = {",", ".."}
 
 
 def refuse(text: str, gap: str, statement: NearMiss) -> NoReturn:
-    """`gap` is the text between the statement before and this one."""
+    """Raises the Mistake for a near miss. `gap` is the text between the statement before and this one."""
     keyword, chain = statement.keyword, statement.chain
     links = set(chain.links)
     if keyword in OBJECTIVE_KEYWORDS:
@@ -46,7 +46,7 @@ def _no_relation(text: str, gap: str, statement: NearMiss) -> Mistake:
 
 
 def _wrong_item(text: str, chain: Chain) -> Mistake:
-    """A list has a member that is no name, or a range with more than two ends."""
+    """The mistake of a list with a member that is no name, or a range with more than two ends."""
     sides = pairwise(["", *chain.links, ""])
     ends: list[Span] = []
     for member, (before, after) in zip(chain.members, sides, strict=True):

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cache, cached_property
 
 from tonecli.language.arithmetic import Rational, Sum
-from tonecli.language.contents import Box, Contents, Goal, Product
+from tonecli.language.contents import BoxStatement, Contents, Goal, Product
 from tonecli.language.mistakes import Located, Mistake, short, shown
 from tonecli.language.variables import unknown_name
 from tonecli.model.builder import ModelBuilder
@@ -69,7 +69,7 @@ class Numbering:
         }
         return tuple(sorted(found))
 
-    def box_condition(self, box: Box) -> tuple[int, int, Affine]:
+    def box_condition(self, box: BoxStatement) -> tuple[int, int, Affine]:
         self.variable(box.variable, box)
         lower, upper = self._handle(box.lower, box), self._handle(box.upper, box)
         return lower, upper, self._affine(self._linear(box.form))
@@ -151,6 +151,6 @@ class Numbering:
 
 
 def _direction(form: Linear) -> frozenset[tuple[int, Fraction]]:
-    """The same for all positive multiples of a form."""
+    """A key that is the same for all positive multiples of a form."""
     scale = abs(Fraction(form[min(form)] if form else 1))
     return frozenset((key, value / scale) for key, value in form.items())

@@ -50,12 +50,12 @@ def _parser(start: str) -> Any:
 
 @cache
 def terminals() -> dict[str, str]:
-    """The regular expression of each. Lark names those that the rules spell out: PLUS, LPAR, COMMA…"""
+    """The regular expression of each terminal. Lark names those that rules spell out: PLUS, LPAR…"""
     return {terminal.name: terminal.pattern.to_regexp() for terminal in _parser("statement").terminals}
 
 
 def parse_trees(tokens: Iterator[Token]) -> Iterator[lark.Tree[Token]]:
-    """The tokens have an END after each statement."""
+    """The parse tree of each statement. The tokens have an END after each."""
     for first in tokens:
         statement, again = tee(takewhile(lambda token: token.type != "END", chain([first], tokens)))
         try:

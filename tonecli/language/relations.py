@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 
 from tonecli.language.arithmetic import Expression, Sum, Term
-from tonecli.language.contents import Box, Contents, Product, Row
+from tonecli.language.contents import BoxStatement, Contents, NamedRow, Product
 from tonecli.language.lists import check_bounded_list, listed_names
 from tonecli.language.mistakes import Mistake, Span, cover, short, shown, written
 from tonecli.language.syntax import Chain, Complementarity, Label, NameList
@@ -115,7 +115,7 @@ class Relations:
         return larger.name if is_sign else None
 
     def _note_negative_bound(self, larger: Expression, smaller: Expression) -> None:
-        """Whoever writes a bound below zero may not know that the variable is nonnegative."""
+        """Notes a bound below zero, whose author may not know that the variable is nonnegative."""
         for side, other in ((larger, smaller), (smaller, larger)):
             if isinstance(side, Term) and side.degree == 1 and (bound := other.number):
                 (name,) = side.factors
@@ -144,10 +144,10 @@ class Relations:
     def _add_equation(self, left: Expression, right: Expression, text: str) -> None:
         if left.degree > 1 or right.degree > 1:
             raise Mistake(_PRODUCT_RULE, cover(left, right), f"otherwise {_LINEAR_RULE}")
-        self._contents.rows.append(Row(self._difference(left, right), text, is_equation=True))
+        self._contents.rows.append(NamedRow(self._difference(left, right), text, is_equation=True))
 
     def _is_condition(self, member: Expression) -> bool:
-        """Of `member = 0`."""
+        """Whether `member = 0` is a complementarity condition, and not an equation."""
         is_slack = self._contents.is_numbered_slack
         if member.name:
             return not self._contents.is_free(member.name)
@@ -170,12 +170,12 @@ class Relations:
         return not side.links and self._contents.is_free(side.members[0].name or "")
 
     def _add_paired_equation(self, equation: Chain, label: Label | None) -> None:
-        """A mixed complementarity problem pairs each equation with a free variable, which adds nothing."""
+        """Adds an equation that a mixed complementarity problem pairs with a free variable."""
         if label:
             self._contents.add_label(label.text, label)
         left, right = equation.members
         form = self._difference(left, right)
-        self._contents.rows.append(Row(form, written(self._text, equation), is_equation=True))
+        self._contents.rows.append(NamedRow(form, written(self._text, equation), is_equation=True))
 
     def _add_box(self, bounded: Chain, other: Chain, label: Label | None) -> None:
         first, middle, last = bounded.members
@@ -188,7 +188,7 @@ class Relations:
             message = f"{short(middle.name)} is nonnegative, and cannot reach this bound; declare it free"
             self._contents.warnings.append((message, middle.name, middle))
         form = self._linear(other.members[0])
-        self._contents.boxes.append(Box(middle.name, lower, upper, form, *cover(bounded, other)))
+        self._contents.boxes.append(BoxStatement(middle.name, lower, upper, form, *cover(bounded, other)))
 
     def _makes_unnamed_slack(self, side: Chain) -> bool:
         return side.links in _ONE_INEQUALITY and not self._signed_name(*_larger_first(side)[0])
@@ -217,13 +217,13 @@ class Relations:
         return total
 
     def _difference(self, left: Expression, right: Expression) -> Sum:
-        """A new sum, as the middle of a chain is in two relations."""
+        """`left - right` as a new sum, since the middle of a chain is in two relations."""
         left, right = (self._linear(side) if side.degree > 1 else side for side in (left, right))
         return self._arithmetic.add(self._arithmetic.add(Sum(*cover(left, right)), left, 1), right, -1)
 
 
 def _lists(chain: Chain, label: Label | None) -> list[NameList]:
-    """None or one, as other chains with lists are refused."""
+    """The lists of names in a chain: none or one, as other chains with lists are refused."""
     lists = [member for member in chain.members if isinstance(member, NameList)]
     if lists:
         check_bounded_list(chain.links, len(lists), label, chain)

@@ -12,10 +12,10 @@ from tonecli.language.syntax import (
     Chain,
     Complementarity,
     Declaration,
-    Follower,
+    FollowerStatement,
     NameList,
     NearMiss,
-    Objective,
+    ObjectiveStatement,
     Relation,
     Statement,
     statements,
@@ -44,9 +44,9 @@ def read_contents(text: str) -> Contents:
             case Complementarity():
                 _check_chain(contents, previous, statement)
                 relations.add_complementarity(statement)
-            case Objective():
+            case ObjectiveStatement():
                 _add_goal(contents, statement)
-            case Follower():
+            case FollowerStatement():
                 _add_follower(contents, statement)
             case NearMiss():
                 if not statement.keyword:
@@ -63,7 +63,7 @@ def _declare(contents: Contents, declaration: Declaration) -> None:
         contents.declare(name, Declared(declaration.keyword, stem + split_index(name)[1], where))
 
 
-def _add_goal(contents: Contents, objective: Objective) -> None:
+def _add_goal(contents: Contents, objective: ObjectiveStatement) -> None:
     form = contents.arithmetic.as_sum(objective.expression)
     for term in form.products:
         if term.degree > 2:
@@ -72,7 +72,7 @@ def _add_goal(contents: Contents, objective: Objective) -> None:
     contents.goals.append(Goal(form, objective.maximize))
 
 
-def _add_follower(contents: Contents, follower: Follower) -> None:
+def _add_follower(contents: Contents, follower: FollowerStatement) -> None:
     if contents.follower:
         hint = "list all its variables in one statement, which goes on after a comma at a line's end"
         raise Mistake("this is a second follower, and a file has only one", follower, hint)
@@ -101,7 +101,7 @@ def _check_chain(
 
 
 def _check_shared_bounds(text: str, before: Chain, after: Chain) -> None:
-    """On paper, `0 <= x, y <= 4` bounds both names from both sides."""
+    """Checks for `0 <= x, y <= 4`, which on paper bounds both names from both sides."""
     if (
         before.links == after.links
         and before.links in (["<="], [">="])
@@ -115,7 +115,7 @@ def _check_shared_bounds(text: str, before: Chain, after: Chain) -> None:
 
 
 def _check_broken_definition(contents: Contents, before: Chain, after: Chain) -> None:
-    """`l1 = x1 + x2` is whole without `>= 0`, but so it would be with a next line `- x3 >= 0`."""
+    """Checks for a definition cut in two: `l1 = x1 + x2`, and a next line `- x3 >= 0`."""
     name = before.members[0].name
     if name is None or before.links != ["="] or before.members[1].number == 0:
         return

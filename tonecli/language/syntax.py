@@ -17,7 +17,7 @@ _PLAIN_LINKS = {"≥": ">=", "≤": "<=", "==": "=", "⊥": "_|_"}
 
 
 class Label(NamedTuple):
-    """`text` is the canonical name."""
+    """The label of a statement. `text` is the canonical name."""
 
     text: str
     start: int
@@ -25,7 +25,7 @@ class Label(NamedTuple):
 
 
 class Item(NamedTuple):
-    """Of a list: one name, or the two ends of a range."""
+    """An item of a list: one name, or the two ends of a range."""
 
     ends: tuple[str, ...]
     start: int
@@ -61,14 +61,14 @@ class Declaration(NamedTuple):
     names: Sequence[Item]
 
 
-class Objective(NamedTuple):
+class ObjectiveStatement(NamedTuple):
     start: int
     end: int
     maximize: bool
     expression: Expression
 
 
-class Follower(NamedTuple):
+class FollowerStatement(NamedTuple):
     start: int
     end: int
     names: Sequence[Item]
@@ -103,7 +103,7 @@ class NearMiss(NamedTuple):
     chain: Chain
 
 
-Statement = Declaration | Objective | Follower | Relation | Complementarity | NearMiss
+Statement = Declaration | ObjectiveStatement | FollowerStatement | Relation | Complementarity | NearMiss
 
 
 def statements(text: str, start: int, end: int, arithmetic: Arithmetic) -> Iterator[Statement]:
@@ -112,7 +112,7 @@ def statements(text: str, start: int, end: int, arithmetic: Arithmetic) -> Itera
 
 class _Rules(ExpressionRules):
     def evaluate(self, tree: Tree[Token]) -> Any:
-        """Each part before its node, from left to right. A long sum is too deep for recursion."""
+        """Evaluates a tree in post-order, with a stack, as a long sum is too deep for recursion."""
         nodes: list[Any] = []
         pending: list[Any] = [tree]
         while pending:
@@ -132,11 +132,11 @@ class _Rules(ExpressionRules):
     def declaration(self, keyword: Token, names: Sequence[Item]) -> Declaration:
         return Declaration(keyword.start, names[-1].end, keyword.lower(), names)
 
-    def objective(self, keyword: Token, expression: Expression) -> Objective:
-        return Objective(keyword.start, expression.end, keyword.type == "MAXIMIZE", expression)
+    def objective(self, keyword: Token, expression: Expression) -> ObjectiveStatement:
+        return ObjectiveStatement(keyword.start, expression.end, keyword.type == "MAXIMIZE", expression)
 
-    def follower(self, keyword: Token, names: Sequence[Item]) -> Follower:
-        return Follower(keyword.start, names[-1].end, names)
+    def follower(self, keyword: Token, names: Sequence[Item]) -> FollowerStatement:
+        return FollowerStatement(keyword.start, names[-1].end, names)
 
     def relation(self, label: Label | None, chain: Chain) -> Relation:
         return Relation((label or chain).start, chain.end, label, chain)

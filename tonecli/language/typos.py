@@ -41,7 +41,7 @@ _TRAILING_TAG = r"\([\w.]+\)(?= *[,;.]? *\n)"
 
 
 def unknown_sign(text: str, start: int) -> Mistake:
-    """For a character that starts no terminal."""
+    """The mistake for a character that starts no terminal."""
     if relation := re.compile(r"=[<>]|!=|~=|<>|[<>≠]").match(text, start):
         message = f"{relation[0]} is not a relation of this language"
         return Mistake(message, Span(*relation.span()), "use >= or <=")
@@ -88,7 +88,7 @@ def _equation_number(text: str, where: Span) -> Mistake:
 
 
 def check_juxtaposition(text: str, left: Located, right: Located, *, constant: bool) -> None:
-    """Side by side, only a name or a bracket with a name in it is a further factor."""
+    """Refuses a factor without its `*`, unless it is a name or a bracket with a name in it."""
     if not constant and text[right.start] not in ".0123456789":
         return
     first, second = shown(text, left), shown(text, right)
@@ -104,7 +104,7 @@ def check_juxtaposition(text: str, left: Located, right: Located, *, constant: b
 
 
 def check_zero_factor(text: str, side: Located) -> None:
-    """Without their comma, `x1 >= 0 x2 >= 0` would be one chain through 0*x2."""
+    """Refuses `x1 >= 0 x2 >= 0`, which without its comma would be one chain through 0*x2."""
     if text.startswith("0 ", side.start) and (rest := shown(text, side)[2:])[0].isalpha():
         hint = f"put a comma between statements and # before a remark; to mean a product, write 0*{rest}"
         raise Mistake(f"there is no operator between 0 and {rest}", side, hint)
@@ -115,7 +115,7 @@ def unfinished(last: str, where: Located) -> Mistake:
 
 
 def out_of_place(before: str, sign: str, where: Located, *, after_keyword: bool) -> Mistake:
-    """For a token that the grammar does not allow after the one before it, if its statement has one."""
+    """The mistake for a token that the grammar does not allow after the one before it."""
     if sign == ":":
         hint = "a label is one name, first in its statement: cap: x <= 4"
         return Mistake("a colon follows only a label", where, hint)

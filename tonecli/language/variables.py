@@ -18,7 +18,7 @@ _LONGEST_GLUED_NAME = 60
 
 
 def find_variables(contents: Contents) -> tuple[list[str], dict[str, Located]]:
-    """Declared ones as declared, the others in natural order, controls last; and where the others stand."""
+    """The variables, and the places of the undeclared: as declared, then in natural order, controls last."""
     declared = contents.declared
     used: dict[str, Located] = {}
     for form in contents.forms():
@@ -92,7 +92,7 @@ def unknown_name(contents: Contents, name: str, within: Located, variables: Coll
 
 
 def suspicious_name(name: str, where: Located) -> Mistake | None:
-    """For a name that is taken for a variable only where it is declared."""
+    """The mistake for a name, such as `inf`, that is a variable only where it is declared."""
     if name.lower() in ("inf", "infinity", "nan", "pi", "π"):
         hint = f"write a decimal or a fraction, leave out an infinite bound, or declare it: var {name}"
         return Mistake(f"{name} is no number here: numbers are rational", where, hint)

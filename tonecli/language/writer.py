@@ -20,7 +20,7 @@ _PART_DIGITS = 99_000
 
 
 def cone_text(problem: System) -> str:
-    """Every variable is declared and every slack is named, so that no reading rests on a default."""
+    """The `.cone` text, with every variable declared and every slack named: nothing rests on a default."""
     remarks = []
     constraints = problem.constraints
     wanted = [*problem.variables, *problem.slacks]
@@ -70,7 +70,7 @@ def _rows(problem: System, constraints: Sequence[Constraint], names: Sequence[st
 
 
 def _legal_names(wanted: Sequence[str], variable_count: int) -> list[str]:
-    """The first holder of a legal name keeps it; any other name becomes the nearest one that is unused."""
+    """Legal names for all: the first holder keeps one, and any other gets the nearest unused one."""
     holders: dict[str, int] = {}
     for place, name in enumerate(wanted):
         if _is_spelt_well(name) and name == (printed if place < variable_count else canonical)(name):

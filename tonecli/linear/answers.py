@@ -1,8 +1,7 @@
-"""What a linear or convex program comes to. Each answer carries its proof."""
+"""The answers to a linear or convex program. Each carries its certificate."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -11,6 +10,9 @@ from typing import NamedTuple
 from tonecli.exact.digits import fraction
 from tonecli.exact.linear import Vector, fractions
 
+# For each constraint whose multiplier is not zero, the numerator and the denominator of that.
+SparseMultipliers = dict[int, tuple[int, int]]
+
 
 @dataclass(frozen=True)
 class Optimum:
@@ -18,9 +20,9 @@ class Optimum:
 
     Where no extreme point was asked for, only a false `has_lines` says anything.
 
-    `support` has the coordinates that are not zero there, and `prices` the nonzero multiplier of each
-    constraint as a numerator and a denominator. Every optimum is zero in the coordinates `zeros`, and
-    a feasible point that is, and has the same gradient, is an optimum.
+    `support` has the coordinates that are not zero there, and `sparse_multipliers` each nonzero multiplier
+    as a numerator and a denominator. By complementary slackness every optimum is zero in the coordinates
+    `zeros`, and a feasible point that is zero there and has the same gradient is an optimum.
     """
 
     point: Vector
@@ -28,7 +30,7 @@ class Optimum:
     value: Fraction
     zeros: frozenset[int]
     support: frozenset[int]
-    prices: Mapping[int, tuple[int, int]]
+    sparse_multipliers: SparseMultipliers
     constraints: int
 
     @cached_property
@@ -37,22 +39,22 @@ class Optimum:
 
     @cached_property
     def multipliers(self) -> tuple[Fraction, ...]:
-        """The gradient, less these times the constraints' own, is 0 but where a variable's sign holds it."""
-        return listed(self.prices, self.constraints)
+        """The Lagrange multipliers. What they leave of the gradient is the reduced cost of each variable."""
+        return dense_multipliers(self.sparse_multipliers, self.constraints)
 
 
 class Unbounded(NamedTuple):
-    """From the point `(d, *x)` the cost falls without end along the ray `(0, *x)`."""
+    """A certificate of unboundedness: from the point `(d, *x)` the cost has no minimum along `(0, *x)`."""
 
     point: Vector
     ray: Vector
 
 
 class Infeasible(NamedTuple):
-    """With these weights the constraints add up to a form that the variables' signs keep negative."""
+    """A Farkas certificate: so weighted, the constraints add up to a form that the signs keep negative."""
 
     weights: tuple[Fraction, ...]
 
 
-def listed(prices: Mapping[int, tuple[int, int]], count: int) -> tuple[Fraction, ...]:
-    return tuple([fraction(*prices.get(k, (0, 1))) for k in range(count)])
+def dense_multipliers(multipliers: SparseMultipliers, count: int) -> tuple[Fraction, ...]:
+    return tuple([fraction(*multipliers.get(k, (0, 1))) for k in range(count)])

@@ -40,7 +40,7 @@ def proposed_supports(
 
 
 def _follow(tableau: np.ndarray, first: int, pivots: int, poll: Callable[[], None]) -> list[int] | None:
-    """Unknown j is z_j, `size` is the artificial one, and `size + 1 + j` is w_j."""
+    """Follows one path. Unknown j is z_j, `size` is the artificial one, and `size + 1 + j` is w_j."""
     size = len(tableau)
     basic, nonbasic, column = list(range(size + 1, 2 * size + 1)), list(range(size + 1)), first
     if first == size and tableau[:, -1].min() >= 0:

@@ -1,4 +1,4 @@
-"""Floating point proposes a basis, and its exact corner confirms it. What fails only costs time."""
+"""Floating point proposes a basis, and its exact basic solution confirms it. A failure only costs time."""
 
 from __future__ import annotations
 
@@ -8,132 +8,136 @@ from itertools import count
 from typing import TypeVar, cast
 
 from tonecli.linear.exact_pivots import exact_homotopy
-from tonecli.linear.pairs import DENSE, LOWER, UPPER, ZERO, Basis, Corner, Pairs, Poll, Proposal
-from tonecli.linear.scaling import Scaled, scaled_constraints, scaled_pairs
+from tonecli.linear.mixed_lcp import DENSE, LOWER, UPPER, ZERO, BasicSolution, Basis, MixedLcp, Poll, Proposal
+from tonecli.linear.scaling import ScaledMatrix, scaled_constraints, scaled_lcp
 
 Proof = TypeVar("Proof")
 
 # Up to so many nonzeros times pairs, exact pivots are done before HiGHS or NumPy is imported.
 _TINY = 1000
-# So many faults are mended one by one.
+# So many infeasibilities are repaired one by one.
 _FEW = 20
 _ROUNDS = 12
 
 
-class Solver:
-    """For problems that share their constraints. Each starts from the basis of the one before."""
+class LcpSolver:
+    """Solves mixed LCPs that share their constraints. Each is warm-started from the last basis."""
 
     def __init__(self, poll: Poll) -> None:
         self.poll = poll
         self.last: Basis | None = None
-        self.scaled: Scaled | None = None
+        self.scaled: ScaledMatrix | None = None
 
-    def solve(self, pairs: Pairs, refute: Callable[[Sequence[int]], Proof | None]) -> Corner | Proof:
+    def solve(self, lcp: MixedLcp, refute: Callable[[Sequence[int]], Proof | None]) -> BasicSolution | Proof:
         """A solution, or the proof that there is none, which `refute` finds if it exists.
 
-        That is given the ray at which exact pivots ended, if they did.
+        `refute` is given the ray at which exact pivots ended, if they did.
         """
-        refute, guesses = cache(refute), _Guesses(pairs, self)
-        proposals = guesses.proposals()
-        while guesses.corner.faults:
-            basis, hopeless, ray = next(proposals)
-            if hopeless and (proof := refute(tuple(ray))) is not None:
+        refute, proposer = cache(refute), _Proposer(lcp, self)
+        proposals = proposer.proposals()
+        while proposer.solution.infeasibilities:
+            basis, unsolvable, ray = next(proposals)
+            if unsolvable and (proof := refute(tuple(ray))) is not None:
                 return proof
-            if basis and basis != guesses.corner.basis:
-                guesses.corner = Corner(pairs, basis, self.poll)
-                guesses.best = min(guesses.corner, guesses.best, key=lambda corner: len(corner.faults))
-        self.last = guesses.corner.basis
-        return guesses.corner
+            if basis and basis != proposer.solution.basis:
+                proposer.solution = BasicSolution(lcp, basis, self.poll)
+                proposer.best = min(
+                    proposer.solution, proposer.best, key=lambda solution: len(solution.infeasibilities)
+                )
+        self.last = proposer.solution.basis
+        return proposer.solution
 
-    def optimum(self, pairs: Pairs) -> Corner:
-        """For a problem that is known to have a solution."""
-        return self.solve(pairs, lambda _: cast("Corner | None", None))
+    def optimum(self, lcp: MixedLcp) -> BasicSolution:
+        """A solution of a problem that is known to have one."""
+        return self.solve(lcp, lambda _: cast("BasicSolution | None", None))
 
-    def at_vertex(self, corner: Corner) -> Corner:
-        """From a solution to one at which no free variable rests at zero, but for those that span lines."""
-        pairs = corner.pairs
-        if corner.basis[: pairs.width].count(ZERO) * len(pairs.rows) > _TINY and len(pairs.rows) <= DENSE:
+    def at_vertex(self, solution: BasicSolution) -> BasicSolution:
+        """Crossover to a vertex: a solution in which only the free variables that span lines are nonbasic."""
+        lcp = solution.lcp
+        if solution.basis[: lcp.width].count(ZERO) * len(lcp.rows) > _TINY and len(lcp.rows) <= DENSE:
             from tonecli.linear.float_pivots import towards_vertex
 
-            if basis := towards_vertex(corner, scaled_pairs(pairs, self.poll), self.poll).basis:
-                nearer = Corner(pairs, basis, self.poll)
-                corner = corner if nearer.faults else nearer
-        if not (loose := [j for j in range(pairs.width) if corner.basis[j] == ZERO]):
-            return corner
-        basis = exact_homotopy(corner, self.poll)[0].reach_vertex(loose)
-        vertex = corner if basis == corner.basis else Corner(corner.pairs, basis, self.poll)
-        assert not vertex.faults, "the steps to a vertex keep to the solutions"
+            if basis := towards_vertex(solution, scaled_lcp(lcp, self.poll), self.poll).basis:
+                nearer = BasicSolution(lcp, basis, self.poll)
+                solution = solution if nearer.infeasibilities else nearer
+        if not (nonbasic_free := [j for j in range(lcp.width) if solution.basis[j] == ZERO]):
+            return solution
+        basis = exact_homotopy(solution, self.poll)[0].reach_vertex(nonbasic_free)
+        vertex = solution if basis == solution.basis else BasicSolution(solution.lcp, basis, self.poll)
+        assert not vertex.infeasibilities, "the steps to a vertex keep to the solutions"
         self.last = vertex.basis
         return vertex
 
 
-class _Guesses:
-    """Ever dearer proposals for one problem. Each starts from `corner`, where the one before it led."""
+class _Proposer:
+    """Proposes bases for one problem, cheap methods first. Each starts from the last one's `solution`."""
 
-    def __init__(self, pairs: Pairs, solver: Solver) -> None:
-        self._pairs, self._solver, self._poll = pairs, solver, solver.poll
-        # An unknown whose form is constant goes to the end that it will have.
-        ends = zip(pairs.rows, pairs.constants, strict=True)
-        wish = [ZERO if row or not constant else LOWER if constant > 0 else UPPER for row, constant in ends]
-        self._first = self.corner = self.best = Corner(pairs, wish, solver.poll)
+    def __init__(self, lcp: MixedLcp, solver: LcpSolver) -> None:
+        self._lcp, self._solver, self._poll = lcp, solver, solver.poll
+        # An unknown whose form is constant goes to the bound that it will have.
+        bounds = zip(lcp.rows, lcp.constants, strict=True)
+        wish = [ZERO if row or not constant else LOWER if constant > 0 else UPPER for row, constant in bounds]
+        self._first = self.solution = self.best = BasicSolution(lcp, wish, solver.poll)
         self._seeds = count()
 
     def proposals(self) -> Iterator[Proposal]:
-        pairs, size = self._pairs, len(self._pairs.rows)
-        if size * (size + sum(map(len, pairs.rows))) <= _TINY:
+        lcp, size = self._lcp, len(self._lcp.rows)
+        if size * (size + sum(map(len, lcp.rows))) <= _TINY:
             yield Proposal(self._solver.last)
         else:
             yield from (
-                self._linear() if pairs.is_linear else self._quadratic() if pairs.is_program else self._mend()
+                self._linear() if lcp.is_linear else self._quadratic() if lcp.is_program else self._repair()
             )
-            if self._is_curved:
-                yield from self._exact_swaps()
-        self.corner = self.best
+            if self._is_mostly_quadratic:
+                yield from self._exact_block_pivots()
+        self.solution = self.best
         for seed in count():
-            homotopy, margin = exact_homotopy(self.corner, self._poll)
+            homotopy, margin = exact_homotopy(self.solution, self._poll)
             proposal = homotopy.solve(margin, (10 + 4 * size) << seed, seed)
             yield proposal
-            if proposal.hopeless:
+            if proposal.unsolvable:
                 raise ArithmeticError("the problem is not convex")
 
     def _linear(self) -> Iterator[Proposal]:
         yield self._highs(self._solver.last)
-        yield from self._while_moving(lambda: self._highs(self.corner.basis, magnify=True))
+        yield from self._refinements(lambda: self._highs(self.solution.basis, magnify=True))
         yield from self._float_pivots()
 
     def _quadratic(self) -> Iterator[Proposal]:
         # With its usual ridge HiGHS is quick, but may cycle near the optimum.
         for ridge in 1e-7, 1e-11:
-            self.corner = self._first
+            self.solution = self._first
             yield self._highs(ridge=ridge)
-            # Where most variables are curved, many may lie between their bounds, too many for HiGHS.
-            if self.corner is not self._first or self._is_curved:
-                yield from self._mend()
-        self.corner = self._first
+            # Where most variables are quadratic, many may lie between their bounds, too many for HiGHS.
+            if self.solution is not self._first or self._is_mostly_quadratic:
+                yield from self._repair()
+        self.solution = self._first
         yield self._highs()
-        yield from self._mend()
-        self.corner = self._first
+        yield from self._repair()
+        self.solution = self._first
         yield from self._float_pivots()
 
-    def _mend(self) -> Iterator[Proposal]:
-        from tonecli.linear.float_pivots import swapped
+    def _repair(self) -> Iterator[Proposal]:
+        from tonecli.linear.float_pivots import block_pivots
 
-        if len(self._pairs.rows) > DENSE:
-            yield from self._while_moving(lambda: swapped(self.corner, self._scaled, self._poll))
-        elif self._is_curved and (len(self.corner.faults) > _FEW or self.corner is self._first):
-            yield swapped(self.corner, self._scaled, self._poll)
+        if len(self._lcp.rows) > DENSE:
+            yield from self._refinements(lambda: block_pivots(self.solution, self._scaled, self._poll))
+        elif self._is_mostly_quadratic and (
+            len(self.solution.infeasibilities) > _FEW or self.solution is self._first
+        ):
+            yield block_pivots(self.solution, self._scaled, self._poll)
         yield from self._float_pivots()
 
-    def _exact_swaps(self) -> Iterator[Proposal]:
-        """All faults at once. A nearly triangular matrix needs a round for each row, whatever its numbers."""
-        self.corner, seen = self.best, set[tuple[int, ...]]()
-        while (basis := tuple(self.corner.basis)) not in seen and len(seen) < 2 * len(basis):
+    def _exact_block_pivots(self) -> Iterator[Proposal]:
+        """Exact block principal pivots. A nearly triangular matrix needs only a round for each row."""
+        self.solution, seen = self.best, set[tuple[int, ...]]()
+        while (basis := tuple(self.solution.basis)) not in seen and len(seen) < 2 * len(basis):
             seen.add(basis)
-            yield Proposal([self.corner.faults.get(i, place) for i, place in enumerate(basis)])
+            yield Proposal([self.solution.infeasibilities.get(i, status) for i, status in enumerate(basis)])
 
     @property
-    def _is_curved(self) -> bool:
-        return 2 * sum(i in row for i, row in enumerate(self._pairs.rows)) > self._pairs.width
+    def _is_mostly_quadratic(self) -> bool:
+        return 2 * sum(i in row for i, row in enumerate(self._lcp.rows)) > self._lcp.width
 
     def _highs(
         self, start: Basis | None = None, *, magnify: bool = False, ridge: float | None = None
@@ -141,27 +145,27 @@ class _Guesses:
         from tonecli.linear import highs_basis
 
         solver = self._solver
-        if not solver.scaled or not self._pairs.is_linear:
-            solver.scaled = scaled_constraints(self._pairs, self._poll)
+        if not solver.scaled or not self._lcp.is_linear:
+            solver.scaled = scaled_constraints(self._lcp, self._poll)
         return highs_basis.propose(
-            self.corner, solver.scaled, start, self._poll, magnify=magnify, ridge=ridge
+            self.solution, solver.scaled, start, self._poll, magnify=magnify, ridge=ridge
         )
 
     @cached_property
-    def _scaled(self) -> Scaled:
-        return scaled_pairs(self._pairs, self._poll)
+    def _scaled(self) -> ScaledMatrix:
+        return scaled_lcp(self._lcp, self._poll)
 
     def _float_pivots(self) -> Iterator[Proposal]:
-        if len(self._pairs.rows) <= DENSE:
+        if len(self._lcp.rows) <= DENSE:
             from tonecli.linear.float_pivots import propose
 
-            yield from self._while_moving(
-                lambda: propose(self.corner, self._scaled, next(self._seeds), self._poll)
+            yield from self._refinements(
+                lambda: propose(self.solution, self._scaled, next(self._seeds), self._poll)
             )
 
-    def _while_moving(self, propose: Callable[[], Proposal]) -> Iterator[Proposal]:
+    def _refinements(self, propose: Callable[[], Proposal]) -> Iterator[Proposal]:
         for _ in range(_ROUNDS):
-            before = self.corner
+            before = self.solution
             yield propose()
-            if self.corner is before:
+            if self.solution is before:
                 return

@@ -5,19 +5,19 @@ from __future__ import annotations
 from tonecli.exact.doubles import size
 from tonecli.exact.factor import Rational, rational_type
 from tonecli.linear.homotopy import Column, Homotopy
-from tonecli.linear.pairs import BASIC, LOWER, Corner, Poll, product, regular_part
+from tonecli.linear.mixed_lcp import BASIC, LOWER, BasicSolution, Poll, product, regular_part
 
 
 class ExactTableau:
-    """No tableau is stored: each column is one solve, so memory follows the nonzeros."""
+    """A revised tableau in exact numbers: each column is one solve, so memory follows the nonzeros."""
 
-    def __init__(self, corner: Corner, poll: Poll) -> None:
-        self._pairs, self._basis, self._factor = corner.pairs, list(corner.basis), corner.factor
+    def __init__(self, solution: BasicSolution, poll: Poll) -> None:
+        self._lcp, self._basis, self._factor = solution.lcp, list(solution.basis), solution.factor
         self._poll = poll
-        self.rational = rational_type(20 * len(corner.basis))
+        self.rational = rational_type(20 * len(solution.basis))
 
     def column(self, k: int) -> Column:
-        rows, basis = self._pairs.rows, self._basis
+        rows, basis = self._lcp.rows, self._basis
         pulled = {i: -row[k] for i, row in enumerate(rows) if k in row and basis[i] == BASIC}
         scale, solved = self._factor.solve({k: 1} if basis[k] == BASIC else pulled)
         z = [solved.get(j, 0) for j in range(len(rows))]
@@ -29,27 +29,30 @@ class ExactTableau:
                 column[i] = self.rational(value, scale)
         return column
 
-    def exchange(self, pairs: tuple[int, ...]) -> None:
-        for i in pairs:
+    def exchange(self, indices: tuple[int, ...]) -> None:
+        for i in indices:
             self._basis[i] = LOWER if self._basis[i] == BASIC else BASIC
-        self._factor = regular_part(self._pairs, self._basis, self._poll)[1]
+        self._factor = regular_part(self._lcp, self._basis, self._poll)[1]
 
 
-def exact_homotopy(corner: Corner, poll: Poll) -> tuple[Homotopy, Rational]:
-    """The homotopy from this corner, and a margin that is about as large as its worst fault."""
-    tableau = ExactTableau(corner, poll)
-    rational, pairs = tableau.rational, corner.pairs
+def exact_homotopy(solution: BasicSolution, poll: Poll) -> tuple[Homotopy, Rational]:
+    """The homotopy from this basic solution, and a margin of about its largest infeasibility."""
+    tableau = ExactTableau(solution, poll)
+    rational, lcp = tableau.rational, solution.lcp
     values = []
-    for place, z, form in zip(corner.basis, corner.z, corner.forms, strict=True):
+    for status, z, form in zip(solution.basis, solution.z, solution.forms, strict=True):
         poll()
-        values.append(rational(z if place == BASIC else form, corner.denominator))
+        values.append(rational(z if status == BASIC else form, solution.denominator))
     lower, upper = (
-        [None if end is None else rational(end.numerator, end.denominator) for end in ends]
-        for ends in (pairs.lower, pairs.upper)
+        [None if bound is None else rational(bound.numerator, bound.denominator) for bound in bounds]
+        for bounds in (lcp.lower, lcp.upper)
     )
-    faults = (
-        values[i] - (0 if place == BASIC else lower[i] if place == LOWER else upper[i])
-        for i, place in corner.faults.items()
+    infeasibilities = (
+        values[i] - (0 if status == BASIC else lower[i] if status == LOWER else upper[i])
+        for i, status in solution.infeasibilities.items()
     )
-    bits = max((size(fault.numerator, fault.denominator) for fault in faults), default=0)
-    return Homotopy(tableau, corner.basis, values, (lower, upper)), rational(2) ** int(bits)
+    bits = max(
+        (size(infeasibility.numerator, infeasibility.denominator) for infeasibility in infeasibilities),
+        default=0,
+    )
+    return Homotopy(tableau, solution.basis, values, (lower, upper)), rational(2) ** int(bits)

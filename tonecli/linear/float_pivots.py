@@ -1,4 +1,4 @@
-"""NumPy proposes the basis of an LCP, and mends what HiGHS leaves. `scaled` is the whole matrix M."""
+"""NumPy proposes the basis of an LCP, and repairs what HiGHS leaves. `scaled` is the whole matrix M."""
 
 from __future__ import annotations
 
@@ -13,8 +13,18 @@ from tonecli.exact.doubles import rounded, size
 from tonecli.interruptible.lapack import linalg
 from tonecli.linear.float_tableau import FloatTableau, coordinates
 from tonecli.linear.homotopy import Homotopy
-from tonecli.linear.pairs import BASIC, DENSE, LOWER, UPPER, Bound, Corner, Place, Poll, Proposal
-from tonecli.linear.scaling import Scaled, fault_size, median
+from tonecli.linear.mixed_lcp import (
+    BASIC,
+    DENSE,
+    LOWER,
+    UPPER,
+    BasicSolution,
+    BasisStatus,
+    BoundValue,
+    Poll,
+    Proposal,
+)
+from tonecli.linear.scaling import ScaledMatrix, infeasibility_size, median
 
 Sparse = dict[int, dict[int, float]]
 
@@ -24,40 +34,42 @@ _RIDGE, _SAFE = 1e-12, 1e-3
 _LARGEST = 300
 
 
-def propose(corner: Corner, scaled: Scaled, seed: int, poll: Poll) -> Proposal:
-    pivots = 100 + 10 * len(corner.basis)
-    return _pivoted(corner, scaled, poll, lambda homotopy: homotopy.solve(1.0, pivots, seed))
+def propose(solution: BasicSolution, scaled: ScaledMatrix, seed: int, poll: Poll) -> Proposal:
+    pivots = 100 + 10 * len(solution.basis)
+    return _pivoted(solution, scaled, poll, lambda homotopy: homotopy.solve(1.0, pivots, seed))
 
 
-def towards_vertex(corner: Corner, scaled: Scaled, poll: Poll) -> Proposal:
-    variables = range(corner.pairs.width)
-    return _pivoted(corner, scaled, poll, lambda homotopy: Proposal(homotopy.reach_vertex(variables)))
+def towards_vertex(solution: BasicSolution, scaled: ScaledMatrix, poll: Poll) -> Proposal:
+    variables = range(solution.lcp.width)
+    return _pivoted(solution, scaled, poll, lambda homotopy: Proposal(homotopy.reach_vertex(variables)))
 
 
-def _pivoted(corner: Corner, scaled: Scaled, poll: Poll, steps: Callable[[Homotopy], Proposal]) -> Proposal:
-    forms, bounds = _seen_from(corner, scaled)
+def _pivoted(
+    solution: BasicSolution, scaled: ScaledMatrix, poll: Poll, steps: Callable[[Homotopy], Proposal]
+) -> Proposal:
+    forms, bounds = _recentred(solution, scaled)
     try:
         with np.errstate(all="raise", under="ignore"):
-            tableau = FloatTableau(corner.pairs, scaled, corner.basis, poll)
-            return steps(Homotopy(tableau, corner.basis, forms, bounds, _TOLERANCE))
+            tableau = FloatTableau(solution.lcp, scaled, solution.basis, poll)
+            return steps(Homotopy(tableau, solution.basis, forms, bounds, _TOLERANCE))
     except (ArithmeticError, np.linalg.LinAlgError):
         return Proposal(None)
 
 
-def swapped(corner: Corner, scaled: Scaled, poll: Poll) -> Proposal:
-    """Mends all faults at once, for as long as that soon leaves fewer (Júdice and Pires 1994).
+def block_pivots(solution: BasicSolution, scaled: ScaledMatrix, poll: Poll) -> Proposal:
+    """Block principal pivoting (Júdice and Pires 1994), for as long as the infeasibilities get fewer.
 
     With a definite matrix that takes a few rounds, and each is as sparse as the matrix.
     """
-    (rows, columns), entries = coordinates(corner.pairs, scaled)
-    start, (lows, highs) = _seen_from(corner, scaled)
-    lower = np.array([-np.inf if end is None else end for end in lows])
-    upper = np.array([np.inf if end is None else end for end in highs])
-    places = np.array([corner.faults.get(i, place) for i, place in enumerate(corner.basis)])
-    best, fewest, patience = None, len(places) + 1, 3
+    (rows, columns), entries = coordinates(solution.lcp, scaled)
+    start, (lows, highs) = _recentred(solution, scaled)
+    lower = np.array([-np.inf if bound is None else bound for bound in lows])
+    upper = np.array([np.inf if bound is None else bound for bound in highs])
+    statuses = np.array([solution.infeasibilities.get(i, status) for i, status in enumerate(solution.basis)])
+    best, fewest, patience = None, len(statuses) + 1, 3
     with suppress(ArithmeticError, np.linalg.LinAlgError), np.errstate(all="raise", under="ignore"):
         while patience and fewest:
-            z, basic = np.select([places == LOWER, places == UPPER], [lower, upper]), places == BASIC
+            z, basic = np.select([statuses == LOWER, statuses == UPPER], [lower, upper]), statuses == BASIC
             matrix: Sparse = {i: {i: _RIDGE} for i in np.flatnonzero(basic).tolist()}
             inside = basic[rows] & basic[columns]
             for i, j, entry in zip(
@@ -68,17 +80,19 @@ def swapped(corner: Corner, scaled: Scaled, poll: Poll) -> Proposal:
             z -= _solve(matrix, (start + np.bincount(rows, entries * z[columns], len(z))).tolist(), poll)
             forms = start + np.bincount(rows, entries * z[columns], len(z))
             pushed = ~basic & (((forms > _COARSE) & (z > lower)) | ((forms < -_COARSE) & (z < upper)))
-            mended = np.select(
-                [z < lower - _COARSE, z > upper + _COARSE, pushed], [LOWER, UPPER, BASIC], places
+            repaired = np.select(
+                [z < lower - _COARSE, z > upper + _COARSE, pushed], [LOWER, UPPER, BASIC], statuses
             )
-            faults = int((mended != places).sum())
-            best, fewest, patience = (places, faults, 3) if faults < fewest else (best, fewest, patience - 1)
-            places = mended
-    return Proposal(None if best is None else list(map(Place, best.tolist())))
+            infeasibilities = int((repaired != statuses).sum())
+            best, fewest, patience = (
+                (statuses, infeasibilities, 3) if infeasibilities < fewest else (best, fewest, patience - 1)
+            )
+            statuses = repaired
+    return Proposal(None if best is None else list(map(BasisStatus, best.tolist())))
 
 
 def _solve(rows: Sparse, right: list[float], poll: Poll) -> list[float]:
-    """Pivots on the diagonal while that is cheap and safe. The pattern of the entries is symmetric."""
+    """Solves a system with a symmetric pattern: by sparse diagonal pivots while they pay, then densely."""
     queue, steps = sorted((len(row), i) for i, row in rows.items()), []
     while queue and queue[0][0] ** 2 <= 16 + len(rows) ** 2 // 2000:
         count, i = heappop(queue)
@@ -105,17 +119,23 @@ def _solve(rows: Sparse, right: list[float], poll: Poll) -> list[float]:
     return z
 
 
-def _seen_from(corner: Corner, scaled: Scaled) -> tuple[list[float], list[list[float | None]]]:
-    """The forms and the bounds, with the corner as the origin and its worst fault as the unit."""
+def _recentred(solution: BasicSolution, scaled: ScaledMatrix) -> tuple[list[float], list[list[float | None]]]:
+    """The forms and the bounds, shifted to the basic solution and scaled by its largest infeasibility."""
     unknowns = [-exponent for exponent in scaled.columns]
-    forms = list(zip(corner.forms, scaled.rows, strict=True))
-    usual = median(size(form, corner.denominator) + shift for form, shift in forms if form)
-    unit = max((fault_size(corner, i, unknowns, scaled.rows) for i in corner.faults), default=usual)
+    forms = list(zip(solution.forms, scaled.rows, strict=True))
+    usual = median(size(form, solution.denominator) + shift for form, shift in forms if form)
+    unit = max(
+        (infeasibility_size(solution, i, unknowns, scaled.rows) for i in solution.infeasibilities),
+        default=usual,
+    )
 
-    def room(i: int, end: Bound) -> float | None:
-        return None if end is None else rounded(*corner.room(i, end), unknowns[i] - unit, _LARGEST)
+    def distance(i: int, bound: BoundValue) -> float | None:
+        return None if bound is None else rounded(*solution.distance(i, bound), unknowns[i] - unit, _LARGEST)
 
     return (
-        [rounded(form, corner.denominator, shift - unit, _LARGEST) for form, shift in forms],
-        [[room(i, end) for i, end in enumerate(ends)] for ends in (corner.pairs.lower, corner.pairs.upper)],
+        [rounded(form, solution.denominator, shift - unit, _LARGEST) for form, shift in forms],
+        [
+            [distance(i, bound) for i, bound in enumerate(bounds)]
+            for bounds in (solution.lcp.lower, solution.lcp.upper)
+        ],
     )

@@ -9,8 +9,8 @@ import numpy as np
 from tonecli.interruptible.allocation import require
 from tonecli.interruptible.lapack import linalg, product
 from tonecli.linear.homotopy import Column
-from tonecli.linear.pairs import BASIC, Basis, Pairs, Poll
-from tonecli.linear.scaling import Scaled
+from tonecli.linear.mixed_lcp import BASIC, Basis, MixedLcp, Poll
+from tonecli.linear.scaling import ScaledMatrix
 
 # Updates are collected, since one product of matrices is far quicker than as many of vectors.
 _BATCH = 48
@@ -18,20 +18,20 @@ _BATCH = 48
 _NOISE, _DRIFT = 1e-12, 1e-10
 
 
-def coordinates(pairs: Pairs, scaled: Scaled) -> tuple[tuple[np.ndarray, np.ndarray], np.ndarray]:
+def coordinates(lcp: MixedLcp, scaled: ScaledMatrix) -> tuple[tuple[np.ndarray, np.ndarray], np.ndarray]:
     """The row and the column of each entry of M, and its value."""
-    rows = np.repeat(np.arange(len(pairs.rows)), list(map(len, pairs.rows)))
-    columns = np.fromiter(chain.from_iterable(pairs.rows), int)
+    rows = np.repeat(np.arange(len(lcp.rows)), list(map(len, lcp.rows)))
+    columns = np.fromiter(chain.from_iterable(lcp.rows), int)
     return (rows, columns), np.fromiter(chain.from_iterable(scaled.entries), float)
 
 
 class FloatTableau:
-    """Row k of `_columns` is column k, less the collected updates."""
+    """A dense tableau with delayed updates. Row k of `_columns` is column k without them."""
 
-    def __init__(self, pairs: Pairs, scaled: Scaled, basis: Basis, poll: Poll) -> None:
+    def __init__(self, lcp: MixedLcp, scaled: ScaledMatrix, basis: Basis, poll: Poll) -> None:
         size = len(basis)
         self._poll = poll
-        self._where, self._entries = coordinates(pairs, scaled)
+        self._where, self._entries = coordinates(lcp, scaled)
         self._basic = np.array(basis) == BASIC
         self._left, self._right = np.zeros((_BATCH, size)), np.zeros((_BATCH, size))
         self._invert()
@@ -54,24 +54,24 @@ class FloatTableau:
         columns[basic] = across
 
     def column(self, k: int) -> Column:
-        """One step of refinement tells the entries from the noise, which does not survive it."""
+        """Column k after a step of iterative refinement, which tells its entries from rounding noise."""
         self._poll()
         rough = self._column(k)
         error = self._error(k, rough)
         if self._age >= _BATCH and np.abs(error).max() > _DRIFT * np.abs(rough).max():
             self._invert()
             return self.column(k)
-        levers, count = np.where(self._basic, error, 0), self._count
-        column = rough + (error - levers)
-        column -= levers @ self._columns + self._right[:count] @ levers @ self._left[:count]
+        complements, count = np.where(self._basic, error, 0), self._count
+        column = rough + (error - complements)
+        column -= complements @ self._columns + self._right[:count] @ complements @ self._left[:count]
         sizes = np.abs(column)
         kept = np.flatnonzero((sizes > _NOISE * sizes.max()) & (sizes > 8 * np.abs(column - rough)))
         return dict(zip(kept.tolist(), column[kept].tolist(), strict=True))
 
-    def exchange(self, pairs: tuple[int, ...]) -> None:
-        for i, k in zip(pairs, reversed(pairs), strict=True):
+    def exchange(self, indices: tuple[int, ...]) -> None:
+        for i, k in zip(indices, reversed(indices), strict=True):
             self._pivot(i, k)
-        there, back = list(pairs), list(reversed(pairs))
+        there, back = list(indices), list(reversed(indices))
         self._columns[there] = self._columns[back]
         for matrix in self._columns, self._left, self._right:
             matrix[:, there] = matrix[:, back]
@@ -79,7 +79,7 @@ class FloatTableau:
         self._age += 1
 
     def _error(self, k: int, column: np.ndarray) -> np.ndarray:
-        """Mz - F for the move that the column stands for."""
+        """The residual Mz - F of the move that the column stands for."""
         z, forms = np.where(self._basic, column, 0), np.where(self._basic, 0, column)
         (forms if self._basic[k] else z)[k] = 1
         return np.asarray(np.bincount(self._where[0], self._entries * z[self._where[1]], len(z)) - forms)
@@ -88,7 +88,7 @@ class FloatTableau:
         return np.asarray(self._columns[k] + self._right[: self._count, k] @ self._left[: self._count])
 
     def _pivot(self, i: int, k: int) -> None:
-        """Solve the value of row i for the lever of column k."""
+        """Solve the value of row i for the nonbasic complement of column k."""
         self._poll()
         count, column = self._count, self._column(k)
         row = self._columns[:, i] + self._left[:count, i] @ self._right[:count]
@@ -99,9 +99,9 @@ class FloatTableau:
         self._left[count], self._right[count] = column, row
         self._count += 1
         if self._count == _BATCH:
-            self._settle()
+            self._apply_updates()
 
-    def _settle(self) -> None:
+    def _apply_updates(self) -> None:
         count, self._count = self._count, 0
         for start in range(0, len(self._columns), 256):
             self._columns[start : start + 256] += (

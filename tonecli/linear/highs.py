@@ -45,7 +45,7 @@ class Model(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """`status` is the name of a HighsModelStatus. The `ray` weighs the rows to show infeasibility."""
+    """What HiGHS found. `status` names a HighsModelStatus, and `ray` is a Farkas ray over the rows."""
 
     status: str = "kSolveError"
     basis: list[int] | None = None
@@ -57,7 +57,7 @@ class Solution(NamedTuple):
 def solve(
     model: Model, options: Options, start: Sequence[int] | None, poll: Poll, *, wants_ray: bool = False
 ) -> Solution:
-    """`start` is a basis that may be near."""
+    """Runs HiGHS so that it can be stopped. `start` is a basis for a warm start."""
     # HiGHS calls back once an iteration, but not while it looks for the first point of a quadratic program.
     work = _simplex_work(model) if model.hessian else _factoring_work(model)
     return interruptible.call(_on_own_thread, model, options, start, wants_ray, poll, work=work, poll=poll)
@@ -94,20 +94,20 @@ class Series:
 
 
 def _factoring_work(model: Model) -> float:
-    """Of the presolve and of one factoring of a basis, which may fill in."""
+    """The work of the presolve and of one factoring of a basis, which may fill in."""
     order = min(len(model.cost), len(model.lower) - len(model.cost))
     return 500 * len(model.matrix.values) + order**3 / 10
 
 
 def _simplex_work(model: Model) -> float:
-    """Of a whole run: some iterations for each row and column, and a new factor every hundred or so."""
+    """The work of a whole run: some iterations for each row and column, and a factor every hundred."""
     return len(model.lower) * (20 * len(model.matrix.values) + _factoring_work(model) / 100)
 
 
 def _on_own_thread(
     model: Model, options: Options, start: Sequence[int] | None, wants_ray: bool, poll: Poll
 ) -> Solution:
-    """HiGHS fixes its number of threads for each thread that calls it, and the user's may have another."""
+    """Runs HiGHS on a new thread, as it fixes a thread count for each caller, which may be the user's."""
     highs, stop = _loaded(model, options, start), Event()
 
     def interrupt(_kind: Any, _message: str, _report: Any, reply: Any, _data: Any) -> None:

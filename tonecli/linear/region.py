@@ -10,10 +10,10 @@ from operator import mul
 
 from tonecli.exact.factor import null_space
 from tonecli.exact.linear import Vector, cleared, coprime, dense
-from tonecli.linear.answers import Infeasible, Optimum, Unbounded, listed
-from tonecli.linear.confirm import Solver
-from tonecli.linear.constraints import Bounds, Constraints
-from tonecli.linear.pairs import ZERO, Corner, Pairs, Poll, Row, product
+from tonecli.linear.answers import Infeasible, Optimum, Unbounded, dense_multipliers
+from tonecli.linear.confirm import LcpSolver
+from tonecli.linear.constraints import ActiveBounds, IntegerConstraints
+from tonecli.linear.mixed_lcp import ZERO, BasicSolution, MixedLcp, Poll, SparseRow, product
 from tonecli.linear.programs import least_violation, negated_columns, steepest_ray
 from tonecli.model.cost import Cost
 from tonecli.model.forms import Affine, affine
@@ -29,9 +29,9 @@ class Region:
 
     def __init__(self, system: System, poll: Poll) -> None:
         self._poll = poll
-        self._constraints = Constraints(system, poll)
+        self._constraints = IntegerConstraints(system, poll)
         self._columns = negated_columns(self._constraints.rows, self._constraints.width)
-        self._solver = Solver(poll)
+        self._solver = LcpSolver(poll)
 
     def minimize(
         self,
@@ -41,29 +41,31 @@ class Region:
         *,
         extreme: bool = True,
     ) -> Optimum | Unbounded | Infeasible:
-        """The least of a cost, which must be convex. Without `extreme` any optimum will do."""
+        """Minimizes a cost, which must be convex. Without `extreme` any optimum will do."""
         constraints, width = self._constraints, self._constraints.width
         bounds = constraints.bounds(zeros, ignored)
-        if clash := bounds.clash():
-            return Infeasible(listed(clash, constraints.count))
+        if crossing := bounds.crossing():
+            return Infeasible(dense_multipliers(crossing, constraints.count))
         scale, hessian, slopes = self._in_integers(cost)
         rows = [
             {**own, **column} if own else column for own, column in zip(hessian, self._columns, strict=True)
         ]
         constants, is_linear = slopes + constraints.constants, not any(hessian)
-        pairs = Pairs(
+        lcp = MixedLcp(
             rows + constraints.rows, constants, bounds.lower, bounds.upper, width, is_linear=is_linear
         )
-        corner = self._solver.solve(pairs, partial(self._refute, pairs, bounds))
-        if not isinstance(corner, Corner):
-            return corner
-        corner = self._solver.at_vertex(corner) if extreme else corner
-        value = _value(corner) / scale + cost.constant
-        prices, binding = constraints.prices(
-            corner.forms[:width], corner.z[width:], corner.denominator * scale, bounds
+        solution = self._solver.solve(lcp, partial(self._refute, lcp, bounds))
+        if not isinstance(solution, BasicSolution):
+            return solution
+        solution = self._solver.at_vertex(solution) if extreme else solution
+        value = _value(solution) / scale + cost.constant
+        multipliers, binding = constraints.multipliers(
+            solution.forms[:width], solution.z[width:], solution.denominator * scale, bounds
         )
-        support, has_lines = constraints.support(corner), ZERO in corner.basis[:width]
-        return Optimum(_point(corner, width), has_lines, value, binding, support, prices, constraints.count)
+        support, has_lines = constraints.support(solution), ZERO in solution.basis[:width]
+        return Optimum(
+            _point(solution, width), has_lines, value, binding, support, multipliers, constraints.count
+        )
 
     def point(self, zeros: Collection[int] = ()) -> Vector | None:
         """A vertex, up to lines, or None if there is no point."""
@@ -73,39 +75,41 @@ class Region:
     def lines(self) -> list[Vector]:
         """A basis of the directions `(0, *x)` along which no constraint changes."""
         constraints = self._constraints
-        free = {j for j, limits in enumerate(constraints.limits) if not limits}
+        free = {j for j, own in enumerate(constraints.variable_bounds) if not own}
         rows = {k: {j: a for j, a in row.items() if j in free} for k, row in enumerate(constraints.rows)}
         basis = null_space(rows, sorted(free), self._poll)
         return [coprime([0, *dense(line.items(), constraints.width)]) for line in basis.values()]
 
-    def _in_integers(self, cost: Affine | Cost) -> tuple[int, list[Row], list[int]]:
+    def _in_integers(self, cost: Affine | Cost) -> tuple[int, list[SparseRow], list[int]]:
         """A common denominator, and Q and c times it."""
         width = self._constraints.width
         if isinstance(cost, Affine):
             scale, slopes = cleared(cost.coefficients.values())
             return scale, [{}] * width, dense(zip(cost.coefficients, slopes, strict=True), width)
         scale = lcm(*{v.denominator for terms, c in cost.gradient for v in (c, *terms.values())})
-        hessian: list[Row] = []
+        hessian: list[SparseRow] = []
         for terms, _ in cost.gradient:
             self._poll()
             hessian.append({j: v.numerator * (scale // v.denominator) for j, v in terms.items()})
         return scale, hessian, [c.numerator * (scale // c.denominator) for _, c in cost.gradient]
 
-    def _refute(self, pairs: Pairs, bounds: Bounds, ray: Sequence[int]) -> Infeasible | Unbounded | None:
-        """Two linear programs that always have optima show why this one has none, if that is so."""
-        width, poll = pairs.width, self._poll
-        if ray and (proof := self._contradiction(ray, bounds)):
+    def _refute(
+        self, lcp: MixedLcp, bounds: ActiveBounds, ray: Sequence[int]
+    ) -> Infeasible | Unbounded | None:
+        """A certificate that the program has no optimum, if so, from two auxiliary LPs that have one."""
+        width, poll = lcp.width, self._poll
+        if ray and (proof := self._farkas_certificate(ray, bounds)):
             return proof
-        nearest = Solver(poll).optimum(least_violation(pairs))
-        if any(nearest.z[width : nearest.pairs.width]):
-            return self._contradiction(nearest.z[:width] + nearest.z[nearest.pairs.width :], bounds)
-        steepest = Solver(poll).optimum(steepest_ray(pairs)) if any(pairs.constants[:width]) else None
+        nearest = LcpSolver(poll).optimum(least_violation(lcp))
+        if any(nearest.z[width : nearest.lcp.width]):
+            return self._farkas_certificate(nearest.z[:width] + nearest.z[nearest.lcp.width :], bounds)
+        steepest = LcpSolver(poll).optimum(steepest_ray(lcp)) if any(lcp.constants[:width]) else None
         if steepest and _value(steepest) < 0:
             return Unbounded(_point(nearest, width), coprime([0, *steepest.z[:width]]))
         return None
 
-    def _contradiction(self, z: Sequence[int], bounds: Bounds) -> Infeasible | None:
-        """If the rows, weighted by the multipliers in z, add up to what the bounds keep negative."""
+    def _farkas_certificate(self, z: Sequence[int], bounds: ActiveBounds) -> Infeasible | None:
+        """The Farkas certificate that the multipliers in z give, if they give one."""
         constraints, width = self._constraints, self._constraints.width
         y, reduced = z[width:], [product(column, z) for column in self._columns]
         signs = zip(y, bounds.lower[width:], bounds.upper[width:], strict=True)
@@ -114,12 +118,14 @@ class Region:
         most: Fraction | int = sum(map(mul, y, constraints.constants))
         for j, slope in enumerate(reduced):
             if slope:
-                if (end := (bounds.lower if slope > 0 else bounds.upper)[j]) is None:
+                if (bound := (bounds.lower if slope > 0 else bounds.upper)[j]) is None:
                     return None
-                most -= slope * end
+                most -= slope * bound
         if most >= 0:
             return None
-        return Infeasible(listed(constraints.prices(reduced, y, gcd(*y), bounds)[0], constraints.count))
+        return Infeasible(
+            dense_multipliers(constraints.multipliers(reduced, y, gcd(*y), bounds)[0], constraints.count)
+        )
 
 
 def solve_lcp(rows: Sequence[Affine], poll: Poll, free: Collection[int] = ()) -> Vector | Infeasible:
@@ -136,15 +142,17 @@ def solve_lcp(rows: Sequence[Affine], poll: Poll, free: Collection[int] = ()) ->
         constants.append(first)
 
     def refute(_: Sequence[int]) -> Infeasible | None:
-        """A monotone problem has a solution whenever its constraints have one."""
+        """A Farkas certificate. A monotone LCP has a solution whenever its constraints have one."""
         constraints = tuple(Constraint(row, "", i in free) for i, row in enumerate(rows))
         found = Region(Polyhedron(("",) * size, constraints, free=free), poll).minimize(Affine({}))
         return found if isinstance(found, Infeasible) else None
 
     lower = [None if i in free else 0 for i in range(size)]
-    solver = Solver(poll)
-    corner = solver.solve(Pairs(entries, constants, lower, [None] * size, size, is_program=False), refute)
-    return _point(solver.at_vertex(corner), size) if isinstance(corner, Corner) else corner
+    solver = LcpSolver(poll)
+    solution = solver.solve(
+        MixedLcp(entries, constants, lower, [None] * size, size, is_program=False), refute
+    )
+    return _point(solver.at_vertex(solution), size) if isinstance(solution, BasicSolution) else solution
 
 
 def combination(target: Vector, rays: Sequence[Vector], lines: Sequence[Vector], poll: Poll) -> Vector | None:
@@ -157,18 +165,18 @@ def combination(target: Vector, rays: Sequence[Vector], lines: Sequence[Vector],
     ).point()
 
 
-def _point(corner: Corner, width: int) -> Vector:
-    return coprime([corner.denominator, *corner.z[:width]])
+def _point(solution: BasicSolution, width: int) -> Vector:
+    return coprime([solution.denominator, *solution.z[:width]])
 
 
-def _value(corner: Corner) -> Fraction:
-    """c'x + x'Qx/2, which at a solution is (c'x - b'y + x'F)/2 and needs no product of long numbers."""
-    pairs, width, z = corner.pairs, corner.pairs.width, corner.z
-    linear = sum(map(mul, pairs.constants[:width], z))
-    if pairs.is_linear:
-        return Fraction(linear, corner.denominator)
-    ends = zip(corner.forms[:width], pairs.lower, pairs.upper, strict=False)
-    at_bounds = sum(form * ((low if form > 0 else high) or 0) for form, low, high in ends if form)
+def _value(solution: BasicSolution) -> Fraction:
+    """The cost c'x + x'Qx/2. At a solution it is (c'x - b'y + x'F)/2, with no product of long numbers."""
+    lcp, width, z = solution.lcp, solution.lcp.width, solution.z
+    linear = sum(map(mul, lcp.constants[:width], z))
+    if lcp.is_linear:
+        return Fraction(linear, solution.denominator)
+    bounds = zip(solution.forms[:width], lcp.lower, lcp.upper, strict=False)
+    at_bounds = sum(form * ((low if form > 0 else high) or 0) for form, low, high in bounds if form)
     return Fraction(
-        linear - sum(map(mul, pairs.constants[width:], z[width:])) + at_bounds, 2 * corner.denominator
+        linear - sum(map(mul, lcp.constants[width:], z[width:])) + at_bounds, 2 * solution.denominator
     )

@@ -19,7 +19,7 @@ _MATRICES = 4
 
 
 def definite_factors(rows: Sequence[Sequence[int]], poll: Callable[[], None]) -> list[Fraction] | None:
-    """The diagonal must be positive. Entries past the square are ignored."""
+    """The diagonal of D, or None. That of M must be positive; entries past the square are ignored."""
     size = len(rows)
     require(_MATRICES * 8 * size**2)
     try:

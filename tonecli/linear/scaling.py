@@ -8,7 +8,7 @@ from operator import add
 from typing import NamedTuple
 
 from tonecli.exact.doubles import rounded, size
-from tonecli.linear.pairs import BASIC, LOWER, Corner, Pairs, Poll, Row
+from tonecli.linear.mixed_lcp import BASIC, LOWER, BasicSolution, MixedLcp, Poll, SparseRow
 
 Sizes = dict[int, float]
 
@@ -24,24 +24,24 @@ def median(values: Iterable[int]) -> int:
     return ordered[len(ordered) // 2] if ordered else 0
 
 
-class Scaled(NamedTuple):
-    """`entries` are those of the matrix, each times 2^(rows[i] + columns[j])."""
+class ScaledMatrix(NamedTuple):
+    """A scaled matrix: its `entries` are the exact ones, each times 2^(rows[i] + columns[j])."""
 
     rows: list[int]
     columns: list[int]
     entries: list[list[float]]
 
 
-def scaled_by(matrix: Sequence[Row], rows: list[int], columns: list[int], poll: Poll) -> Scaled:
+def scaled_by(matrix: Sequence[SparseRow], rows: list[int], columns: list[int], poll: Poll) -> ScaledMatrix:
     entries = []
     for row, shift in zip(matrix, rows, strict=True):
         poll()
         entries.append(scaled_row(row, shift, columns))
-    return Scaled(rows, columns, entries)
+    return ScaledMatrix(rows, columns, entries)
 
 
-def balance(matrix: Sequence[Row], width: int, poll: Poll) -> tuple[list[int], list[int]]:
-    """Exponents for the rows and the columns, with which the largest entry of each is near 1."""
+def balance(matrix: Sequence[SparseRow], width: int, poll: Poll) -> tuple[list[int], list[int]]:
+    """Equilibration: exponents for rows and columns with which the largest entry of each is near 1."""
     by_row: list[Sizes] = []
     by_column: list[Sizes] = [{} for _ in range(width)]
     for i, row in enumerate(matrix):
@@ -60,24 +60,24 @@ def balance(matrix: Sequence[Row], width: int, poll: Poll) -> tuple[list[int], l
     return rows, columns
 
 
-def scaled_constraints(pairs: Pairs, poll: Poll) -> Scaled:
-    """The matrix A of a program. Its Q has a say in the scale of the variables."""
-    width, matrix = pairs.width, pairs.rows[pairs.width :]
-    rows, columns = balance([*matrix, *pairs.hessian], width, poll)
+def scaled_constraints(lcp: MixedLcp, poll: Poll) -> ScaledMatrix:
+    """The scaled matrix A of a program. Its Q has a say in the scale of the variables."""
+    width, matrix = lcp.width, lcp.rows[lcp.width :]
+    rows, columns = balance([*matrix, *lcp.hessian], width, poll)
     return scaled_by(matrix, rows[: len(matrix)], columns, poll)
 
 
-def scaled_pairs(pairs: Pairs, poll: Poll) -> Scaled:
-    """The whole matrix M. That of a program keeps its symmetry."""
-    if not pairs.is_program:
-        return scaled_by(pairs.rows, *balance(pairs.rows, pairs.width, poll), poll)
-    rows, columns, _ = scaled_constraints(pairs, poll)
-    shift = median(row[j].bit_length() + 2 * columns[j] for j, row in enumerate(pairs.rows) if j in row) // 2
+def scaled_lcp(lcp: MixedLcp, poll: Poll) -> ScaledMatrix:
+    """The whole matrix M, scaled. That of a program keeps its symmetry."""
+    if not lcp.is_program:
+        return scaled_by(lcp.rows, *balance(lcp.rows, lcp.width, poll), poll)
+    rows, columns, _ = scaled_constraints(lcp, poll)
+    shift = median(row[j].bit_length() + 2 * columns[j] for j, row in enumerate(lcp.rows) if j in row) // 2
     exponents = [exponent - shift for exponent in columns] + [exponent + shift for exponent in rows]
-    return scaled_by(pairs.rows, exponents, exponents, poll)
+    return scaled_by(lcp.rows, exponents, exponents, poll)
 
 
-def scaled_row(row: Row, shift: int, columns: Sequence[int]) -> list[float]:
+def scaled_row(row: SparseRow, shift: int, columns: Sequence[int]) -> list[float]:
     try:
         entries = [ldexp(value, shift + columns[j]) for j, value in row.items()]
         if max(map(abs, entries), default=0) < 1 << _LARGEST_ENTRY:
@@ -97,9 +97,9 @@ def _by_largest(lines: list[Sizes], across: Sequence[float]) -> list[int]:
     return [-round(max(map(add, line.values(), map(shift, line)), default=0)) for line in lines]
 
 
-def fault_size(corner: Corner, i: int, unknowns: Sequence[int], forms: Sequence[int]) -> int:
-    """The power of two of a fault, where each unknown and each form is multiplied by 2 to its exponent."""
-    if (place := corner.faults[i]) == BASIC:
-        return size(corner.forms[i], corner.denominator) + forms[i]
-    bound = (corner.pairs.lower if place == LOWER else corner.pairs.upper)[i]
-    return size(*corner.room(i, bound or 0)) + unknowns[i]
+def infeasibility_size(solution: BasicSolution, i: int, unknowns: Sequence[int], forms: Sequence[int]) -> int:
+    """The binary exponent of an infeasibility, where unknowns and forms are scaled by these exponents."""
+    if (status := solution.infeasibilities[i]) == BASIC:
+        return size(solution.forms[i], solution.denominator) + forms[i]
+    bound = (solution.lcp.lower if status == LOWER else solution.lcp.upper)[i]
+    return size(*solution.distance(i, bound or 0)) + unknowns[i]

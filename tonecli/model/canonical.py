@@ -1,4 +1,4 @@
-"""The one problem that the engines know."""
+"""The canonical cone, which is what the enumeration engines take."""
 
 from __future__ import annotations
 

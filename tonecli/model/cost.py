@@ -31,7 +31,7 @@ class Objective(NamedTuple):
         return cls(False, cost.linear_part, quadratic)
 
     def value(self, x: Numbers) -> Fraction:
-        """On one denominator: sums of fractions with long ones would be mostly greatest common divisors."""
+        """The value at x. It is summed on one denominator, as sums of long fractions are mostly gcds."""
         denominator, numerators = cleared(x)
         scale, weights = cleared(self.quadratic.values())
         rows = [0] * len(x)
@@ -42,7 +42,7 @@ class Objective(NamedTuple):
 
 
 class Cost(NamedTuple):
-    """What is to be least: `constant` + c'x + x'Qx/2, given by its partial derivatives Qx + c."""
+    """A quadratic to minimize: `constant` + c'x + x'Qx/2, given by its partial derivatives Qx + c."""
 
     gradient: tuple[Affine, ...]
     constant: Fraction = Fraction(0)
@@ -67,16 +67,16 @@ class Cost(NamedTuple):
         return affine(enumerate(row.constant for row in self.gradient), self.constant)
 
     def slope_along(self, direction: Numbers) -> Affine:
-        """(Qx + c)'d, as a form in x."""
+        """The directional derivative (Qx + c)'d, as a form in x."""
         terms = enumerate(row.slope(direction) for row in self.gradient)
         return affine(terms, self.linear_part.slope(direction))
 
     def on(self, column: Mapping[int, int]) -> Cost:
-        """x'Qx/2 alone, where only the variables that have a column are not zero."""
+        """The quadratic part x'Qx/2, restricted to the variables that have a column."""
         return Cost(tuple(self.gradient[j].restricted(column) for j in column))
 
     def without_curvature(self, poll: Callable[[], None]) -> list[Vector]:
-        """The directions that are left after completing every square.
+        """The directions that are left when LDL' has taken every positive pivot of Q.
 
         With a subspace on which d'Qd > 0 they span everything, and u'Qv = 0 between the two.
         """

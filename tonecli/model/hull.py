@@ -1,4 +1,4 @@
-"""The question that goes the other way: a set is given, and its least description is wanted."""
+"""Makes the hull of a problem, and finds the variables that a projection keeps."""
 
 from __future__ import annotations
 

@@ -63,7 +63,7 @@ def json_chunks(document: Document, *, decimal: bool = False) -> Iterator[str]:
 
 
 def json_text(value: object, decimal: bool) -> str:
-    """On one line. A named tuple is an object."""
+    """The value as JSON on one line. A named tuple is an object."""
     if isinstance(value, Fraction):
         return decimal_text(value) if decimal else f'"{exact_text(value)}"'
     if isinstance(value, dict):

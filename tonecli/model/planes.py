@@ -1,4 +1,4 @@
-"""The rows of a description by inequalities, held in the kernel."""
+"""The rows of an H-representation, held in the kernel."""
 
 from __future__ import annotations
 
@@ -44,5 +44,5 @@ class Planes(Sequence[Vector]):
 
     @property
     def forms(self) -> list[Form]:
-        """For `rows.text`: b, and then each entry of a."""
+        """The forms that `rows.text` needs: b, and then each entry of a."""
         return entries(range(1, self.rows.width))

@@ -62,7 +62,7 @@ class Variable(NamedTuple):
 
 
 class BoxCondition(NamedTuple):
-    """`form` is positive only where the coordinate `lower` is zero, and negative only where `upper` is.
+    """A two-sided condition: `form` is positive only where `lower` is zero, negative only where `upper` is.
 
     The two coordinates are the distances of one variable from its bounds.
     """
@@ -73,7 +73,7 @@ class BoxCondition(NamedTuple):
 
 
 class Follower(NamedTuple):
-    """Someone who sets these variables to an optimum under these constraints, whatever the others are."""
+    """The lower level of a bilevel program: it sets these variables to an optimum under these constraints."""
 
     variables: tuple[int, ...]
     constraints: tuple[int, ...]
@@ -150,7 +150,7 @@ class System:
 
     @property
     def coordinate_forms(self) -> list[Form]:
-        """The same, on rows `(d, *x)`."""
+        """The coordinates as integer forms on rows `(d, *x)`."""
         return [*entries(range(1, 1 + len(self.variables))), *self.slack_forms]
 
     @property
@@ -174,7 +174,7 @@ class System:
 
 
 class Cone(System):
-    """No constraint has a constant, and the origin is not an answer."""
+    """A homogeneous system: no constraint has a constant, and the origin is not an answer."""
 
     kind = "cone"
 
@@ -232,13 +232,13 @@ class ControlProblem(System):
 
 
 class ParametricProgram(System):
-    """A follower whose leader has no objective. The answer is its best reply to every choice."""
+    """A bilevel program whose leader has no objective. The answer is the best reply to every choice."""
 
     kind = "control"
 
 
 class Payoffs(NamedTuple):
-    """One player's, times a common denominator, with a row for each of that player's own strategies."""
+    """One player's payoffs times a common denominator, with a row for each of that player's strategies."""
 
     denominator: int
     rows: list[Vector]
@@ -277,7 +277,7 @@ class Game:
         return self.cleared_payoffs(never)
 
     def cleared_payoffs(self, poll: Poll) -> tuple[Payoffs, Payoffs]:
-        """As `payoffs`, which then has them at hand."""
+        """Computes `payoffs` under a poll, and caches them."""
         if "payoffs" not in vars(self):
             columns = zip(*self.column_payoffs, strict=True)
             vars(self)["payoffs"] = Payoffs.of(self.row_payoffs, poll), Payoffs.of(columns, poll)
@@ -290,7 +290,7 @@ class Game:
 
 @dataclass(frozen=True)
 class Generators:
-    """Integer rows `(d, *x)` in the order given: the point x / d, or with d = 0 the direction x.
+    """A V-representation: integer rows `(d, *x)`, each the point x / d, or with d = 0 the direction x.
 
     The rows numbered in `lines` may be taken with either sign. With no point, the origin is one.
     """

@@ -88,7 +88,7 @@ def as_problem(result: HullResult) -> Polyhedron:
 
 
 def _numbered(rows: list[int]) -> str:
-    """Counted from 1, as all lists for people are."""
+    """The indices counted from 1, as all lists for people are."""
     return (
         f"input row{'s' * (len(rows) > 1)} {', '.join(str(i + 1) for i in rows)}" if rows else "no input row"
     )

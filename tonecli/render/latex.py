@@ -45,7 +45,7 @@ _GREEK = "αβγδεζηθικμνξπρστυφχψωΓΔΘΞΠΣΥΦΨΩ"
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0308\u030a\u030c\u0327", "`'^~=\"rvc", strict=True))
 
 
-class _Cell(NamedTuple):
+class _TexCell(NamedTuple):
     tex: str
     width: int
 
@@ -105,13 +105,13 @@ def _tables(grid: Grid) -> Iterator[str]:
     """A tabular for each page and block of columns. Unlike a longtable, it lines up in one run of TeX."""
     footnotes: list[str] = []
 
-    def fitted(text: str, width: int, tex: str) -> _Cell:
+    def fitted(text: str, width: int, tex: str) -> _TexCell:
         if width <= _WIDEST:
-            return _Cell(tex, width)
+            return _TexCell(tex, width)
         footnotes.append(f"({len(footnotes) + 1}) {text}")
-        return _Cell(f"see ({len(footnotes)})", len(str(len(footnotes))) + 6)
+        return _TexCell(f"see ({len(footnotes)})", len(str(len(footnotes))) + 6)
 
-    def cell(row: int, column: int) -> _Cell:
+    def cell(row: int, column: int) -> _TexCell:
         text = grid.rows[row][column]
         tex = rf"\underline{{{text}}}" if (row, column) in grid.underlined else text
         return fitted(text, len(text) + 1, f"${tex}$" if text and column >= grid.labels else tex)
@@ -140,5 +140,5 @@ def _name(name: str) -> str:
 
 
 def _name_width(name: str) -> int:
-    """At most: a letter can be as wide as two digits, and a code like [U+65E5] as ten."""
+    """An upper bound on a name's width: a letter is up to two digits wide, and [U+65E5] ten."""
     return sum(10 if "U+" in _character(character) else 2 for character in printable(name))

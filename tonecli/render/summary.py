@@ -31,7 +31,7 @@ _NOUNS = {
 
 @dataclass
 class Summary(ABC):
-    """Each kind of problem has its own."""
+    """The words and the listing of a result. Each kind of problem has its own."""
 
     problem: Any
     result: Result
@@ -111,7 +111,7 @@ class Summary(ABC):
         return found
 
     def has_long_numbers(self) -> bool:
-        """Judged by the first rows."""
+        """Whether the numbers are long, judged by the first rows."""
         rows = islice(self.listing(" ").labelled_rows(), 20)
         return any(len(word) > _READABLE and "/" in word for _, row in rows for word in " ".join(row).split())
 

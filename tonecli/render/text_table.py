@@ -22,7 +22,7 @@ _PAGE_CELLS = 2000
 _NEW_LINE = Segment.line()
 
 
-class _Cell(NamedTuple):
+class _TextCell(NamedTuple):
     """Text that is never markup."""
 
     text: str
@@ -31,10 +31,10 @@ class _Cell(NamedTuple):
     margin: str = ""
 
 
-class _Stack(NamedTuple):
+class _CellStack(NamedTuple):
     """Cells below each other. Rich takes a third of the time for these that it takes for a row each."""
 
-    cells: Sequence[_Cell]
+    cells: Sequence[_TextCell]
 
     def __rich_console__(self, _: Console, options: ConsoleOptions) -> RenderResult:
         for text, style, margin in self.cells:
@@ -48,17 +48,17 @@ class _Stack(NamedTuple):
 
 
 def table_chunks(grid: Grid, display: Display) -> Iterator[str]:
-    """Labels stand to the left, and numbers to the right."""
+    """The table as text, with labels to the left and numbers to the right."""
     names = [display.text(name) for name in grid.header]
     sizes = [max([cell_len(name), *(len(row[j]) for row in grid.rows)]) for j, name in enumerate(names)]
     for row, column in grid.underlined:
         sizes[column] = max(sizes[column], len(grid.rows[row][column]) + 1)
     widths = [size + (1 if column == grid.labels - 1 else 2) for column, size in enumerate(sizes)]
-    divider = _Cell(f" {display.sign('│', '|')}" if grid.ruled else "  ")
+    divider = _TextCell(f" {display.sign('│', '|')}" if grid.ruled else "  ")
 
-    def cell(text: str, column: int, style: Style | None) -> _Cell:
+    def cell(text: str, column: int, style: Style | None) -> _TextCell:
         margin = "" if column < grid.labels else "_" if style is _UNDERLINED and not display.styles else " "
-        return _Cell(text, style if display.styles else None, margin)
+        return _TextCell(text, style if display.styles else None, margin)
 
     def style_at(row: int, column: int) -> Style | None:
         if (row, column) in grid.underlined:
@@ -72,11 +72,11 @@ def table_chunks(grid: Grid, display: Display) -> Iterator[str]:
         stacks = []
         for j in block:
             if j in grid.group_starts:
-                table.add_column(_Stack([divider]), width=len(divider.text))
-                stacks.append(_Stack([divider] * len(rows)))
-            heading = _Stack([cell(names[j], j, _HEADING)])
+                table.add_column(_CellStack([divider]), width=len(divider.text))
+                stacks.append(_CellStack([divider] * len(rows)))
+            heading = _CellStack([cell(names[j], j, _HEADING)])
             table.add_column(heading, width=widths[j], justify="left" if j < grid.labels else "right")
-            stacks.append(_Stack([cell(grid.rows[i][j], j, style_at(i, j)) for i in rows]))
+            stacks.append(_CellStack([cell(grid.rows[i][j], j, style_at(i, j)) for i in rows]))
         if rows:
             table.add_row(*stacks)
         return table

@@ -47,7 +47,7 @@ def verify(problem: Problem, result_text: str, name: str, proof: BinaryIO | None
 
 
 def _hull_on(problem: Problem, names: list[str]) -> Problem:
-    """A file does not say that its hull was asked for, or which variables were kept. The result does."""
+    """The hull that a result is about. Only the result, not the file, says which variables were kept."""
     with suppress(UsageError):
         problem = hull_of(problem)
         if problem.keep is None and list(problem.variables) != names:

@@ -56,7 +56,7 @@ def _modular_rank(rows: list[list[int]]) -> int:
 
 
 def _without_singletons(forms: list[Form]) -> tuple[int, list[Form]]:
-    """An entry that is alone in its row or its column adds 1 to the rank of the matrix without both."""
+    """Removes each entry that is alone in its row or its column, as it adds just 1 to the rank."""
     found = 0
     while True:
         counts = Counter(chain(*forms))
@@ -83,7 +83,7 @@ def products(rows: Sequence[Sequence[int]], forms: Sequence[Form]) -> Iterator[l
 
 
 def is_semidefinite(symmetric: Mapping[int, Form]) -> bool:
-    """All roots of the characteristic polynomial are real, so none is negative if its signs alternate."""
+    """Whether the matrix is semidefinite, by Descartes's rule on its characteristic polynomial."""
     if all(2 * row.get(j, 0) >= sum(map(abs, row.values())) for j, row in symmetric.items()):
         # Gershgorin's discs.
         return True

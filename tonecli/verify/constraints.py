@@ -12,7 +12,7 @@ from tonecli.model.problem import BoxCondition, System
 from tonecli.verify.algebra import Form, products, rank, restricted, value
 from tonecli.verify.claim import Claim, Part
 from tonecli.verify.findings import Findings, unless
-from tonecli.verify.objectives import Loss
+from tonecli.verify.objectives import ObjectiveMatrix
 from tonecli.verify.supports import bits, broken
 from tonecli.verify.witnesses import weights
 
@@ -36,7 +36,7 @@ class Entry(NamedTuple):
         return self.part.path
 
 
-class Constraints:
+class ConstraintChecks:
     def __init__(self, problem: System, findings: Findings) -> None:
         self.problem = problem
         self.width = len(problem.variables)
@@ -54,14 +54,14 @@ class Constraints:
         self.columns = range(1, 1 + self.width)
         self._marked = self.signed + problem.free_factors
         self._splits: list[Form] = [{1 + j: 1} for j in problem.free_factors]
-        self._boxes = [box for box in problem.box_conditions if self._has_room(box)]
+        self._boxes = [box for box in problem.box_conditions if self._has_interior(box)]
         for lower, upper, form in self._boxes:
             positive = len(self._names) + 2 * len(self._splits)
             self.conditions += [bits((lower, positive)), bits((upper, positive + 1))]
             self._splits.append(dict(form.in_integers().terms))
-        self._follower_losses = [Loss(follower.objective) for follower in problem.followers]
+        self._follower_matrices = [ObjectiveMatrix(follower.objective) for follower in problem.followers]
 
-    def _has_room(self, box: BoxCondition) -> bool:
+    def _has_interior(self, box: BoxCondition) -> bool:
         """Whether the bounds differ: if not, the one form is a negative multiple of the other."""
         return rank([self.form(box.lower), self.form(box.upper)], range(1 + self.width)) == 2
 
@@ -72,7 +72,7 @@ class Constraints:
     def zeros(self, support: int) -> list[int]:
         return [k for k in self.signed if not support >> k & 1]
 
-    def freedom(self, support: int) -> int:
+    def face_dimension(self, support: int) -> int:
         """The dimension of the directions that keep the equations, and keep every zero outside `support`."""
         free = self.problem.free
         columns = [1 + j for j in range(self.width) if support >> j & 1 or j in free]
@@ -88,10 +88,10 @@ class Constraints:
 
     @cached_property
     def lineality(self) -> int:
-        return self.freedom(0)
+        return self.face_dimension(0)
 
     def entries(self, parts: Sequence[Part], *, directions: bool = False, key: str = "x") -> list[Entry]:
-        """The parts, substituted. One of another length is a fault."""
+        """The listed points or directions, substituted into the constraints. A wrong length is a fault."""
         read = list(self._rows(parts, key))
         rows = [(0 if directions else scale, *x) for _, scale, x in read]
         entries = []
@@ -147,7 +147,7 @@ class Constraints:
         return f"breaks the condition {'*'.join(self._names[k] for k in self.problem.conditions[index])} = 0"
 
     def multipliers(self, gradient: Form, support: int, held: Iterable[int]) -> list[int] | None:
-        """The zeros whose multipliers, all positive, show a point to be stationary.
+        """The active constraints whose Lagrange multipliers, all positive, show a point to be stationary.
 
         None if a step that keeps the coordinates `held` is feasible and improves it.
         """
@@ -158,24 +158,24 @@ class Constraints:
         return None if found is None else [k for k, weight in zip(zeros, found, strict=False) if weight]
 
     def is_best_reply(self, row: Vector, support: int) -> bool:
-        """Whether each follower has multipliers there, on its constraints that are zero outside `support`.
+        """Whether each follower of a bilevel program has KKT multipliers, on the zeros outside `support`.
 
         The gradient is linear in the row, so the multipliers of several rows mix as the rows do.
         """
         coordinates = count(self.width)
         slacks = [None if c.is_equation else next(coordinates) for c in self.problem.constraints]
-        for follower, loss in zip(self.problem.followers, self._follower_losses, strict=True):
+        for follower, matrix in zip(self.problem.followers, self._follower_matrices, strict=True):
             columns = {1 + j for j in follower.variables}
             own = {*follower.variables, *(slacks[k] for k in follower.constraints)}
             zeros = [restricted(self.form(k), columns) for k in self.zeros(support) if k in own]
             equations = (self.problem.constraints[k].form for k in follower.constraints if slacks[k] is None)
             fixed = [restricted(dict(form.in_integers().terms), columns) for form in equations]
-            if weights(restricted(loss.gradient(row), columns), zeros, fixed) is None:
+            if weights(restricted(matrix.gradient(row), columns), zeros, fixed) is None:
                 return False
         return True
 
     def check_infeasible(self, claim: Claim, *lists: str) -> None:
-        """Either the constraints add up to -1 >= 0, or a point meets them. The `lists` must be empty."""
+        """Checks the status infeasible, by a Farkas certificate or a point. The `lists` must be empty."""
         findings = self._findings
         listed = any(map(claim.root.list, lists))
         findings.require(unless(not listed, "The status is infeasible, but solutions are listed."), *lists)

@@ -1,4 +1,4 @@
-"""Checks the pieces on which a follower replies best, or two programs with controls share an optimum."""
+"""Checks the pieces of a parametric bilevel program, or those where two programs share an optimum."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ from tonecli.exact.linear import Vector, coprime
 from tonecli.model.problem import System
 from tonecli.verify.algebra import sparse
 from tonecli.verify.claim import Claim
-from tonecli.verify.constraints import Constraints, Entry
+from tonecli.verify.constraints import ConstraintChecks, Entry
 from tonecli.verify.findings import Findings, unless
 from tonecli.verify.sets import NO_VERTEX_OR_RAY, RAY, VERTEX, read_generators
-from tonecli.verify.shapes import PIECE, Piece, check_convex, read_pieces
+from tonecli.verify.shapes import PIECE, ListedPiece, check_convex, read_pieces
 from tonecli.verify.supports import union
 from tonecli.verify.witnesses import weights
 
@@ -20,7 +20,7 @@ from tonecli.verify.witnesses import weights
 def check(problem: System, claim: Claim, findings: Findings) -> None:
     if not claim.has_status(("solved", "infeasible"), findings):
         return
-    constraints = Constraints(problem, findings)
+    constraints = ConstraintChecks(problem, findings)
     if claim.status == "infeasible":
         constraints.check_infeasible(claim, "vertices", "rays", "lines", "pieces")
         return
@@ -45,7 +45,11 @@ def check(problem: System, claim: Claim, findings: Findings) -> None:
 
 
 def _check_pieces(
-    constraints: Constraints, lists: Mapping[str, list[Entry]], optimum: str, claim: Claim, findings: Findings
+    constraints: ConstraintChecks,
+    lists: Mapping[str, list[Entry]],
+    optimum: str,
+    claim: Claim,
+    findings: Findings,
 ) -> None:
     sizes = {key: len(entries) for key, entries in lists.items()}
     pieces = read_pieces(claim.root.need("pieces"), sizes, findings)
@@ -63,13 +67,13 @@ def _check_pieces(
         is_best = all(constraints.is_best_reply(entry.row, support) for entry in entries)
         return None if is_best else f"holds points that are not {optimum}"
 
-    def redundancy(piece: Piece) -> str | None:
+    def redundancy(piece: ListedPiece) -> str | None:
         for entry in held[piece.name]:
             if _spans([other for other in held[piece.name] if other is not entry], entry):
                 return f"{entry.name} is not extreme in {piece.name}: it is a mix of the others."
         return None
 
-    def inclusion(piece: Piece) -> str | None:
+    def inclusion(piece: ListedPiece) -> str | None:
         for name, other in held.items():
             if name != piece.name and all(_spans(other, entry) for entry in held[piece.name]):
                 return f"lies inside {name}"

@@ -13,7 +13,7 @@ _MOST_FAULTS = 20
 
 
 class Verdict(NamedTuple):
-    """Sentences. A result with a fault has nothing proved."""
+    """The sentences that verification ends with. A result with a fault has nothing proved."""
 
     faults: tuple[str, ...]
     proved: tuple[str, ...]
@@ -122,16 +122,16 @@ class Findings:
         self._doubts.setdefault(sentence, []).extend(fields)
 
     def may_be_missing(self, what: str, *fields: str) -> None:
-        """A doubt that no proof removes."""
+        """Records a doubt about completeness that no proof removes."""
         beside_proof = f"Whether {what} is missing: the proof does not say."
         self.doubt(beside_proof if self._has_proof else incompleteness(what), *fields)
 
     def by_proof(self, conclusion: str, doubt: str | None, *fields: str) -> None:
-        """What follows if a proof holds, and the doubt that stays without one."""
+        """Records what follows if a proof holds, and the doubt without one."""
         self._awaiting_proof.append((conclusion, doubt, fields))
 
     def verdict(self, check_proof: Callable[[], None]) -> Verdict:
-        """`check_proof` returns only if the proof holds. It is given a result without faults."""
+        """The verdict. `check_proof` runs only if there is no fault, and returns only if the proof holds."""
         if self.has_faults:
             unlisted = self._fault_count - len(self._faults)
             return Verdict((*self._faults, *[f"And {unlisted:,} more."] * (unlisted > 0)), (), ())

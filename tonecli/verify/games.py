@@ -11,7 +11,7 @@ from tonecli.model.problem import Game
 from tonecli.verify.algebra import rank, sparse, value
 from tonecli.verify.claim import Claim, Number, Part
 from tonecli.verify.findings import Findings, Noun, incompleteness, unless
-from tonecli.verify.shapes import Members, Piece, check_convex, check_pieces
+from tonecli.verify.shapes import ListedPiece, Members, check_convex, check_pieces
 from tonecli.verify.supports import bits, broken, union
 
 _EQUILIBRIUM = Noun("equilibrium", "equilibria")
@@ -27,7 +27,7 @@ class _Profile(NamedTuple):
 
 
 class _Replies(NamedTuple):
-    """What a player can do against a mixed strategy of the other."""
+    """A player's best replies to a mixed strategy of the other."""
 
     best: list[int]
     payoff: Fraction
@@ -35,7 +35,7 @@ class _Replies(NamedTuple):
     is_extreme: bool
 
 
-class _Player:
+class _PlayerChecks:
     def __init__(self, payoffs: Sequence[Sequence[Fraction]]) -> None:
         """`payoffs` has a row for each of the player's own strategies."""
         self._scale, flat = cleared([payoff for row in payoffs for payoff in row])
@@ -55,7 +55,7 @@ class _Player:
 def check(game: Game, claim: Claim, findings: Findings) -> None:
     if not claim.has_status(("solved",), findings):
         return
-    players = _Player(game.row_payoffs), _Player(list(zip(*game.column_payoffs, strict=True)))
+    players = _PlayerChecks(game.row_payoffs), _PlayerChecks(list(zip(*game.column_payoffs, strict=True)))
     listed = claim.root.need("equilibria").entries()
     none = "The status is solved, but no equilibrium is listed, and every game has one."
     findings.require(unless(listed or claim.is_stopped, none), "status")
@@ -86,7 +86,7 @@ def check(game: Game, claim: Claim, findings: Findings) -> None:
         findings.by_proof("those are the components of all equilibria", doubt, "components")
 
 
-def _profile(part: Part, game: Game, players: tuple[_Player, _Player]) -> _Profile:
+def _profile(part: Part, game: Game, players: tuple[_PlayerChecks, _PlayerChecks]) -> _Profile:
     row, column, payoffs = (part.need(key).numbers() for key in ("row", "column", "payoffs"))
     for mixed, labels in ((row, game.row_labels), (column, game.column_labels)):
         if len(mixed) != len(labels) or min(mixed) < 0 or sum(mixed) != 1:
@@ -104,7 +104,7 @@ def _profile(part: Part, game: Game, players: tuple[_Player, _Player]) -> _Profi
     return _Profile(part.path, fault, first.is_extreme and second.is_extreme, used | worse << len(shares))
 
 
-def _components(pieces: Sequence[Piece]) -> list[list[int]]:
+def _components(pieces: Sequence[ListedPiece]) -> list[list[int]]:
     pieces_at: dict[int, list[Members]] = {}
     for piece in pieces:
         for _, index in piece.members:

@@ -34,7 +34,7 @@ class Described(NamedTuple):
         return [Plane(f"{noun.plural}[{number}]", row) for number, row in enumerate(rows)]
 
     def check_emptiness(self, is_empty: bool, findings: Findings) -> bool:
-        """Whether there is more to check."""
+        """Checks what the result says of an empty set, and returns whether there is more to check."""
         wrong = f"The set is {'' if is_empty else 'not '}empty, and the status says otherwise."
         faults = unless(is_empty == (self.dimension == -1), wrong)
         if not is_empty:

@@ -57,28 +57,28 @@ def check(source: Generators, keep: Sequence[int] | None, described: Described, 
         )
         findings.prove("the incidence is right", wrong, "incidence")
     if described.essential is not None:
-        corners = _corners(rows, described.inequalities, touching, span - 1)
+        vertices = _vertex_rows(rows, described.inequalities, touching, span - 1)
         first = "the first of those at each corner of the inequalities"
         faults = unless(is_bounded, "A set with a ray or a line has no essential rows.") or unless(
-            described.essential == [i for i in corners if i < count], f"The essential rows are not {first}."
+            described.essential == [i for i in vertices if i < count], f"The essential rows are not {first}."
         )
         findings.prove(f"the essential rows are extreme points, and {first}", faults, "essential")
         findings.by_proof("there is no other extreme point", NO_FACET, "essential")
 
 
-def _corners(
+def _vertex_rows(
     rows: Sequence[Vector], facets: Sequence[Vector], touching: Sequence[Sequence[int]], dimension: int
 ) -> list[int]:
-    """Of the points that the facets through them fix, the first of any that are equal."""
+    """The rows that are vertices, as the facets through them fix them; of equal ones, the first."""
     through: list[list[Vector]] = [[] for _ in rows]
     for facet, on in zip(facets, touching, strict=True):
         for i in on:
             through[i].append(facet)
-    corners: dict[Vector, int] = {}
+    vertices: dict[Vector, int] = {}
     for i, (row, own) in enumerate(zip(rows, through, strict=True)):
         if row[0] and len(own) >= dimension and rank(list(map(sparse, own)), range(len(row))) == dimension:
-            corners.setdefault(coprime(row), i)
-    return list(corners.values())
+            vertices.setdefault(coprime(row), i)
+    return list(vertices.values())
 
 
 def _not_above(planes: Sequence[Vector], rows: Sequence[Vector]) -> Iterator[tuple[list[int], list[int]]]:

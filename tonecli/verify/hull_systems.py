@@ -19,7 +19,7 @@ _MOST_FACES = 20_000
 _TOO_FLAT = "An equation is missing: the set has a lower dimension."
 
 
-class _Set:
+class _SolutionSet:
     def __init__(self, system: System, keep: Sequence[int] | None) -> None:
         """Beyond `(d, *x)`, its columns are the multipliers and parts that make all conditions plain."""
         size, cone = len(system.variables), system_cone(system)
@@ -37,7 +37,7 @@ class _Set:
         self._faces_left = _MOST_FACES
 
     def below(self, target: Vector, on: Sequence[Vector] = ()) -> Vector | None:
-        """The shadow of a solution, or of a ray of solutions, `on` these planes and below the target."""
+        """The projection of a solution, or of a ray of solutions, `on` these planes and below the target."""
         planes = [self._lifted(row) for row in on]
         stack: list[list[Form]] = [[*self.equations]]
         while stack:
@@ -77,7 +77,7 @@ class _Set:
 
 def check(system: System, keep: Sequence[int] | None, described: Described, findings: Findings) -> None:
     try:
-        solutions = _Set(system, keep)
+        solutions = _SolutionSet(system, keep)
     except Rejected as fault:
         findings.fault(f"This problem has no hull to check: {fault}.")
         return
@@ -103,7 +103,7 @@ def check(system: System, keep: Sequence[int] | None, described: Described, find
         _check_by_spanning(solutions, described, findings)
 
 
-def _check_by_spanning(solutions: _Set, described: Described, findings: Findings) -> None:
+def _check_by_spanning(solutions: _SolutionSet, described: Described, findings: Findings) -> None:
     def flatness() -> Iterator[str]:
         yield from unless(solutions.fills(described.equations), _TOO_FLAT)
 
@@ -120,8 +120,8 @@ def _check_by_spanning(solutions: _Set, described: Described, findings: Findings
         findings.fault("No input row gives a facet of such a hull, so it has no essential rows or incidence.")
 
 
-def _check_own_rows(solutions: _Set, described: Described, findings: Findings) -> None:
-    """Each facet is a row of the system, less some equations, that the other rows do not imply."""
+def _check_own_rows(solutions: _SolutionSet, described: Described, findings: Findings) -> None:
+    """Checks that each facet is an irredundant row of the system, modulo the equations."""
     width, count = solutions.width, len(solutions.rows)
     equations = list(map(sparse, described.equations))
     pivots = list(zip(described.pivots, described.equations, strict=True))

@@ -10,8 +10,8 @@ from tonecli.model.problem import Objective
 from tonecli.verify.algebra import Form, is_semidefinite, restricted, value
 
 
-class Loss:
-    """A positive multiple of what is to be least, as v'Mv for v = (1, *x)."""
+class ObjectiveMatrix:
+    """A positive multiple of the function to minimize, as v'Mv for v = (1, *x)."""
 
     def __init__(self, objective: Objective) -> None:
         terms = {(0, 0): objective.linear.constant}

@@ -11,10 +11,10 @@ from tonecli.exact.digits import exact_text
 from tonecli.model.problem import Program
 from tonecli.verify.algebra import rank, restricted, value
 from tonecli.verify.claim import Claim, Number, Part
-from tonecli.verify.constraints import Constraints, Entry
+from tonecli.verify.constraints import ConstraintChecks, Entry
 from tonecli.verify.findings import Findings, Noun, Undecided, unless
 from tonecli.verify.multipliers import multiplier_faults
-from tonecli.verify.objectives import Loss
+from tonecli.verify.objectives import ObjectiveMatrix
 from tonecli.verify.witnesses import weights
 
 _OPTIMUM, _BEST = Noun("optimum", "optima"), Noun("best point", "best points")
@@ -26,7 +26,7 @@ def check(problem: Program, claim: Claim, findings: Findings) -> None:
     if not claim.has_status(("optimal", "unbounded", "infeasible"), findings):
         return
     root = claim.root
-    program = _Program(problem, findings)
+    program = _ProgramChecks(problem, findings)
     witness, objective, listed = root.get("witness"), root.get("objective"), root.list("optima")
     if (witness is not None) != (claim.status == "unbounded"):
         findings.fault("A result has a witness exactly when its status is unbounded.")
@@ -38,25 +38,25 @@ def check(problem: Program, claim: Claim, findings: Findings) -> None:
         program.constraints.check_infeasible(claim, "kkt_points")
         return
     if witness:
-        endless = "along the witness every point is a solution and the objective improves without end"
+        unbounded = "along the witness every point is a solution and the objective improves without end"
         fields = "witness.x", "witness.direction", "status", "all"
-        findings.prove(f"{endless}, so the answer is complete", program.witness_faults(witness), *fields)
+        findings.prove(f"{unbounded}, so the answer is complete", program.witness_faults(witness), *fields)
     optima = program.check_optima(listed, objective, claim) if objective else []
     if kkt_points := root.get("kkt_points"):
         program.check_kkt_points(kkt_points.entries(), optima, claim)
-    program.check_standing(root.get("best"), root.get("bound"), optima)
+    program.check_incumbent_and_bound(root.get("best"), root.get("bound"), optima)
     if claim.is_stopped and not optima:
         findings.doubt("Whether there is an optimum: the result is incomplete, and does not say.")
 
 
-class _Program:
+class _ProgramChecks:
     def __init__(self, problem: Program, findings: Findings) -> None:
-        self.constraints = Constraints(problem, findings)
-        self._loss = Loss(problem.objective)
+        self.constraints = ConstraintChecks(problem, findings)
+        self._matrix = ObjectiveMatrix(problem.objective)
         self._findings = findings
         self._is_ordinary = problem.is_ordinary
         # For each point that is shown to be stationary, the coordinates with a positive multiplier.
-        self._priced: dict[str, list[int]] = {}
+        self._strongly_active: dict[str, list[int]] = {}
 
     def witness_faults(self, witness: Part) -> Iterator[str]:
         constraints = self.constraints
@@ -67,7 +67,7 @@ class _Program:
             yield from (f"{end.name} {end.violation}." for end in ends if end.violation)
             return
         x, d = ends
-        curvature, slope = (value(self._loss.gradient(row), d.row) for row in (d.row, x.row))
+        curvature, slope = (value(self._matrix.gradient(row), d.row) for row in (d.row, x.row))
         if breach := constraints.breach(x.support | d.support):
             yield f"The witness is false: moving along its direction {breach}."
         elif not all(constraints.is_best_reply(end.row, x.support | d.support) for end in ends):
@@ -83,10 +83,14 @@ class _Program:
             return optima
         is_global = (
             self._is_ordinary
-            and self._loss.is_convex
+            and self._matrix.is_convex
             and findings.prove(
                 "the program is convex, so that objective is the global optimum",
-                (f"{point.name} has no multipliers." for point in optima if point.name not in self._priced),
+                (
+                    f"{point.name} has no multipliers."
+                    for point in optima
+                    if point.name not in self._strongly_active
+                ),
                 "status",
                 "objective",
             )
@@ -118,7 +122,7 @@ class _Program:
         return False
 
     def _has_tie(self, point: Entry) -> bool:
-        """Whether a feasible step d keeps the objective, by Qd = 0 and by keeping each priced zero.
+        """Whether a feasible step d keeps the objective: Qd = 0, and strongly active rows stay zero.
 
         For a convex program every tie is such a step. An extreme point has none that keeps all its zeros.
         """
@@ -127,8 +131,8 @@ class _Program:
             return False
         if self._lineality:
             return True
-        kept = {*self._priced[point.name], *self._held(point)}
-        fixed = [*constraints.equations, *map(constraints.form, kept), *self._loss.hessian.values()]
+        kept = {*self._strongly_active[point.name], *self._held(point)}
+        fixed = [*constraints.equations, *map(constraints.form, kept), *self._matrix.hessian.values()]
         loose = [
             restricted(constraints.form(k), columns)
             for k in constraints.zeros(point.support)
@@ -149,7 +153,7 @@ class _Program:
         findings.may_be_missing("a Kuhn-Tucker point", "kkt_points", "all")
         if not optima or findings.has_faults:
             return
-        best = self._loss.objective(optima[0].row)
+        best = self._matrix.objective(optima[0].row)
         optimal = {optimum.row: optimum.name for optimum in optima}
         for point in points:
             excess = self._excess(point, best)
@@ -160,11 +164,13 @@ class _Program:
         for name in optimal.values() if claim.is_whole else ():
             findings.fault(f"{name} is not among the Kuhn-Tucker points.")
 
-    def check_standing(self, best: Part | None, bound: Part | None, optima: Sequence[Entry]) -> None:
-        """What a stopped run knew: a solution, and a limit that no solution passes."""
+    def check_incumbent_and_bound(
+        self, best: Part | None, bound: Part | None, optima: Sequence[Entry]
+    ) -> None:
+        """Checks what a stopped run knew: its incumbent and its dual bound."""
         findings = self._findings
         points = self._solutions(_BEST, "best", [best] if best else [])
-        if points and optima and self._excess(points[0], self._loss.objective(optima[0].row)) < 0:
+        if points and optima and self._excess(points[0], self._matrix.objective(optima[0].row)) < 0:
             findings.fault("The objective is not optimal: best is better.")
         if bound:
             level = bound.number()
@@ -174,7 +180,7 @@ class _Program:
             findings.doubt("The bound: the check cannot tell whether a solution passes it.", "bound")
 
     def _excess(self, point: Entry, level: Number) -> Fraction:
-        return self._loss.sign * (self._loss.objective(point.row) - level)
+        return self._matrix.sign * (self._matrix.objective(point.row) - level)
 
     def _solutions(
         self, noun: Noun, key: str, listed: Sequence[Part], objective: Part | None = None
@@ -187,7 +193,7 @@ class _Program:
                 return point.violation
             if not constraints.is_best_reply(point.row, point.support):
                 return "is no solution: the follower has a better reply"
-            stated, reached = objective or point.part.need("objective"), self._loss.objective(point.row)
+            stated, reached = objective or point.part.need("objective"), self._matrix.objective(point.row)
             if reached != stated.number():
                 return f"{stated.path} is wrong: at {point.name} it is {exact_text(reached)}."
             return None
@@ -198,16 +204,16 @@ class _Program:
         return self._findings.each(noun, sound, constraints.entries(listed), fault, *fields)
 
     def _check_stationary(self, noun: Noun, key: str, points: Sequence[Entry]) -> None:
-        """That each has multipliers, which may be given, and is extreme and new."""
-        constraints, findings, priced = self.constraints, self._findings, self._priced
+        """Checks that each point has multipliers, which may be given, and is extreme and new."""
+        constraints, findings, strongly_active = self.constraints, self._findings, self._strongly_active
 
         def improvement(point: Entry) -> str | None:
-            if point.name not in priced:
-                gradient = self._loss.gradient(point.row)
+            if point.name not in strongly_active:
+                gradient = self._matrix.gradient(point.row)
                 found = constraints.multipliers(gradient, point.support, self._held(point))
                 if found is None:
                     return "is not a Kuhn-Tucker point: a small step improves the objective"
-                priced[point.name] = found
+                strongly_active[point.name] = found
             return None
 
         if given := [point for point in points if point.part.get("multipliers")]:
@@ -216,7 +222,7 @@ class _Program:
                 (
                     fault
                     for point in given
-                    for fault in multiplier_faults(point, constraints, self._loss, priced)
+                    for fault in multiplier_faults(point, constraints, self._matrix, strongly_active)
                 ),
                 *(f"{key}.multipliers.{rows}" for rows in ("inequalities", "equations")),
             )
@@ -231,7 +237,7 @@ class _Program:
         extreme = "comes from an extreme solution of them" + " modulo their lines" * bool(
             points and self._lineality
         )
-        findings.each(noun, extreme, points, self._mix, key)
+        findings.each(noun, extreme, points, self._extremality_fault, key)
         findings.distinct(noun, points, lambda point: self._identity(point, points))
 
     def _held(self, point: Entry) -> list[int]:
@@ -239,7 +245,7 @@ class _Program:
         return [next(k for k in c if not point.support >> k & 1) for c in self.constraints.problem.conditions]
 
     def _identity(self, point: Entry, points: Sequence[Entry]) -> object:
-        """The same for two points that differ by a line of the Kuhn-Tucker system."""
+        """A key that is the same for two points that differ by a line of the Kuhn-Tucker system."""
         if not self._lineality:
             return point.row
         return next(
@@ -251,29 +257,32 @@ class _Program:
         normals, columns = self.constraints.equations, self.constraints.columns
         if any(value(self.constraints.form(k), step) for k in self.constraints.signed):
             return False
-        return rank([*normals, self._loss.gradient(step)], columns) == rank(normals, columns)
+        return rank([*normals, self._matrix.gradient(step)], columns) == rank(normals, columns)
 
-    def _mix(self, point: Entry) -> str | None:
-        """Whether x is that of no extreme solution of the Kuhn-Tucker system."""
+    def _extremality_fault(self, point: Entry) -> str | None:
+        """A fault if x is that of no extreme solution of the Kuhn-Tucker system."""
         constraints = self.constraints
         zeros = constraints.zeros(point.support)
-        face = constraints.freedom(point.support)
+        face = constraints.face_dimension(point.support)
         if face == 0:
             return None
-        if self._freedom(zeros, self._priced[point.name]) == self._lineality:
-            if self._is_ordinary or self._loss.is_convex:
+        if self._stationary_dimension(zeros, self._strongly_active[point.name]) == self._lineality:
+            if self._is_ordinary or self._matrix.is_convex:
                 return None
             raise Undecided("the multipliers of the conditions may change")
-        if constraints.freedom(-1) - face == len(zeros) or self._loss.is_convex:
+        if constraints.face_dimension(-1) - face == len(zeros) or self._matrix.is_convex:
             return "is not extreme: it is a mix of other Kuhn-Tucker points"
         raise Undecided("its multipliers are not unique")
 
-    def _freedom(self, zeros: Sequence[int], priced: Sequence[int]) -> int:
+    def _stationary_dimension(self, zeros: Sequence[int], strongly_active: Sequence[int]) -> int:
         """In how many dimensions x can move with these zeros kept, and only these multipliers changing."""
         constraints = self.constraints
-        columns, normals = constraints.columns, [*constraints.equations, *map(constraints.form, priced)]
+        columns, normals = (
+            constraints.columns,
+            [*constraints.equations, *map(constraints.form, strongly_active)],
+        )
         # The unknowns are the step, in its own columns, and the multipliers' changes, in those below 0.
-        changes = {j: dict(self._loss.hessian.get(j, {})) for j in columns}
+        changes = {j: dict(self._matrix.hessian.get(j, {})) for j in columns}
         for i, normal in enumerate(normals):
             for j in normal.keys() - {0}:
                 changes[j][~i] = normal[j]
@@ -283,4 +292,4 @@ class _Program:
     @cached_property
     def _lineality(self) -> int:
         """The dimension of the lines along which Kuhn-Tucker points stay so."""
-        return self.constraints.lineality and self._freedom(self.constraints.signed, ())
+        return self.constraints.lineality and self._stationary_dimension(self.constraints.signed, ())

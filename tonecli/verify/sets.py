@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tonecli.model.problem import Cone, System
 from tonecli.verify.algebra import rank, sparse
 from tonecli.verify.claim import Claim, Part
-from tonecli.verify.constraints import Constraints, Entry
+from tonecli.verify.constraints import ConstraintChecks, Entry
 from tonecli.verify.findings import Findings, Noun, Undecided, incompleteness, unless
 from tonecli.verify.shapes import check_convex, check_pieces
 from tonecli.verify.supports import broken, union
@@ -27,7 +27,7 @@ def check(problem: System, claim: Claim, findings: Findings) -> None:
     has_apex = isinstance(problem, Cone)
     if not claim.has_status(("solved",) if has_apex else ("solved", "infeasible"), findings):
         return
-    constraints = Constraints(problem, findings)
+    constraints = ConstraintChecks(problem, findings)
     if claim.status == "infeasible":
         constraints.check_infeasible(claim, "vertices", "rays", "lines", "pieces", "edges")
         return
@@ -48,13 +48,13 @@ def check(problem: System, claim: Claim, findings: Findings) -> None:
 
 
 def _check_extreme(
-    constraints: Constraints, noun: Noun, entries: Sequence[Entry], findings: Findings
+    constraints: ConstraintChecks, noun: Noun, entries: Sequence[Entry], findings: Findings
 ) -> None:
     def fault(entry: Entry) -> str | None:
         is_ray = not entry.row[0]
         if is_ray and not entry.support:
             return "is no ray: it is zero, or a line"
-        is_extreme = constraints.freedom(entry.support) == constraints.lineality + is_ray
+        is_extreme = constraints.face_dimension(entry.support) == constraints.lineality + is_ray
         return None if is_extreme else "is not extreme: it is a mix of other solutions"
 
     # A set with a line has no extreme point, and a free factor's zero may lie in the middle of an edge.
@@ -65,7 +65,7 @@ def _check_extreme(
 
 
 def _check_edges(
-    constraints: Constraints, ends: Sequence[Entry], parts: Sequence[Part], findings: Findings
+    constraints: ConstraintChecks, ends: Sequence[Entry], parts: Sequence[Part], findings: Findings
 ) -> None:
     is_cone = isinstance(constraints.problem, Cone)
 
@@ -79,7 +79,7 @@ def _check_edges(
         are_adjacent = (
             (is_cone or first.row[0])
             and constraints.is_in_one_cell(support)
-            and constraints.freedom(support) == constraints.lineality + 1 + is_cone
+            and constraints.face_dimension(support) == constraints.lineality + 1 + is_cone
         )
         return None if are_adjacent else "is no edge: its ends are not adjacent"
 
@@ -90,7 +90,7 @@ def _check_edges(
 
 
 def read_generators(
-    constraints: Constraints, claim: Claim, findings: Findings
+    constraints: ConstraintChecks, claim: Claim, findings: Findings
 ) -> tuple[list[Entry], list[Entry], list[Entry]]:
     """The feasible vertices, rays and lines. Checks the lines, and that the status fits the lists."""
 
@@ -116,7 +116,9 @@ def read_generators(
     return vertices, rays, lines
 
 
-def _check_lines(constraints: Constraints, lines: Sequence[Entry], claim: Claim, findings: Findings) -> None:
+def _check_lines(
+    constraints: ConstraintChecks, lines: Sequence[Entry], claim: Claim, findings: Findings
+) -> None:
     problem = constraints.problem
 
     def fault(line: Entry) -> str | None:
@@ -143,7 +145,7 @@ def _check_lines(constraints: Constraints, lines: Sequence[Entry], claim: Claim,
 
 
 def _rays_from_vertices(
-    constraints: Constraints,
+    constraints: ConstraintChecks,
     vertices: Sequence[Entry],
     rays: Sequence[Entry],
     claim: Claim,

@@ -1,4 +1,4 @@
-"""Checks `convex` and `pieces`: which of the listed solutions can be mixed."""
+"""Checks `convex` and `pieces`: which convex combinations of the listed solutions are solutions."""
 
 from __future__ import annotations
 
@@ -23,13 +23,13 @@ _SPLITS = 100
 _KEPT = 2
 
 
-class Piece(NamedTuple):
+class ListedPiece(NamedTuple):
     name: str
     members: Members
 
 
 def check_convex(claim: Claim, mixes: bool, doubt: str | None, findings: Findings) -> None:
-    """`mixes` is whether every mix of the listed solutions is one. With no `doubt`, so is any other mix."""
+    """Checks `convex`. `mixes` is whether the listed solutions span only solutions."""
     convex = claim.root.flag("convex")
     if convex is None:
         return
@@ -47,9 +47,9 @@ def check_convex(claim: Claim, mixes: bool, doubt: str | None, findings: Finding
         )
 
 
-def read_pieces(given: Part, sizes: Mapping[str, int], findings: Findings) -> list[Piece]:
+def read_pieces(given: Part, sizes: Mapping[str, int], findings: Findings) -> list[ListedPiece]:
     """The pieces that index the lists of these sizes. Any other is a fault."""
-    pieces: list[Piece] = []
+    pieces: list[ListedPiece] = []
 
     def faults() -> Iterator[str]:
         for part in given.entries():
@@ -59,7 +59,7 @@ def read_pieces(given: Part, sizes: Mapping[str, int], findings: Findings) -> li
             elif not listed or len(set(listed)) < len(listed):
                 yield f"{part.path} is empty, or has an index twice."
             else:
-                pieces.append(Piece(part.path, frozenset(listed)))
+                pieces.append(ListedPiece(part.path, frozenset(listed)))
 
     findings.require(faults(), *(f"pieces.{key}" for key in sizes))
     findings.distinct(PIECE, pieces, lambda piece: piece.members)
@@ -72,7 +72,7 @@ def check_pieces(
     conditions: Sequence[int],
     doubt: str,
     findings: Findings,
-) -> list[Piece] | None:
+) -> list[ListedPiece] | None:
     """The pieces, if they are proved to be all the maximal sets of entries whose supports can be mixed."""
     given = claim.root.get("pieces")
     if given is None:
@@ -94,12 +94,12 @@ def check_pieces(
         """The bit set of the pieces whose supports hold this one."""
         return reduce(and_, map(pieces_with, members(support)), (1 << len(pieces)) - 1)
 
-    def breach(piece: Piece) -> str | None:
+    def breach(piece: ListedPiece) -> str | None:
         if broken(spanned[piece], conditions) is not None:
             return "breaks a condition: its members cannot be mixed"
         return None if spanned[piece] & anchor else "has no vertex"
 
-    def inclusion(piece: Piece) -> str | None:
+    def inclusion(piece: ListedPiece) -> str | None:
         other = next((pieces[k] for k in members(around(spanned[piece])) if pieces[k] is not piece), None)
         return other and f"is not maximal, or {other.name} is not: the two can be mixed"
 

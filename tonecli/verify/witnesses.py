@@ -16,7 +16,7 @@ from tonecli.verify.algebra import Form, value
 
 
 class NoWitness(Exception):
-    """What was proposed shows neither answer."""
+    """A proposed witness that shows neither alternative of Farkas's lemma."""
 
 
 def weights(target: Form, rays: Sequence[Form], lines: Sequence[Form] = ()) -> Sequence[int] | None:
@@ -31,7 +31,7 @@ def weights(target: Form, rays: Sequence[Form], lines: Sequence[Form] = ()) -> S
 def counterexample(
     target: Form, rays: Sequence[Form], lines: Sequence[Form], width: int
 ) -> Sequence[int] | None:
-    """That vector; or None, and then there are such weights."""
+    """The Farkas vector that separates the target from that cone, or None if it has `weights`."""
     is_sum, witness = _witness(target, rays, lines, width)
     return None if is_sum else witness
 

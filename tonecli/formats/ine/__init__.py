@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from tonecli.exact.digits import exact_text
-from tonecli.formats.ine.contents import Contents
+from tonecli.formats.ine.contents import IneContents
 from tonecli.formats.source import Source
 from tonecli.formats.table import ZERO, numbered, spanned
 from tonecli.model.builder import ModelBuilder
@@ -20,8 +20,8 @@ def read_ext(source: Source) -> System | Hull:
 
 
 def read_ine(source: Source, has_generators: bool = False) -> System | Hull:
-    """What the file says of its representation overrules `has_generators`."""
-    file = Contents(source)
+    """The system or hull in the file. What it says of its representation overrules `has_generators`."""
+    file = IneContents(source)
     keywords, notes, height = file.keywords, file.notes, file.table.height
     linearity = frozenset(file.index(word, height, "row") for word in file.linearity)
     keep = _kept_columns(file)
@@ -37,7 +37,7 @@ def read_ine(source: Source, has_generators: bool = False) -> System | Hull:
     return _system(file, linearity, tuple(notes))
 
 
-def _system(file: Contents, equations: frozenset[int], notes: tuple[str, ...]) -> System:
+def _system(file: IneContents, equations: frozenset[int], notes: tuple[str, ...]) -> System:
     width = file.table.width - 1
     model = ModelBuilder(numbered("x", width), free=() if "nonnegative" in file.keywords else range(width))
     for index, row in enumerate(file.table.sparse_rows(first_column=-1)):
@@ -47,7 +47,7 @@ def _system(file: Contents, equations: frozenset[int], notes: tuple[str, ...]) -
     return model.build(notes)
 
 
-def _generators(file: Contents, lines: frozenset[int]) -> Generators | System:
+def _generators(file: IneContents, lines: frozenset[int]) -> Generators | System:
     for name in ("h-representation", "nonnegative"):
         if word := file.keywords.get(name):
             raise file.error(f"{word[0]} is for inequalities, but this is a V-representation", at=word)
@@ -64,7 +64,7 @@ def _generators(file: Contents, lines: frozenset[int]) -> Generators | System:
     return spanned(file.table.width - 1, rows, lines)
 
 
-def _kept_columns(file: Contents) -> tuple[int, ...] | None:
+def _kept_columns(file: IneContents) -> tuple[int, ...] | None:
     count = file.table.width - 1
     listed: dict[int, None] = {}
     for word in file.columns:
@@ -79,7 +79,7 @@ def _kept_columns(file: Contents) -> tuple[int, ...] | None:
 
 
 def ine_text(problem: System) -> str:
-    """The rows are the constraints, then the signs of the variables, as cdd knows no other way to say them.
+    """The H-representation: the constraints, then the signs, as cdd has no other way to say those.
 
     No name is written: cdd finds keywords even inside comments.
     """

@@ -41,8 +41,8 @@ _INNER_KEYWORD = re.compile(rf"(?i)\b({'|'.join(_LINEARITY + _SENSES)}):?(?:[\s,
 _MAX_NOTES = 10
 
 
-class Contents(Scanner):
-    """Reads the whole file. `keywords` has the place of each option that counts, under its main name."""
+class IneContents(Scanner):
+    """A whole file, read. `keywords` has the place of each option that counts, under its main name."""
 
     def __init__(self, source: Source) -> None:
         super().__init__(source, blanked(source.text, _COMMENT))
@@ -128,7 +128,7 @@ class Contents(Scanner):
                 self.read_option("ignored the option")
 
     def read_option(self, if_unknown: str) -> None:
-        """One of those that may stand on either side of the rows."""
+        """Reads one of the options that may stand on either side of the rows."""
         keyword = self.token.lower()
         if keyword in _LINEARITY:
             self._linearity_lines += 1

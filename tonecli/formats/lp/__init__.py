@@ -6,7 +6,7 @@ import math
 import re
 
 from tonecli.formats.limits import check_size
-from tonecli.formats.lp.sections import Section, find_sections, plain_text
+from tonecli.formats.lp.sections import LpSection, find_sections, plain_text
 from tonecli.formats.lp.sums import BOUND, INFINITY, NAME, SumReader
 from tonecli.formats.numbers import quoted
 from tonecli.formats.program import INDICATORS, SOS2, Products, RangedRow
@@ -30,7 +30,7 @@ _SEVERAL_OBJECTIVES = re.compile(r"(?i)multi\s*-\s*objectives\b")
 def read_lp(source: Source) -> System:
     text = plain_text(source)
     sections = find_sections(source, text)
-    reader = _Reader(source, text, _early_row_count(source, text, sections))
+    reader = _LpReader(source, text, _early_row_count(source, text, sections))
     draft = reader.draft
     if sections[-1].kind != "end":
         draft.notes.append(source.note("the file has no End; check that it is whole", len(text.rstrip())))
@@ -53,8 +53,8 @@ def read_lp(source: Source) -> System:
     return draft.program()
 
 
-def _early_row_count(source: Source, text: str, sections: list[Section]) -> int:
-    """Counting relations, and in a long file the names in sums, meets a limit long before reading would."""
+def _early_row_count(source: Source, text: str, sections: list[LpSection]) -> int:
+    """Counts the rows, and in a long file the names, to meet a limit long before reading would."""
     rows = 0
     names: set[str] = set()
     for kind, keyword, start, end in sections:
@@ -72,7 +72,7 @@ def _sides(value: Side, direction: int) -> tuple[Side | None, Side | None]:
     return value if direction <= 0 else None, value if direction >= 0 else None
 
 
-class _Reader(SumReader):
+class _LpReader(SumReader):
     def read_objective(self) -> None:
         if self.ahead(_SEVERAL_OBJECTIVES):
             raise self.error("several objectives are not supported")
@@ -106,7 +106,7 @@ class _Reader(SumReader):
         self.draft.rows.append(RangedRow(name, terms, lower, upper, offset, quadratic))
 
     def read_set(self) -> None:
-        """`name: S1:: x:1 y:2`. The weights only order the members."""
+        """Reads an SOS1 set, `name: S1:: x:1 y:2`. The weights only order the members."""
         if not (heading := self.ahead(_SET)):
             raise self.error("expected a set such as s: S1:: x:1 y:2")
         if heading[1] != "1":

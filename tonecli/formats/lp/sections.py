@@ -45,8 +45,8 @@ _UNSUPPORTED = {
 }
 
 
-class Section(NamedTuple):
-    """`kind` is minimize, maximize, rows, bounds, sets or end. The rest are offsets."""
+class LpSection(NamedTuple):
+    """A section: `kind` is minimize, maximize, rows, bounds, sets or end, and the rest are offsets."""
 
     kind: str
     keyword: int
@@ -62,7 +62,7 @@ def plain_text(source: Source) -> str:
     return text
 
 
-def find_sections(source: Source, text: str) -> list[Section]:
+def find_sections(source: Source, text: str) -> list[LpSection]:
     first = re.search(r"\S+", text)
     if not first:
         raise source.error("the file is empty", 0)
@@ -72,8 +72,8 @@ def find_sections(source: Source, text: str) -> list[Section]:
         raise source.error(
             "the file must start with Minimize or Maximize", first.start(), len(first[0]), hint
         )
-    sections = [Section("maximize" if sense[1] else "minimize", first.start(), sense.end(), len(text))]
-    opened: list[Section] = []
+    sections = [LpSection("maximize" if sense[1] else "minimize", first.start(), sense.end(), len(text))]
+    opened: list[LpSection] = []
     has_rows = False
     for keyword in _KEYWORD.finditer(text, sense.end()):
         if section := _opened_section(text, keyword, has_rows):
@@ -90,7 +90,7 @@ def find_sections(source: Source, text: str) -> list[Section]:
     return [section for section in sections if section.kind not in _UNSUPPORTED]
 
 
-def _opened_section(text: str, keyword: re.Match[str], has_rows: bool) -> Section | None:
+def _opened_section(text: str, keyword: re.Match[str], has_rows: bool) -> LpSection | None:
     kind = keyword.lastgroup or ""
     start = keyword.end()
     opens_rows = kind == "rows" and not has_rows
@@ -98,11 +98,11 @@ def _opened_section(text: str, keyword: re.Match[str], has_rows: bool) -> Sectio
         start = colon.end()
     elif _AFTER_NAME.match(text, start) and not (opens_rows and _SIGNED_ROW.match(text, start)):
         return None
-    return Section(kind, keyword.start(kind), start, len(text))
+    return LpSection(kind, keyword.start(kind), start, len(text))
 
 
-def _refuse_unsupported(source: Source, text: str, sections: list[Section]) -> None:
-    """Some programs write these keywords with nothing under them, which is harmless."""
+def _refuse_unsupported(source: Source, text: str, sections: list[LpSection]) -> None:
+    """Refuses an unsupported section, unless it is empty, as some programs write it."""
     unsupported = [section for section in sections if section.kind in _UNSUPPORTED]
     words = set(re.findall(r"[^\W\d]\w*", text[: unsupported[0].keyword])) if len(unsupported) > 1 else set()
     for section, following in zip_longest(unsupported, unsupported[1:]):

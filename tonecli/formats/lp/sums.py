@@ -44,7 +44,7 @@ _HYPHEN_HINT = "write _ for a hyphen in a name, and spaces around a minus"
 
 
 class SumReader(Scanner):
-    """Makes the variables that it meets known to `draft`."""
+    """Reads linear and quadratic sums, and adds the variables that it meets to `draft`."""
 
     def __init__(self, source: Source, text: str, row_count: int) -> None:
         super().__init__(source, text, _TOKEN)
@@ -137,7 +137,7 @@ class SumReader(Scanner):
             self.draft.notes.append(self.source.note(f"{note}; {_HYPHEN_HINT}", word.start()))
 
     def expected(self, what: str, hint: str | None = None) -> InputError:
-        """Something is missing. If a line has just ended, it is missing there."""
+        """The error for something missing. If a line has just ended, it is missing there."""
         if self.starts_line():
             return self.error(f"expected {what} after {quoted(self.previous[0])}", hint, self.previous)
         if self.token == "-" and _HYPHENATED.match(self.text, self.previous.start()):
@@ -178,7 +178,7 @@ class SumReader(Scanner):
         return self.error(*QUADRATIC_CONSTRAINTS, operator)
 
     def _read_signs(self) -> bool:
-        """Whether they make a minus."""
+        """Reads a run of signs, and returns whether they make a minus."""
         is_negative = False
         while self.token in _SIGNS:
             is_negative ^= self.take()[0] == "-"

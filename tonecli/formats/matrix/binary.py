@@ -27,7 +27,7 @@ _NEVER_COMPUTED = re.compile(rb"""<(?:\w+:)?calcPr\b[^>]*\bfullCalcOnLoad\s*=\s*
 
 
 def read_npy(data: bytes, name: str, limit: SizeLimit) -> Table:
-    """A flat array is a column. Python objects are refused, as unpickling them would run code."""
+    """The table of an .npy file. Python objects are refused, as unpickling them would run code."""
     import numpy
 
     try:

@@ -32,7 +32,7 @@ _ONLY_NUMBERS = re.compile(r"^[-+ \t.]*\d[-+ \t.,;/\deE]*$", re.MULTILINE)
 
 
 def read_brackets(source: Source, text: str, opening: Token, limit: SizeLimit, is_vector: bool) -> Table:
-    """`text` is that of `source` with its comments blanked, and `opening` is its first match of OPENING."""
+    """The table in `text`, which is `source` with blanks for comments. `opening` matched OPENING."""
     if numbers := _ONLY_NUMBERS.search(text, 0, opening.start()):
         raise source.line_error("these numbers stand outside the brackets", numbers.start())
     title = text[: opening.start()].lstrip()

@@ -33,7 +33,7 @@ def end_of_last(text: str, signs: str) -> int:
 
 
 def with_signs_joined(text: str) -> str:
-    """`- 2` is -2 where commas or semicolons show that it is one cell, and so no difference."""
+    """The text with `- 2` as -2 where commas or semicolons show that it is one cell."""
     if not ("," in text or ";" in text) or " " not in text or not any(f"{s} " in text for s in "-+−–"):
         return text
     # In brackets a line may go on with a difference, and a dash before every row is a bullet.

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from itertools import filterfalse, zip_longest
 
 from tonecli.formats.limits import matrix_size_fault
-from tonecli.formats.matrix.delimited import Reader, skipped_note
+from tonecli.formats.matrix.delimited import DelimitedReader, skipped_note
 from tonecli.formats.matrix.layout import SPACE, cells, is_entry, is_label, spans
 from tonecli.formats.numbers import Ratios, count_value, counted, quoted
 from tonecli.formats.table import Table
@@ -23,8 +23,8 @@ _NO_TEXT = re.compile(
 _CODE = re.compile(r"\d+[-:_]\d[-+:._\d ]*|\d\d?([./])\d\d?\1\d{2,4}[:\d ]*|\d{4}([./])\d\d?\2\d\d?")
 
 
-def read_columns(reader: Reader, wanted: str | None) -> Table:
-    """`wanted` lists the columns to read. Without it, they are all those that hold no text."""
+def read_columns(reader: DelimitedReader, wanted: str | None) -> Table:
+    """The table of the columns that `wanted` lists, or else of all those that hold no text."""
     names = _names(reader)
     fault = None
     if wanted is None:
@@ -89,7 +89,7 @@ def pick(wanted: str, names: Sequence[str], width: int, labels: Collection[int] 
     return picked
 
 
-def _names(reader: Reader) -> tuple[str, ...]:
+def _names(reader: DelimitedReader) -> tuple[str, ...]:
     """The header's name for each column, labels included."""
     layout, separator = reader.layout, reader.separator
     width, first = layout.has_labels + reader.width, layout.first_row
@@ -109,7 +109,7 @@ def _names(reader: Reader) -> tuple[str, ...]:
     return ()
 
 
-def _survey(reader: Reader, names: tuple[str, ...]) -> tuple[int, dict[int, tuple[int, bool]]]:
+def _survey(reader: DelimitedReader, names: tuple[str, ...]) -> tuple[int, dict[int, tuple[int, bool]]]:
     """The number of columns; and of each with labels, a row with text and whether others have numbers."""
     layout = reader.layout
 
@@ -148,12 +148,14 @@ def _called(names: Sequence[str], column: int) -> str:
     return quoted(names[column]) if column < len(names) and names[column] else str(column + 1)
 
 
-def _empty_notes(reader: Reader, names: Sequence[str], width: int) -> list[str]:
+def _empty_notes(reader: DelimitedReader, names: Sequence[str], width: int) -> list[str]:
     offset = reader.offsets[reader.layout.first_row]
     return [reader.source.note(f"skipped the empty column {quoted(name)}", offset) for name in names[width:]]
 
 
-def _label_note(reader: Reader, names: Sequence[str], column: int, row: int, has_numbers: bool) -> str:
+def _label_note(
+    reader: DelimitedReader, names: Sequence[str], column: int, row: int, has_numbers: bool
+) -> str:
     cell = cells(reader.lines[row], reader.separator)[reader.layout.margin + column]
     if column == 0 and reader.layout.has_corner:
         return skipped_note(reader.source, reader.offsets[row], f"{cell}, ...", "label column")
@@ -162,11 +164,16 @@ def _label_note(reader: Reader, names: Sequence[str], column: int, row: int, has
     return reader.source.note(note + doubt, reader.offsets[row])
 
 
-class _Picker(Reader):
+class _Picker(DelimitedReader):
     """Reads some of the columns. With `may_be_short`, a row may end after the last of them."""
 
     def __init__(
-        self, reader: Reader, picked: list[int], width: int, labels: Collection[int], may_be_short: bool
+        self,
+        reader: DelimitedReader,
+        picked: list[int],
+        width: int,
+        labels: Collection[int],
+        may_be_short: bool,
     ) -> None:
         super().__init__(reader.source, reader.lines, reader.offsets, reader.separator, reader.layout)
         margin = self.layout.margin

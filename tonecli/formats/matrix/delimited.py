@@ -44,7 +44,7 @@ def read_delimited(
     limit: SizeLimit,
     header: bool | None,
     separator: str | None,
-    by_lines: Callable[[Reader], Table] | None,
+    by_lines: Callable[[DelimitedReader], Table] | None,
 ) -> list[Table]:
     """The readings of `text`, which is `raw` with its comments blanked. See `MatrixFile.readings`."""
     if text.count("\n") > _MAX_LINES:
@@ -61,7 +61,7 @@ def read_delimited(
         raise source.error("the file is empty", 0)
     separator = separator or find_separator(lines)
     layout = find_layout(lines, separator, labels_anywhere=by_lines is not None)
-    reader = Reader(source, lines, offsets, separator, layout)
+    reader = DelimitedReader(source, lines, offsets, separator, layout)
     readers = [reader.under_header() if header else reader]
     if reader.may_have_header and header is None:
         readers.append(reader.under_header())
@@ -86,8 +86,8 @@ def skipped_note(source: Source, offset: int, text: str, what: str = "title") ->
     return source.note(f"skipped the {what} {quoted(' '.join(text[:200].split()))}", offset)
 
 
-class Reader:
-    """Rows are numbered as in `lines`, where the titles and the header come first."""
+class DelimitedReader:
+    """Reads the cells of a table. Rows are numbered as in `lines`, titles and header first."""
 
     def __init__(self, source: Source, lines: list[str], offsets: list[int], separator: str, layout: Layout):
         self.source, self.lines, self.offsets, self.separator = source, lines, offsets, separator
@@ -102,7 +102,7 @@ class Reader:
         self.marks: dict[str, tuple[int, int]] = {}
         self.comma_is_decimal = separator == ";"
 
-    def under_header(self) -> Reader:
+    def under_header(self) -> DelimitedReader:
         """The reader that takes the first row for a header, unless there is one above it."""
         first = self.layout.first_row
         # A title as wide as the table is more likely the header, with spaces inside its names.
@@ -110,7 +110,7 @@ class Reader:
         if not self.may_have_header and (is_headed or not self.could_have_header):
             return self
         layout = self.layout._replace(first_row=first + 1, header=tuple(self.top))
-        return Reader(self.source, self.lines, self.offsets, self.separator, layout)
+        return DelimitedReader(self.source, self.lines, self.offsets, self.separator, layout)
 
     def batches(self) -> Iterator[tuple[int, list[str]]]:
         step = 1 + _CELLS_AT_ONCE // (1 + self.width)
@@ -242,7 +242,7 @@ class Reader:
             raise self.source.line_error("a total is not a column of the matrix", offset, _TOTAL_HINT)
 
     def check_digit_groups(self, row: int) -> None:
-        """Beside tabs, or if it is a special one, a space may stand inside a number."""
+        """Refuses a space that may stand inside a number: one beside tabs, or a special one."""
         for match in _GROUPED_BY_SPACE.finditer(self.lines[row]):
             if match[1] != SPACE or "\t" in self.lines[row].strip():
                 hint = "use one kind of separator, and none for thousands"

@@ -12,7 +12,7 @@ from itertools import islice, product
 from tonecli.formats.foreign import refuse_foreign
 from tonecli.formats.limits import SizeLimit
 from tonecli.formats.matrix.cleaning import with_signs_joined, without_comments
-from tonecli.formats.matrix.delimited import Reader, read_delimited
+from tonecli.formats.matrix.delimited import DelimitedReader, read_delimited
 from tonecli.formats.numbers import refuse_huge_numbers
 from tonecli.formats.source import Source
 from tonecli.formats.table import Table
@@ -28,7 +28,7 @@ _OCTAVE_LAYOUT = r"(?m)# (?:type: [\w ]{0,20}(?:diagonal|sparse|permutation|rang
 
 @dataclass(frozen=True)
 class MatrixFile:
-    """`header` says whether a first row of numbers is one. None leaves that to the sizes."""
+    """A matrix file. `header` says whether a first row of numbers is one; None leaves that to the sizes."""
 
     data: bytes
     name: str
@@ -59,7 +59,7 @@ class MatrixFile:
         is_vector: bool = False,
         separator: str | None = None,
         text: str | None = None,
-        by_lines: Callable[[Reader], Table] | None = None,
+        by_lines: Callable[[DelimitedReader], Table] | None = None,
     ) -> list[Table]:
         """The table, and if its first row may be pandas' header, then also the table without that.
 

@@ -31,7 +31,7 @@ _COLUMN_PREFIXES = "VX"
 
 
 class Layout(NamedTuple):
-    """The lines before `first_row` are titles, but for the last of them if there is a `header`."""
+    """Where a table's numbers are. The lines before `first_row` are titles, but for a last `header`."""
 
     first_row: int
     # How many empty cells stand to the left of every row.
@@ -148,7 +148,7 @@ def find_layout(lines: Sequence[str], separator: str, *, labels_anywhere: bool =
 
 
 def _is_like(row: list[str], sample: list[str], separator: str) -> bool:
-    """However many labels it has, a line is a row if its numbers stand where those of `sample` do."""
+    """Whether a line is a row: its numbers stand where those of `sample` do, whatever its labels."""
     if has_numbers_of(sample, row) and (separator != SPACE or len(row) == len(sample)):
         return True
     # A label with a separator in it is a mistake to point out, and no title.

@@ -23,7 +23,7 @@ _COMMENT = re.compile(r"%.*")
 
 
 def read_market(source: Source, start: int, limit: SizeLimit) -> Table:
-    """`start` is just after the word %%MatrixMarket."""
+    """The table of a Matrix Market file, where `start` is just after the word %%MatrixMarket."""
     words = Scanner(source, source.text[:start] + blanked(source.text[start:], _COMMENT), start=start)
     banner = []
     for allowed in _BANNER:
@@ -61,7 +61,7 @@ def _size(words: Scanner, what: str) -> int:
 def _read_coordinates(
     words: Scanner, height: int, width: int, has_values: bool, mirror: int
 ) -> dict[tuple[int, int], Fraction]:
-    """Entries of one cell add up, as they do in SciPy and MATLAB."""
+    """Reads the coordinate format. Entries of one cell add up, as they do in SciPy and MATLAB."""
     count, step = _size(words, "entries"), 2 + has_values
     above, below = words.exactly(count * step, f"numbers, {step} for each of {counted(count, 'cell')}")
     values: dict[tuple[int, int], Fraction] = {}

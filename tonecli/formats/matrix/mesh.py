@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from tonecli.formats.limits import matrix_size_fault
-from tonecli.formats.matrix.delimited import Reader, filled_lines
+from tonecli.formats.matrix.delimited import DelimitedReader, filled_lines
 from tonecli.formats.matrix.layout import SPACE, Layout
 from tonecli.formats.numbers import counted
 from tonecli.formats.source import Source
@@ -13,7 +13,7 @@ from tonecli.formats.table import Table
 
 
 def read_off(source: Source, text: str, heading: re.Match[str]) -> Table:
-    """`text` has no comments, and starts with `heading`. A vertex may go on with a normal or a colour."""
+    """The vertices of the mesh in `text`, which has no comments. Normals and colours are skipped."""
     start = heading.start("vertices")
     if "4" in (heading["kind"] or ""):
         message = "the last number of a vertex in 4OFF could be a coordinate or a divisor"
@@ -32,7 +32,7 @@ def read_off(source: Source, text: str, heading: re.Match[str]) -> Table:
         stated = f"{count:,} {'vertex' if count == 1 else 'vertices'} and {counted(faces, 'face')}"
         message = f"this OFF mesh states {stated}, but has {counted(len(lines), 'line')} for them"
         raise source.line_error(message, start, "each vertex and each face has a line of its own")
-    table = Reader(source, lines[:count], offsets[:count], SPACE, Layout(0, 0, False)).table(
+    table = DelimitedReader(source, lines[:count], offsets[:count], SPACE, Layout(0, 0, False)).table(
         matrix_size_fault
     )
     if table.width < dimension:

@@ -56,7 +56,7 @@ def read_pairs(file: MatrixFile, *, bare: bool = False) -> Game | None:
 
 
 def refuse_pairs(file: MatrixFile) -> None:
-    """In a file that is one player's matrix, they would pass for its rows."""
+    """Refuses pairs of payoffs in one player's matrix, where they would pass for its rows."""
     if "(" in file.source.text and (cell := re.search(_TRIPLES, file.source.text)):
         message = "this table has more than two payoffs in a cell, and a game must have two players"
         raise file.source.line_error(message, cell.start(), "put each row of a matrix on its own line")
@@ -74,7 +74,7 @@ def may_be_pairs(file: MatrixFile) -> bool:
 
 
 def _ends_with_pair(outline: str) -> bool:
-    """Pairs that are only in a title or in labels are followed by numbers."""
+    """Whether no number follows the last pair, as one does if pairs are only in titles or labels."""
     return _PAIR in outline and not re.search(r"(?<![\w.])\d", outline.rpartition(_PAIR)[2])
 
 

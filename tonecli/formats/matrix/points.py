@@ -38,7 +38,7 @@ _FEWEST_IDS = 4
 
 
 def read_points(file: MatrixFile, columns: str | None = None) -> Hull:
-    """`columns` lists the coordinates as --columns does."""
+    """The hull of the points in a file. `columns` lists the coordinates as --columns does."""
     table = _read_mesh(file) or _read_table(file, columns)
     if "v" in table.row_labels and (others := _OBJ_OTHERS.intersection(table.row_labels)):
         row = min(map(table.row_labels.index, others))

@@ -46,22 +46,22 @@ _HEADERS_WITH_ARGUMENT = (
 
 
 def read_mps(source: Source) -> System:
-    """Both layouts give the same fields unless a name holds a space, and then the free one fails."""
+    """Reads the free layout, or else the fixed one. They differ only where a name holds a space."""
     check_early_size(source)
-    free = _Reader(source, is_fixed=False)
+    free = _MpsReader(source, is_fixed=False)
     try:
         return free.read()
     except InputError as free_error:
         if not free.fields or free.split(free.line[0], is_fixed=True) == free.fields:
             raise
-        fixed = _Reader(source, is_fixed=True)
+        fixed = _MpsReader(source, is_fixed=True)
         try:
             return fixed.read()
         except InputError as fixed_error:
             raise (fixed_error if fixed.line.start() > free.line.start() else free_error) from None
 
 
-class _Reader(Sections):
+class _MpsReader(Sections):
     def read(self) -> System:
         self.seen: dict[str, Line] = {}
         lines = self.lines()

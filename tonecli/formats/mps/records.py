@@ -27,7 +27,7 @@ _DOLLAR = re.compile(r"\s(\$\S*)")
 
 
 def check_early_size(source: Source) -> None:
-    """In a long file, counting rows and column names meets a limit long before reading them would."""
+    """Counts the rows and columns of a long file, to meet a limit long before reading would."""
     text = source.text
     refuse_huge_numbers(source, text)
     if len(text) < MEBIBYTE or not (rows := re.search(r"(?m)^ROWS", text[:MEBIBYTE])):
@@ -118,7 +118,7 @@ class Records:
         return has_entry or self._is_known(first)
 
     def _without_comment(self, text: str) -> str:
-        """A `$` starts a comment, except where it starts a name that is declared there or known."""
+        """The fields before a `$` comment. A name that is declared there or known may start with `$`."""
         first_free_field = 2 if self.section in ("ROWS", "LAZYCONS", "BOUNDS", "OBJNAME", "") else 1
         for word in _DOLLAR.finditer(text):
             field = len(text[: word.start()].split(None, _MAX_FIELDS))

@@ -33,7 +33,7 @@ _MAX_NOTES = 10
 
 
 class Sections(Records):
-    """Each `read_` method takes one line of its section."""
+    """The readers of the sections. Each `read_` method takes one line."""
 
     def __init__(self, source: Source, is_fixed: bool) -> None:
         super().__init__(source, is_fixed)
@@ -103,7 +103,7 @@ class Sections(Records):
             terms[column] = self.value(field + 1, self.number)
 
     def read_row_values(self) -> None:
-        """Right-hand sides or ranges. The name of the set may be left out."""
+        """Reads right-hand sides or ranges. The name of the set may be left out."""
         fields, values = self.fields, self._values[self.section]
         self.check_length((2, 3, 4, 5), "the name of a set, then one or two rows, each with a number")
         first = len(fields) % 2
@@ -121,7 +121,7 @@ class Sections(Records):
             values[row] = self.value(field + 1, bound_value)
 
     def read_bound(self) -> None:
-        """The name of the set may be left out."""
+        """Reads a bound. The name of the set may be left out."""
         fields, variables = self.fields, self.draft.variables
         kind = fields[0].upper()
         sides: tuple[Side | None, Side | None]
@@ -232,7 +232,7 @@ class Sections(Records):
         return draft.program()
 
     def _late_column(self, field: int) -> int:
-        """HiGHS leaves a column out of COLUMNS if it is only in the quadratic terms."""
+        """The index of a column that may be new: HiGHS omits one from COLUMNS if it is only quadratic."""
         name, variables = self.fields[field], self.draft.variables
         if name not in variables:
             check_size(len(variables) + 1, len(self._rows) - 1, self.source, self.line.start())

@@ -34,27 +34,27 @@ def shapes(result: Result) -> list[Shape]:
 
 
 def hull(points: Iterable[Point], across: int = 0, up: int = 1) -> list[Point]:
-    """The corners in order, of points in one plane that the coordinates `across` and `up` tell apart."""
+    """The vertices in order, of points in one plane that the coordinates `across` and `up` tell apart."""
     ordered = sorted(set(points), key=lambda point: (point[across], point[up]))
 
     def turns_left(a: Point, b: Point, c: Point) -> bool:
         return (b[across] - a[across]) * (c[up] - a[up]) > (b[up] - a[up]) * (c[across] - a[across])
 
     def chain(sweep: Iterable[Point]) -> list[Point]:
-        corners: list[Point] = []
+        vertices: list[Point] = []
         for point in sweep:
-            while len(corners) > 1 and not turns_left(corners[-2], corners[-1], point):
-                corners.pop()
-            corners.append(point)
-        return corners[:-1]
+            while len(vertices) > 1 and not turns_left(vertices[-2], vertices[-1], point):
+                vertices.pop()
+            vertices.append(point)
+        return vertices[:-1]
 
     return chain(ordered) + chain(reversed(ordered)) or ordered
 
 
-def clipped(corners: Sequence[Point], axis: int, bound: Fraction, side: int) -> list[Point]:
+def clipped(vertices: Sequence[Point], axis: int, bound: Fraction, side: int) -> list[Point]:
     """The part of a polygon where coordinate `axis` is above (`side` 1) or below (-1) the bound."""
     kept = []
-    for a, b in zip(corners, [*corners[1:], *corners[:1]], strict=True):
+    for a, b in zip(vertices, [*vertices[1:], *vertices[:1]], strict=True):
         height, next_height = side * (a[axis] - bound), side * (b[axis] - bound)
         if height >= 0:
             kept.append(a)

@@ -30,7 +30,7 @@ def plane_figure(
     dots: Sequence[Point] = (),
     title: str = "",
 ) -> Figure:
-    """`feasible` answers the constraints alone, and `solutions` has the pieces, if there is more to it."""
+    """The picture. `feasible` answers the constraints alone, and `solutions` has the pieces, if any."""
     figure = new_figure(_title(problem, result, title), result)
     axes = figure.add_subplot()
     regions, pieces = shapes(feasible), shapes(solutions) if solutions else []
@@ -45,8 +45,8 @@ def plane_figure(
     for index, piece in enumerate(pieces):
         colour, name = piece_style(index, len(pieces))
         _draw_shape(axes, piece, window, colour, name, width=4)
-    corners = [point for shape in pieces or regions for point in shape.points]
-    _mark(axes, corners, window, marker="o", color="black", markersize=4)
+    vertices = [point for shape in pieces or regions for point in shape.points]
+    _mark(axes, vertices, window, marker="o", color="black", markersize=4)
     _mark(axes, dots, window, marker=".", color=COLOURS[0], markersize=3, label="input point")
     _draw_optimum(axes, result, window)
 
@@ -70,17 +70,17 @@ def _title(problem: System, result: Result, title: str) -> str:
 
 
 def _outline(shape: Shape, window: Sequence[Scale]) -> list[Point]:
-    """The corners of a shape, which is cut off well outside the window."""
+    """The vertices of a shape, which is cut off well outside the window."""
     points = list(shape.points)
     for direction in shape.directions:
         step = _step(direction, window)
         points += [tuple(p + _FAR * s for p, s in zip(point, step, strict=True)) for point in shape.points]
-    corners = hull(points)
+    vertices = hull(points)
     for axis, scale in enumerate(window):
-        corners = clipped(
-            clipped(corners, axis, scale.low - scale.span, 1), axis, scale.high + scale.span, -1
+        vertices = clipped(
+            clipped(vertices, axis, scale.low - scale.span, 1), axis, scale.high + scale.span, -1
         )
-    return corners
+    return vertices
 
 
 def _step(direction: Point, window: Sequence[Scale]) -> Point:
@@ -96,13 +96,18 @@ def _floats(points: Sequence[Point], window: Sequence[Scale]) -> list[list[float
 def _draw_shape(
     axes: Axes, shape: Shape, window: Sequence[Scale], colour: str, name: str | None, width: int
 ) -> None:
-    corners = _outline(shape, window)
-    if len(corners) == 1:
-        _mark(axes, corners, window, marker="o", color=colour, markersize=11, label=name)
+    vertices = _outline(shape, window)
+    if len(vertices) == 1:
+        _mark(axes, vertices, window, marker="o", color=colour, markersize=11, label=name)
     else:
         fill = to_rgba(colour, 0.25)
         axes.fill(
-            *_floats(corners, window), facecolor=fill, edgecolor=colour, linewidth=width, label=name, zorder=2
+            *_floats(vertices, window),
+            facecolor=fill,
+            edgecolor=colour,
+            linewidth=width,
+            label=name,
+            zorder=2,
         )
 
 

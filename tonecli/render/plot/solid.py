@@ -18,19 +18,24 @@ from tonecli.render.plot.window import Scale
 
 
 def solid_figure(
-    title: str, result: Result, system: System, corners: Rows, window: Sequence[Scale], given: Sequence[Point]
+    title: str,
+    result: Result,
+    system: System,
+    vertices: Rows,
+    window: Sequence[Scale],
+    given: Sequence[Point],
 ) -> Figure:
-    """The `corners` are those of the system within the window. The `given` points are drawn as dots."""
+    """The picture of the system's `vertices` within the window, with the `given` points as dots."""
     figure = new_figure(title, result)
     axes = figure.add_subplot(projection="3d")
 
     def floats(points: Sequence[Point]) -> list[list[float]]:
         return [[scale(value) for scale, value in zip(window, point, strict=True)] for point in points]
 
-    points = list(map(fractions, corners))
+    points = list(map(fractions, vertices))
     planes = [constraint.form.row(3) for constraint in system.constraints]
     faces = []
-    for plane, on in zip(planes, corners.incidence(Rows(planes), lambda: None), strict=True):
+    for plane, on in zip(planes, vertices.incidence(Rows(planes), lambda: None), strict=True):
         across, up = sorted({0, 1, 2} - {next((j for j in range(3) if plane[1 + j]), 0)})
         faces.append(floats(hull((points[i] for i in on), across, up)))
     if faces := list(filter(None, faces)):

@@ -19,7 +19,7 @@ _MOST_NAMED_RAYS = 12
 
 
 def space_figure(problem: System, result: Result, feasible: Result, solutions: Result | None) -> Figure:
-    """`feasible` answers the constraints alone, and `solutions` has the pieces, if there are conditions."""
+    """The picture. `feasible` answers the constraints alone, and `solutions` has the pieces, if any."""
     figure = new_figure("The cone and its pieces" if solutions else "The cone", result)
     axes = figure.add_subplot(projection="3d", computed_zorder=False)
     pieces = shapes(solutions) if solutions else []
@@ -28,7 +28,7 @@ def space_figure(problem: System, result: Result, feasible: Result, solutions: R
     ]
     layers += [(piece, *piece_style(index, len(pieces)), 3) for index, piece in enumerate(pieces)]
     for shape, colour, name, width in layers:
-        faces = [[list(map(float, corner)) for corner in face] for face in set(_faces(shape, problem))]
+        faces = [[list(map(float, vertex)) for vertex in face] for face in set(_faces(shape, problem))]
         if faces:
             fill = to_rgba(colour, 0.12 * width)
             axes.add_collection3d(
