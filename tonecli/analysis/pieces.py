@@ -15,7 +15,10 @@ from tonecli.exact.linear import Form, Vector, entries
 from tonecli.exact.rows import Rows
 from tonecli.model.problem import System
 
+# Rows between two polls: some milliseconds of the kernel's time.
 _BATCH = 1 << 14
+# A set that is not convex mostly shows it in its first few generators.
+_FIRST_LOOK = 64
 
 
 def supports(rows: Rows, problem: System, poll: Callable[[], None]) -> list[int]:
@@ -127,7 +130,14 @@ def shape(
 
     A piece holds one of the first `anchors`. A union of faces is convex only if it is one face.
     """
-    used, conditions = supports(rows, problem, poll), Sides(problem).conditions
+    conditions = Sides(problem).conditions
+    if (
+        len(rows) > _FIRST_LOOK
+        and not with_pieces
+        and _breaks(reduce(or_, supports(rows[:_FIRST_LOOK], problem, poll), 0), conditions)
+    ):
+        return False, None
+    used = supports(rows, problem, poll)
     is_convex = not _breaks(reduce(or_, used, 0), conditions)
     if not with_pieces:
         return is_convex, None

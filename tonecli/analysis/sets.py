@@ -56,7 +56,9 @@ def _with_shape(problem: System, answer: SetResult, context: Context) -> SetResu
     pieces = (
         Piece(tuple(i for i in s if i < count), tuple(i - count for i in s if i >= count)) for s in sets or ()
     )
-    answer = replace(answer, convex=convex, pieces=None if sets is None else tuple(pieces))
+    # Released results list the pieces of two-sided conditions by their vertices first.
+    ordered = sorted(pieces) if problem.box_conditions and not problem.free_factors else pieces
+    answer = replace(answer, convex=convex, pieces=None if sets is None else tuple(ordered))
     if not settings.edges:
         return answer
     from tonecli.analysis.edges import edges
