@@ -1,4 +1,4 @@
-"""The search by bound in floating point, against the same search in exact numbers alone."""
+"""Branch and bound in floating point, against the same search in exact numbers alone."""
 
 from collections import Counter
 from fractions import Fraction
@@ -17,8 +17,9 @@ from support.conditional_programs import (
     saddle,
     tolls,
 )
+from support.tuning import tuned
 from tonecli import solve
-from tonecli.methods.branch_and_bound import face_search as engine
+from tonecli.methods.branch_and_bound.tree import Tree
 from tonecli.reductions.reduction import Reduction
 
 pytestmark = generated.needs_kernel
@@ -38,7 +39,7 @@ FAMILIES = {
 
 
 def summary(program, **options):
-    result = solve(program, **options)
+    result = tuned(program, **options)
     return result.status, result.objective, [optimum.x for optimum in result.optima], result.unique
 
 
@@ -47,13 +48,11 @@ def test_spoiled_floats_never_change_an_answer(family, monkeypatch):
     for seed, noises in enumerate([(0, 1e-7, 1e300), (0, 0.1, float("nan"))]):
         program = FAMILIES[family](seed)
         with monkeypatch.context() as plain:
-            plain.setattr(engine, "model_of", lambda *_: None)
             plain.setattr("tonecli.reductions.products.convexified", lambda *_: None)
             plain.setattr("tonecli.reductions.cuts.with_cuts", lambda program, *_: Reduction(program))
-            expected = summary(program, jobs=1)
+            expected = summary(program, jobs=1, subtree_unknowns=0)
         for noise in noises:
-            monkeypatch.setattr(engine.Bounding, "noise", noise)
-            assert summary(program, jobs=1 + seed) == expected, (seed, noise)
+            assert summary(program, jobs=1 + seed, subtree_noise=noise) == expected, (seed, noise)
 
 
 def best_loads(values, weights):
@@ -99,7 +98,7 @@ def test_knapsacks_agree_with_dynamic_programming(items, spread, change):
     ],
 )
 def test_one_optimum_takes_few_faces(program, most, monkeypatch):
-    counts, work = Counter(), engine.Bounding.work
+    counts, work = Counter(), Tree.work
 
     def counted(*arguments):
         outcome = work(*arguments)
@@ -107,6 +106,6 @@ def test_one_optimum_takes_few_faces(program, most, monkeypatch):
         assert counts <= Counter(most)
         return outcome
 
-    monkeypatch.setattr(engine.Bounding, "work", counted)
+    monkeypatch.setattr(Tree, "work", counted)
     assert solve(program(), one=True, jobs=1).status == "optimal"
     assert counts

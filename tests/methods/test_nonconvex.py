@@ -1,4 +1,5 @@
 import json
+import math
 from fractions import Fraction
 from functools import cache
 from itertools import combinations
@@ -12,20 +13,17 @@ from support.active_sets import answer, is_solution, objective_at
 from support.nonconvex import SHAPES, box_text, degenerate
 from support.tuning import tuned
 from tonecli import UsageError, parse, solve
-from tonecli.methods.branch_and_bound import kkt_search as engine
-from tonecli.methods.branch_and_bound import trials as probes
 from tonecli.methods.branch_and_bound.relaxations.semidefinite import splitting
-from tonecli.methods.branch_and_bound.spatial import kkt_points as incumbent
-from tonecli.methods.branch_and_bound.spatial import step
+from tonecli.methods.branch_and_bound.spatial.box import BoxNode
+from tonecli.methods.branch_and_bound.trials import ExactTrials
 from tonecli.verify import verify
 
 pytestmark = generated.needs_kernel
 
 
-@pytest.fixture
-def _without_probes(monkeypatch):
-    """The bound has to do all that the kernel would be quicker at."""
-    monkeypatch.setattr(engine.Bounding, "_try_kernel", lambda *_: False)
+def on_boxes(problem, **settings):
+    """The kernel gets no first try at the whole program."""
+    return tuned(problem, **{"jobs": 1, "enumerate_up_to": 0, **settings})
 
 
 def summary(result):
@@ -55,12 +53,11 @@ def larger():
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_the_bound_leaves_the_optima_that_the_stages_list(shape, monkeypatch):
-    monkeypatch.setattr(engine, "_FEW_SLACKS", 0)
+def test_the_bound_leaves_the_optima_that_the_stages_list(shape):
     searched = []
     for seed in range(18, 30):
         problem = degenerate(seed, shape)
-        result, one = solve(problem, jobs=1), solve(problem, one=True, jobs=1)
+        result, one = on_boxes(problem), on_boxes(problem, one=True)
         assert summary(result) == without_bound(problem, "stage"), seed
         assert one.objective == result.objective
         assert {p.x for p in one.optima} <= {p.x for p in result.optima}
@@ -70,29 +67,25 @@ def test_the_bound_leaves_the_optima_that_the_stages_list(shape, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", [25, 71])
-def test_a_segment_of_optima_ends_though_no_node_counts_as_tied(seed, monkeypatch):
-    monkeypatch.setattr(engine, "_FEW_SLACKS", 0)
-    monkeypatch.setattr(step.Step, "_tied", lambda *_: None)
+def test_a_segment_of_optima_ends_though_no_node_counts_as_tied(seed):
     problem = degenerate(seed, "held by the cost")
-    assert summary(solve(problem, jobs=1, time_limit=20)) == without_bound(problem, "stage")
+    assert summary(on_boxes(problem, tied_gap=-math.inf, time_limit=20)) == without_bound(problem, "stage")
 
 
-def test_the_growth_from_one_corner_leaves_a_tie_at_the_far_end_of_a_range(monkeypatch):
-    monkeypatch.setattr(engine, "_FEW_SLACKS", 0)
-    result = solve(parse("maximize x^2 + y^2; x + y <= 2"), jobs=1)
+def test_the_growth_from_one_corner_leaves_a_tie_at_the_far_end_of_a_range():
+    result = on_boxes(parse("maximize x^2 + y^2; x + y <= 2"))
     assert {p.x for p in result.optima} == {(2, 0), (0, 2)}
 
 
-@pytest.mark.usefixtures("_without_probes")
 @pytest.mark.parametrize("shape", ["box", "rows", "simplex"])
 def test_the_bound_alone_agrees_with_every_active_set(shape):
     for seed in range(6):
         problem = degenerate(seed, shape, most=2 + (shape == "simplex"))
         expected = answer(problem)
-        assert summary(solve(problem, jobs=1)) == tuple(expected), seed
+        assert summary(on_boxes(problem, exact_trials=False)) == tuple(expected), seed
 
 
-@pytest.mark.parametrize("fault", ["noise", "no number", "no descent"])
+@pytest.mark.parametrize("fault", ["noise", "no number", "no local search"])
 def test_a_spoiled_proposer_changes_no_answer(fault, monkeypatch):
     random, improve = np.random.default_rng(1), splitting.Splitting.improve
 
@@ -102,14 +95,12 @@ def test_a_spoiled_proposer_changes_no_answer(fault, monkeypatch):
         change = np.nan if fault == "no number" else 1 + 0.01 * random.normal(size=products.shape)
         return estimate._replace(multipliers=estimate.multipliers._replace(products=products * change))
 
-    monkeypatch.setattr(engine, "_FEW_SLACKS", 0)
-    if fault == "no descent":
-        monkeypatch.setattr(incumbent.KktPoints, "search_from", lambda *_: None)
-    else:
+    if fault != "no local search":
         monkeypatch.setattr(splitting.Splitting, "improve", spoiled)
     for seed in range(3):
         problem = parse(box_text(5, seed, rows=seed))
-        assert summary(solve(problem, jobs=1)) == without_bound(problem, "branch")
+        result = on_boxes(problem, local_search=fault != "no local search")
+        assert summary(result) == without_bound(problem, "branch")
 
 
 @pytest.mark.parametrize(
@@ -139,38 +130,34 @@ def test_variables_without_ends_leave_the_search_to_the_bound(extra, cost, uniqu
     assert result.stats.engine == "bound"
 
 
-@pytest.mark.usefixtures("_without_probes")
 def test_one_huge_product_costs_few_steps(monkeypatch):
     steps = []
-    monkeypatch.setattr(probes.KernelTrials, "count_step", lambda _: steps.append(1))
+    monkeypatch.setattr(ExactTrials, "count_step", lambda _: steps.append(1))
     text = box_text(32, 9)
-    result = solve(parse(text.replace("minimize", "minimize 1e12*x0*x1 +")), jobs=1, time_limit=15)
+    result = on_boxes(
+        parse(text.replace("minimize", "minimize 1e12*x0*x1 +")), exact_trials=False, time_limit=15
+    )
     assert len(steps) < 100
     assert result.objective == min(solve(parse(f"{text}; x{j} = 0"), jobs=1).objective for j in (0, 1))
 
 
 def test_agrees_with_the_kernel_where_that_is_slow():
     problem = parse(box_text(22, 1).replace("free", "var").replace("0 <= (", "("))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(engine, "_FEW_SLACKS", 0)
-        assert summary(solve(problem, jobs=2)) == without_bound(problem, "branch")
+    assert summary(on_boxes(problem, jobs=2)) == without_bound(problem, "branch")
 
 
 @pytest.mark.parametrize("name", ["stage", "branch"])
-def test_the_bound_confines_the_engine_that_is_asked_for(name):
+def test_the_bound_narrows_the_engine_that_is_asked_for(name):
     problem, expected = larger()
     assert summary(solve(problem, engine=name, time_limit=60)) == summary(expected)
 
 
 def test_a_cube_is_fitted_to_optima_in_a_tiny_part_of_it(monkeypatch):
-    monkeypatch.setattr(engine.Bounding, "_try_kernel", lambda *_: False)
-    rescalings, rescaled = [], step.Node.rescaled
-    monkeypatch.setattr(
-        step.Node, "rescaled", lambda *arguments: rescalings.append(1) or rescaled(*arguments)
-    )
+    rescalings, rescaled = [], BoxNode.rescaled
+    monkeypatch.setattr(BoxNode, "rescaled", lambda *arguments: rescalings.append(1) or rescaled(*arguments))
     cost = "x0*x1 - x0^2 - x1^2 + x0*x2 - x2^2 + x3*(1e9 - x0 - x2)"
     problem = parse(f"minimize {cost}; x0 + x1 + x2 <= 1.5 + x3" + unit_box(4))
-    assert summary(solve(problem, jobs=1)) == without_bound(problem, "stage")
+    assert summary(on_boxes(problem, exact_trials=False)) == without_bound(problem, "stage")
     assert rescalings
 
 

@@ -11,12 +11,12 @@ from support.nonconvex import degenerate
 from tonecli.analysis import cost_bounds
 from tonecli.analysis.finite_box import finite_box
 from tonecli.linear import Region
-from tonecli.methods.branch_and_bound.relaxations import mccormick as envelopes
+from tonecli.methods.branch_and_bound.relaxations import mccormick
 from tonecli.methods.branch_and_bound.relaxations.lifted import LiftedProgram
 from tonecli.methods.branch_and_bound.relaxations.semidefinite import certificate
 from tonecli.methods.branch_and_bound.relaxations.semidefinite.frame import Frame
 from tonecli.methods.branch_and_bound.relaxations.semidefinite.splitting import Iterate, Splitting
-from tonecli.methods.branch_and_bound.spatial.box import POSITIVE, Node
+from tonecli.methods.branch_and_bound.spatial.box import POSITIVE, BoxNode
 from tonecli.methods.branch_and_bound.spatial.exact import ExactProgram, fraction
 from tonecli.methods.branch_and_bound.spatial.scaled import ScaledProgram
 from tonecli.model.problem import Objective
@@ -63,7 +63,7 @@ def test_a_spoiled_certificate_proves_nothing_false(shape):
     random, tight, narrowed = np.random.default_rng(0), 0, 0
     for program, model, points in cases(shape):
         least = points[0][0]
-        frame = Frame(Node.whole(model, least - 1))
+        frame = Frame(BoxNode.whole(model, least - 1))
         splitting = Splitting(Iterate.blank(frame))
         products, *_ = [splitting.improve(poll) for _ in range(4)][-1].multipliers
         triangles = np.column_stack([np.arange(4), random.integers(frame.size, size=(4, 3))])
@@ -78,7 +78,7 @@ def test_a_spoiled_certificate_proves_nothing_false(shape):
             for proof in (certificate.VerifiedBound(frame, whole), certificate.VerifiedBound(frame, broken)):
                 assert model.exact(proof.dual_bound) <= least
                 tight += not noise and model.above(least) - proof.dual_bound < 1e-3
-                node = Node.whole(model, least - 1)
+                node = BoxNode.whole(model, least - 1)
                 proof.tighten_bounds(node, model.above(least))
                 narrowed += not noise and np.any(node.high - node.low < 0.2)
                 for x in (x for value, x in points if value == least):
@@ -89,7 +89,7 @@ def test_a_spoiled_certificate_proves_nothing_false(shape):
 @pytest.mark.parametrize("value", [np.nan, np.inf, 1e308])
 def test_a_certificate_that_overflows_proves_nothing(value):
     _, model, points = cases("box")[0]
-    frame = Frame(Node.whole(model, points[0][0]))
+    frame = Frame(BoxNode.whole(model, points[0][0]))
     blank = certificate.completed(frame, Iterate.blank(frame).multipliers)
     with np.errstate(all="ignore"):
         assert (
@@ -110,8 +110,8 @@ def test_spoiled_weights_of_the_linear_bound_prove_nothing_false(shape, monkeypa
                 return spoiled(weights, noise, random), values, basic, spoiled(ray, noise, random)
 
             monkeypatch.setattr(LiftedProgram, "proposed", proposal)
-            node = Node.whole(model, least - 1)
-            bound = envelopes.McCormick(LiftedProgram(node))
+            node = BoxNode.whole(model, least - 1)
+            bound = mccormick.McCormick(LiftedProgram(node))
             assert model.exact(bound.improve(node, np.inf, poll).dual_bound) <= least
             cutoff = points[len(points) // 4][0]
             with np.errstate(all="ignore"):

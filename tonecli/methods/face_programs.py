@@ -8,9 +8,10 @@ from functools import partial
 
 from tonecli.analysis.blocks import program_groups
 from tonecli.exact.linear import Vector
+from tonecli.interruptible import Poll
 from tonecli.linear import Region, Unbounded
 from tonecli.methods import qp
-from tonecli.methods.branch_and_bound.relaxations.convex import Least, Poll, Relaxation
+from tonecli.methods.branch_and_bound.relaxations.protocol import FaceOptimum, FaceRelaxation
 from tonecli.model.cost import Cost
 from tonecli.model.errors import Stopped
 from tonecli.model.forms import Affine
@@ -59,10 +60,10 @@ def _solve(program: Program, context: Context) -> Outcome:
     return solve_program_blocks(parts, program, context)
 
 
-def nonconvex_relaxation(program: Program, poll: Poll) -> Relaxation:
+def nonconvex_relaxation(program: Program, poll: Poll) -> FaceRelaxation:
     region = Region(program, poll)
 
-    def least(zeros: Collection[int]) -> Least | Unbounded | None:
+    def least(zeros: Collection[int]) -> FaceOptimum | Unbounded | None:
         point = region.point(zeros)
         if point is None:
             return None
@@ -72,7 +73,7 @@ def nonconvex_relaxation(program: Program, poll: Poll) -> Relaxation:
             if found.witness:
                 return Unbounded(*found.witness)
             point = found.vertices[0]
-        return Least(point, program.cost_at(point))
+        return FaceOptimum(point, program.cost_at(point))
 
     return least
 

@@ -7,9 +7,10 @@ from fractions import Fraction
 
 from tonecli.analysis.programs import proved_optimal
 from tonecli.exact.rows import Rows
-from tonecli.methods.branch_and_bound.face_search import Bounding
-from tonecli.methods.branch_and_bound.findings import Findings
+from tonecli.methods.branch_and_bound.face_search import FaceSearch
+from tonecli.methods.branch_and_bound.findings import BestFindings
 from tonecli.methods.branch_and_bound.relaxations.convex import convex_relaxation
+from tonecli.methods.branch_and_bound.tree import Tree
 from tonecli.methods.enumeration.search import extreme_solutions
 from tonecli.methods.face_programs import nonconvex_relaxation
 from tonecli.methods.ties import Ties
@@ -21,10 +22,10 @@ from tonecli.runtime.context import Context
 from tonecli.runtime.search import Search
 
 
-def convex_root(program: Program, context: Context) -> Bounding:
-    """The tree of a convex program, with its root relaxation solved."""
+def convex_root(program: Program, context: Context) -> FaceSearch:
+    """The search of a convex program, with its root relaxation solved."""
     with context.timing():
-        return Bounding(program, convex_relaxation, context.poll)
+        return FaceSearch(program, convex_relaxation, context.settings, context.poll)
 
 
 def solve(
@@ -32,37 +33,38 @@ def solve(
     context: Context,
     *,
     is_convex: bool,
-    root: Bounding | None = None,
+    root: FaceSearch | None = None,
     dual_bound: Fraction | None = None,
 ) -> Outcome:
     """The plan may know the `root` of this very program, or a `dual_bound` from before it was reduced."""
-    context.runs(Bounding.name, "branch and bound prunes the faces of the conditions by the objective")
+    context.runs(Tree.name, "branch and bound prunes the faces of the conditions by the objective")
     if dual_bound is not None:
         context.bounds.update_dual_bound(dual_bound)
-    found = Findings(program)
+    found = BestFindings(program)
 
     def take(rows: Rows) -> int:
         found.take(rows)
-        if found.point and found.cost is not None:
-            context.bounds.update_incumbent(found.point, found.cost)
-        return int(found.point is not None)
+        if found.best:
+            context.bounds.update_incumbent(found.best.point, found.best.cost)
+        return int(found.best is not None)
 
     with context.timing():
-        engine = root or Bounding(
-            program, convex_relaxation if is_convex else nonconvex_relaxation, context.poll
+        search = root or FaceSearch(
+            program, convex_relaxation if is_convex else nonconvex_relaxation, context.settings, context.poll
         )
-        Search(engine, context, take).finish(engine)
+        tree = Tree(search)
+        Search(tree, context, take).finish(tree)
     if found.half_line:
         return Outcome(witness=found.half_line)
-    if found.point is None or found.cost is None:
+    if not found.best:
         return Outcome()
-    first = declared_part(program)(Rows([found.point]))
+    first = declared_part(program)(Rows([found.best.point]))
     if context.settings.one:
         return Outcome(first, has_other_optima=None)
-    proved_optimal(program, found.point, context)
-    ties = Ties(engine, context)
+    proved_optimal(program, found.best.point, context)
+    ties = Ties(search, context)
     try:
-        ties.add(found.ties, found.cost)
+        ties.add(found.tied_faces, found.best.cost)
     except Stopped as stop:
         return Outcome(ties.optima.close() or first, reason=stop.reason)
     return Outcome(ties.optima.close(), has_other_optima=ties.has_others)

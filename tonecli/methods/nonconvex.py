@@ -13,7 +13,9 @@ from tonecli.analysis.finite_box import finite_box
 from tonecli.analysis.programs import proved_optimal
 from tonecli.exact.rows import Rows, RowSet
 from tonecli.linear import Region
-from tonecli.methods.branch_and_bound.kkt_search import Bounding, KuhnTucker
+from tonecli.methods.branch_and_bound.kkt_search import KktSearch, KuhnTucker
+from tonecli.methods.branch_and_bound.nodes import Start
+from tonecli.methods.branch_and_bound.tree import Tree
 from tonecli.methods.enumeration.choice import is_resumed
 from tonecli.methods.optima import by_enumeration, least_points
 from tonecli.model.errors import Stopped, UsageError
@@ -39,21 +41,21 @@ def solve(program: Program, region: Region, context: Context) -> Outcome:
 
 def _best_kkt_points(region: Region, program: Program, context: Context) -> Outcome:
     """By branch and bound if a box holds every extreme optimum, and otherwise by enumeration."""
-    system, settings, engine, flatless = kuhn_tucker(program), context.settings, None, None
+    system, settings, search, flatless = kuhn_tucker(program), context.settings, None, None
     box = finite_box(program, region, context.poll)
     if not box and (flatless := without_flats(program, context.poll)):
         box = finite_box(flatless, Region(flatless, context.poll), context.poll)
     if box:
-        floor = first_dual_bound(program.cost, region, box, context.poll)
-        context.bounds.update_dual_bound(floor)
+        dual_bound = first_dual_bound(program.cost, region, box, context.poll)
+        context.bounds.update_dual_bound(dual_bound)
         cost, width = system.problem.cost.linear_part.in_integers(), 1 + len(system.problem.variables)
-        engine = _chosen(
-            Bounding(program, cost, width, box, floor, _cone, bool(settings.one), settings.engine == "stage"),
+        search = _chosen(
+            KktSearch(program, cost, width, Start(dual_bound, box), _cone, settings, bool(settings.one)),
             context,
         )
-    if engine is None:
+    if search is None:
         return system.solve(by_enumeration, context)
-    found = system.solve(partial(_by_bound, engine, system.invert_rows), context)
+    found = system.solve(partial(_by_bound, search, system.invert_rows), context)
     return found._replace(has_other_optima=True) if flatless else found
 
 
@@ -81,8 +83,8 @@ class _Best:
         return self.value is not None and self._bounds.dual_bound == self.value
 
 
-def _by_bound(engine: Bounding, projection: Inverse, system: Program, context: Context) -> Outcome:
-    context.runs(engine.name, "a box holds every extreme optimum, so the objective can prune the search")
+def _by_bound(search: KktSearch, projection: Inverse, system: Program, context: Context) -> Outcome:
+    context.runs(Tree.name, "a box holds every extreme optimum, so the objective can prune the search")
     best, limit = _Best(system, projection, context), context.settings.max_results
 
     def take(rows: Rows) -> int:
@@ -97,20 +99,21 @@ def _by_bound(engine: Bounding, projection: Inverse, system: Program, context: C
         else:
             context.limits.remind(_WATCH, watch)
 
-    if not engine.one and not context.is_auxiliary:
+    if not search.one and not context.is_auxiliary:
         watch()
     reason = None
     try:
         with context.timing():
-            Search(engine, context, take).finish(engine)
+            tree = Tree(search)
+            Search(tree, context, take).finish(tree)
     except Stopped as stop:
         if not best.is_proved:
             raise
         reason = stop.reason
-    return Outcome(best.rows.close(), reason=reason, has_other_optima=None if engine.one else False)
+    return Outcome(best.rows.close(), reason=reason, has_other_optima=None if search.one else False)
 
 
-def _chosen(engine: Bounding, context: Context) -> Bounding | None:
+def _chosen(search: KktSearch, context: Context) -> KktSearch | None:
     """None for a search of the cone alone. A checkpoint is resumed in the way that it was begun."""
     if context.settings.needs_paper or not kernel.native:
         return None
@@ -118,16 +121,16 @@ def _chosen(engine: Bounding, context: Context) -> Bounding | None:
         from tonecli.runtime.checkpoint_header import read_header
 
         saved = read_header(path).get("problem")
-        with_ties, without = replace(engine, one=False), replace(engine, one=True)
+        with_ties, without = replace(search, one=False), replace(search, one=True)
         if saved == with_ties.fingerprint():
             return with_ties
         if saved == without.fingerprint():
-            if not engine.one:
+            if not search.one:
                 raise UsageError(f"{path} holds a search for one optimum", "add --one, or name another file")
-            return engine
-        if saved and is_resumed(_cone(engine.program, context.poll).cone, context):
+            return search
+        if saved and is_resumed(_cone(search.program, context.poll).cone, context):
             return None
-    return engine
+    return search
 
 
 def _cone(program: Program, poll: Callable[[], None]) -> KuhnTucker:

@@ -14,8 +14,8 @@ from tonecli.exact.linear import Vector, fractions
 from tonecli.exact.rows import Rows, RowSet
 from tonecli.linear import Region
 from tonecli.methods.branch_and_bound import faces
-from tonecli.methods.branch_and_bound.face_search import Bounding
-from tonecli.methods.branch_and_bound.relaxations.convex import Least, sizes
+from tonecli.methods.branch_and_bound.face_search import FaceSearch
+from tonecli.methods.branch_and_bound.relaxations.protocol import FaceOptimum
 from tonecli.methods.convex import outer_vertices, stuck_at_zero
 from tonecli.methods.enumeration.search import extreme_solutions
 from tonecli.methods.face_programs import face_program, solved
@@ -33,9 +33,9 @@ from tonecli.runtime.context import Context
 class Ties:
     """`optima` are in the declared variables. `has_others` says that a segment, ray or line ties too."""
 
-    def __init__(self, engine: Bounding, context: Context) -> None:
-        self._program = program = engine.program
-        self._is_convex, self._relaxation = engine.is_convex, engine.relaxation(context.poll)
+    def __init__(self, search: FaceSearch, context: Context) -> None:
+        self._program = program = search.program
+        self._is_convex, self._relaxation = search.is_convex, search.relaxation(context.poll)
         self._limit, self._context = context.settings.max_results, context.auxiliary()
         if context.settings.engine != "paper":
             # What suits the user's system says nothing about these faces of it.
@@ -55,12 +55,12 @@ class Ties:
             self._context.poll()
             states = stack.pop()
             found = self._relaxation(faces.marked(states, "0"))
-            if isinstance(found, Least) and found.value == cost:
+            if isinstance(found, FaceOptimum) and found.value == cost:
                 stack += reversed(self._visit(states, found))
 
-    def _visit(self, states: str, least: Least) -> list[str]:
+    def _visit(self, states: str, least: FaceOptimum) -> list[str]:
         """Lists the face's optima, or returns smaller faces that hold them."""
-        program, support = self._program, sizes(self._program, least.point)
+        program, support = self._program, faces.log_sizes(self._program, least.point)
         zeros, moving, active = self._freedom(least.zeros.union(faces.marked(states, "0")), support.keys())
         if not zeros.isdisjoint(faces.marked(states, "+")):
             return []

@@ -120,6 +120,18 @@ class Settings(NamedTuple):
     save_seconds: float = 0.5
     # The most of a run's time that saves may take, so that a large checkpoint costs less than timing noise.
     save_share: float = 0.02
+    # Up to so many variables and rows, the kernel's dense tables search subtrees faster than HiGHS does.
+    subtree_unknowns: int = 5000
+    # How much the kernel's floating point is spoiled in that search.
+    subtree_noise: float = 0
+    # With up to so many bounds and rows, the kernel's first try often ends a nonconvex program. It is made
+    # before NumPy is loaded, and would only be lost time on a larger one.
+    enumerate_up_to: int = 56
+    # Whether spatial branch and bound searches locally, and tries exact search on boxes that are no leaves.
+    local_search: bool = True
+    exact_trials: bool = True
+    # A gap below this part of the cost's variation counts as a tie, as the relaxations converge no further.
+    tied_gap: float = 1e-4
 
     @classmethod
     def of(cls, options: Mapping[str, object]) -> "Settings":
@@ -142,6 +154,11 @@ class Settings(NamedTuple):
     def needs_paper(self) -> bool:
         """Whether enumeration is bound to the paper engine."""
         return self.engine == "paper" or self.trace or self.degeneracy == "final"
+
+    def for_workers(self) -> "Settings":
+        """A copy without what belongs to this process, which can be sent to a cluster."""
+        silent = self._replace(progress=None, on_answers=None, on_note=None, on_plan=None)
+        return silent._replace(cancel=None, checkpoint=None, proof=None, client=None)
 
     def check(self) -> None:
         """Refuses options that contradict one another."""

@@ -6,7 +6,9 @@ A state is `0` (zero), `.` (open) or `+`: the points at which that coordinate is
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
+from math import log2
 
+from tonecli.exact.linear import Vector
 from tonecli.model.problem import System
 
 Conditions = Sequence[tuple[int, ...]]
@@ -63,3 +65,11 @@ def propagated(states: str, conditions: Conditions) -> str | None:
     """Sets the last open factor of each condition to zero. None if a condition has none left."""
     left = [{k for k in condition if states[k] == "."} for condition in unmet(states, conditions)]
     return with_state(states, (min(own) for own in left if len(own) == 1), "0") if all(left) else None
+
+
+def log_sizes(system: System, row: Vector) -> dict[int, float]:
+    """The support of a point or a direction, with the logarithm of each coordinate's size."""
+    values = [(value, 1) for value in row[1:]]
+    values += [(sum(a * row[j] for j, a in terms), denominator) for terms, denominator in system.slack_forms]
+    unit = log2(row[0] or 1)
+    return {k: log2(abs(value)) - log2(scale) - unit for k, (value, scale) in enumerate(values) if value}

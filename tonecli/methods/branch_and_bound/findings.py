@@ -1,19 +1,36 @@
-"""What the search finds, and how that is written in the rows that the runtime carries and saves.
+"""What the search of faces finds, and the rows in which the runtime carries and saves that.
 
-A row is its sort, a cost as numerator and denominator, and then the point, the face or the half-line.
+A row is its kind, a cost as numerator and denominator, and then the point, the face or the half-line.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 from tonecli.exact.linear import Vector
 from tonecli.exact.rows import Rows
 from tonecli.linear import Unbounded
 from tonecli.model.problem import System
 
-SOLUTION, TIE, HALF_LINE = 1, 2, 3
+_POINT, _TIED_FACE, _HALF_LINE = 1, 2, 3
 _STATES = ".0+"
+
+
+class FeasiblePoint(NamedTuple):
+    cost: Fraction
+    point: Vector
+
+
+class TiedFace(NamedTuple):
+    """A face on which the least cost without conditions is that of an incumbent."""
+
+    cost: Fraction
+    states: str
+
+
+Finding = FeasiblePoint | TiedFace | Unbounded
 
 
 def row_width(system: System) -> int:
@@ -21,34 +38,48 @@ def row_width(system: System) -> int:
     return 3 + max(2 * (1 + size), size + len(system.inequalities))
 
 
-def as_row(system: System, sort: int, cost: Fraction, content: Vector | str) -> Rows:
-    numbers = map(_STATES.index, content) if isinstance(content, str) else content
-    row = (sort, cost.numerator, cost.denominator, *numbers)
-    return Rows([row + (0,) * (row_width(system) - len(row))])
+def as_rows(system: System, *findings: Finding) -> Rows:
+    def row(finding: Finding) -> Vector:
+        if isinstance(finding, FeasiblePoint):
+            return _POINT, *finding.cost.as_integer_ratio(), *finding.point
+        if isinstance(finding, TiedFace):
+            return _TIED_FACE, *finding.cost.as_integer_ratio(), *map(_STATES.index, finding.states)
+        return _HALF_LINE, 0, 1, *finding.point, *finding.ray
+
+    width = row_width(system)
+    return Rows([own + (0,) * (width - len(own)) for own in map(row, findings)])
 
 
-class Findings:
-    """The best solution, and the faces on which the cost without conditions is just as low."""
+def read_findings(system: System, rows: Rows) -> Iterator[Finding]:
+    size, coordinates = 1 + len(system.variables), len(system.variables) + len(system.inequalities)
+    for kind, numerator, denominator, *numbers in rows:
+        cost = Fraction(numerator, denominator)
+        if kind == _HALF_LINE:
+            yield Unbounded(tuple(numbers[:size]), tuple(numbers[size : 2 * size]))
+        elif kind == _TIED_FACE:
+            yield TiedFace(cost, "".join([_STATES[n] for n in numbers[:coordinates]]))
+        else:
+            yield FeasiblePoint(cost, tuple(numbers[:size]))
+
+
+class BestFindings:
+    """The best solution so far with the faces that tie with it, or a half-line on which the cost falls."""
 
     def __init__(self, system: System) -> None:
-        self._size = 1 + len(system.variables)
-        self._coordinates = len(system.variables) + len(system.inequalities)
-        self.point: Vector | None = None
-        self.cost: Fraction | None = None
+        self._system = system
+        self.best: FeasiblePoint | None = None
         self.half_line: Unbounded | None = None
-        self._ties: dict[str, Fraction] = {}
+        self._tied: set[TiedFace] = set()
 
     @property
-    def ties(self) -> list[str]:
-        return sorted(states for states, cost in self._ties.items() if cost == self.cost)
+    def tied_faces(self) -> list[str]:
+        return sorted(face.states for face in self._tied if self.best and face.cost == self.best.cost)
 
     def take(self, rows: Rows) -> None:
-        size = self._size
-        for sort, numerator, denominator, *numbers in rows:
-            cost = Fraction(numerator, denominator)
-            if sort == HALF_LINE:
-                self.half_line = Unbounded(tuple(numbers[:size]), tuple(numbers[size : 2 * size]))
-            elif sort == TIE:
-                self._ties["".join([_STATES[n] for n in numbers[: self._coordinates]])] = cost
-            elif self.cost is None or cost < self.cost:
-                self.point, self.cost = tuple(numbers[:size]), cost
+        for finding in read_findings(self._system, rows):
+            if isinstance(finding, Unbounded):
+                self.half_line = finding
+            elif isinstance(finding, TiedFace):
+                self._tied.add(finding)
+            elif self.best is None or finding.cost < self.best.cost:
+                self.best = finding

@@ -1,4 +1,8 @@
-"""The search by bound, as the runtime sees it. Its rows are solutions of the Kuhn-Tucker system."""
+"""Spatial branch and bound for a nonconvex program. Its rows are solutions of the Kuhn-Tucker system.
+
+Boxes are pruned by their relaxations. What no bound can close, as with ties, goes to the kernel's exact
+enumeration: a node's zero and positive slacks make a face of the Kuhn-Tucker system.
+"""
 
 from __future__ import annotations
 
@@ -6,32 +10,33 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from operator import mul
 from time import monotonic
 from typing import TYPE_CHECKING, NamedTuple
 
-from tonecli.analysis.cost_bounds import Range
 from tonecli.exact.digits import hexadecimal
 from tonecli.exact.linear import Form
 from tonecli.exact.rows import Rows
-from tonecli.methods.branch_and_bound.nodes import face_parts, face_pattern, face_text, ranges_text
-from tonecli.methods.branch_and_bound.trials import KernelTrials, TrialBudget
+from tonecli.interruptible import Poll
+from tonecli.methods.branch_and_bound.nodes import ConeNode, Leaf, Node, Start, node_pattern
+from tonecli.methods.branch_and_bound.tree import Formulation, Incumbent, NodeProcessor, NodeQueue, TaskState
+from tonecli.methods.branch_and_bound.trials import ExactTrials, TrialBudget
 from tonecli.methods.enumeration.compiled import Branching, Compiled, Stages
 from tonecli.model.canonical import CanonicalCone
 from tonecli.model.problem import Program
-from tonecli.runtime.engine import Control, Engine, Face, Task, TaskResult
+from tonecli.model.settings import Settings
+from tonecli.runtime.engine import Control, Face, TaskResult
 
 if TYPE_CHECKING:
-    from tonecli.methods.branch_and_bound.spatial.search import Tree
+    from tonecli.methods.branch_and_bound.spatial.kkt_points import KktPoints
+    from tonecli.methods.branch_and_bound.spatial.processor import BoxProcessor
 
-# The kernel's linear bound is tried first on programs that have at most so many slacks.
-_FEW_SLACKS = 56
-# The machine operations of a probe's first slice.
+# The machine operations of a trial's first slice, about a millisecond. Each next slice is twice as long.
 _FIRST_SLICE = 2e6
-# A face that needs exact pivots costs about as much as so many others.
+# A face that needs exact pivots is charged as so many others, as the kernel's count leaves out long numbers.
 _EXACT_COST = 100
-# Of a batch of the kernel's points, the search by bound learns the best among so many.
+# The box search learns the best among so many of a batch of points. Ties can come by the million.
 _LOOKED_AT = 8
 
 
@@ -43,33 +48,32 @@ class KuhnTucker(NamedTuple):
 
 
 @dataclass
-class Bounding(Engine):
-    """`cost` is the program's cost on a row. `ranges` hold every extreme optimum, up to lines.
+class KktSearch(Formulation):
+    """`cost` is the program's cost on a row. The `root` holds every extreme optimum, up to lines.
 
-    No cost is below `lowest`. The cone is built only if the kernel is needed.
-    With `one`, ties are not looked for. The kernel's part is for `branch`, unless it is `by_stages`.
+    The program's conditions are only those that its optima meet anyway. The cone is built when it is needed.
     """
 
     program: Program
     cost: Form
     width: int
-    ranges: tuple[Range, ...]
-    lowest: Fraction
-    kuhn_tucker: Callable[[Program, Callable[[], None]], KuhnTucker]
-    one: bool
-    by_stages: bool = False
-
-    name = "bound"
+    root: Start
+    kuhn_tucker: Callable[[Program, Poll], KuhnTucker]
+    settings: Settings
+    one: bool = False
 
     def __post_init__(self) -> None:
-        self.whole = face_text("start", self.lowest, ranges_text(self.ranges)), 1.0
-        self._signs = len(self.program.variables) - len(self.program.free)
-        self._slacks = self._signs + len(self.program.inequalities)
-        self._kernel: _Kernel | None = None
-        self._budget = TrialBudget(len(self.ranges))
+        self.settings = self.settings.for_workers()
+        self.signs = len(self.program.variables) - len(self.program.free)
+        self.slacks = self.signs + len(self.program.inequalities)
+        self.budget = TrialBudget(len(self.program.variables))
+        self._kernel: _KktKernel | None = None
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "_tree"} | {"_kernel": None}
+        return {name: value for name, value in vars(self).items() if name != "points"} | {"_kernel": None}
+
+    def processor(self) -> NodeProcessor:
+        return _KktProcessor(self)
 
     def fingerprint(self) -> str:
         from hashlib import sha256
@@ -82,86 +86,87 @@ class Bounding(Engine):
             lines.append([-denominator, *(number for term in sorted(terms) for number in term)])
         return sha256(b"bound\n" + b"".join(map(hexadecimal, lines))).hexdigest()
 
-    def is_face(self, states: str) -> bool:
-        return bool(face_pattern(len(self.ranges), self._slacks).fullmatch(states))
+    def is_node(self, text: str) -> bool:
+        pattern = node_pattern(("start", "node", "leaf", "cone"), len(self.program.variables), self.slacks)
+        return bool(pattern.fullmatch(text))
 
     def least(self, rows: Rows) -> Fraction | None:
         return rows.points().least(self.cost)
 
-    def floor(self, face: Face) -> Fraction:
-        return face_parts(face[0])[1]
-
-    def work(self, task: Task, control: Control) -> TaskResult:
-        deadline, faces, nodes = monotonic() + task.seconds, list(task.faces), 0
-        trials = KernelTrials(self._budget, partial(self._try_kernel, task, control))
-        while faces:
-            face = faces.pop()
-            kind, dual_bound, parts = face_parts(face[0])
-            if task.bound is not None and (
-                dual_bound > task.bound or (self.one and dual_bound == task.bound)
-            ):
-                continue
-            if kind == "node":
-                self._tree.share_bound(task.bound, control)
-                left, count = self._tree.advance(face, deadline, control, trials)
-                self._tree.share_bound(task.bound, control)
-                task, nodes = task._replace(bound=self._tree.best.value), nodes + count
-            elif kind == "start":
-                is_ended = self._slacks <= _FEW_SLACKS and trials.ends("." * self._slacks, task.bound)
-                left = [] if is_ended else [self._tree.root(dual_bound, parts[0], control.poll)]
-            else:
-                kernel = self._kernel_for(control)
-                states = parts[0] if kind == "cone" else kernel.face(parts[0], self._signs)
-                slice_ = task._replace(faces=[(states, face[1])], seconds=deadline - monotonic())
-                outcome = kernel.work(slice_, control)
-                if outcome.is_out_of_memory:
-                    return TaskResult([*faces, face], is_out_of_memory=True)
-                left = [(face_text("cone", dual_bound, states), share) for states, share in outcome.faces]
-            # Faces that hold at most ties wait until the value is proved.
-            ties = [new for new in left if kind == "node" and self.floor(new) == task.bound]
-            faces = ties + faces + [new for new in left if new not in ties]
-            if ties or monotonic() >= deadline:
-                break
-        return TaskResult(faces, nodes)
-
-    def collect(self, control: Control) -> Rows:
+    def collect(self, control: Control, incumbent: Incumbent) -> Rows:
         rows = control.published()
         while not rows and self._kernel and (rays := Rows(control.native.collect())):
             rows = self._kernel.rows(rays)
-            if rows and "_tree" in vars(self):
-                self._tree.learn(min(rows[:_LOOKED_AT], key=self.cost.value))
+            if rows and "points" in vars(self):
+                best = min(rows[:_LOOKED_AT], key=self.cost.value)
+                if point := self.points.exact.described(best):
+                    self.points.add(point)
+                    incumbent.update(point.value, Rows([best]))
         return rows
 
     @cached_property
-    def _tree(self) -> Tree:
-        from tonecli.methods.branch_and_bound.spatial.search import Tree
+    def points(self) -> KktPoints:
+        """Importing them loads NumPy and FLINT, which a small program does without."""
+        from tonecli.methods.branch_and_bound.spatial.kkt_points import KktPoints
 
-        return Tree(self.program, self.one)
+        return KktPoints(self.program)
 
-    def _kernel_for(self, control: Control) -> _Kernel:
+    def kernel(self, poll: Poll) -> _KktKernel:
         if not self._kernel:
-            system = self.kuhn_tucker(self.program, control.poll)
-            self._kernel = _Kernel(system, self.cost, (Stages if self.by_stages else Branching)(system.cone))
+            system = self.kuhn_tucker(self.program, poll)
+            engine = Stages if self.settings.engine == "stage" else Branching
+            self._kernel = _KktKernel(system, self.cost, engine(system.cone))
         return self._kernel
 
-    def _try_kernel(
-        self, task: Task, control: Control, slacks: str, bound: Fraction | None, work: float
-    ) -> bool:
-        """Whether the kernel ends a face within so much work."""
-        kernel, spent, allowed = self._kernel_for(control), 0.0, _FIRST_SLICE
-        faces = [(kernel.face(slacks, self._signs), 1.0)]
+
+class _KktProcessor(NodeProcessor):
+    """Gives boxes to their relaxations, and leaves to the kernel."""
+
+    def __init__(self, search: KktSearch) -> None:
+        self._search = search
+
+    def begin(self, state: TaskState, nodes: list[Node]) -> NodeQueue:
+        self._trials = ExactTrials(self._search.budget, self._attempt)
+        self._boxes: BoxProcessor | None = None
+        return super().begin(state, nodes)
+
+    def process(self, node: Node) -> list[Node]:
+        search, state = self._search, self.state
+        if isinstance(node, Leaf | ConeNode):
+            kernel = search.kernel(state.control.poll)
+            states = kernel.face(node.states, search.signs) if isinstance(node, Leaf) else node.states
+            outcome = kernel.work([(states, node.share)], state, state.deadline - monotonic())
+            state.is_out_of_memory = outcome.is_out_of_memory
+            return [ConeNode(node.dual_bound, *face) for face in outcome.faces]
+        is_small = search.slacks <= search.settings.enumerate_up_to
+        if isinstance(node, Start) and is_small and self._trials.ends("." * search.slacks):
+            return []
+        if self._boxes is None:
+            from tonecli.methods.branch_and_bound.spatial.processor import BoxProcessor
+
+            self._boxes = BoxProcessor(
+                search.points, state, self._trials, lambda point: Rows([point.row]), search.settings
+            )
+        return self._boxes.process(node)
+
+    def _attempt(self, states: str, work: float) -> bool:
+        """Whether the kernel ends the face with these states within so much work."""
+        if not self._search.settings.exact_trials:
+            return False
+        kernel, spent, allowed = self._search.kernel(self.state.control.poll), 0.0, _FIRST_SLICE
+        faces = [(kernel.face(states, self._search.signs), 1.0)]
         while faces and spent + allowed < work:
-            outcome = kernel.work(task._replace(faces=faces, seconds=math.inf, bound=bound), control, allowed)
+            outcome = kernel.work(faces, self.state, math.inf, allowed)
             spent += allowed * (1 + _EXACT_COST * outcome.exact_nodes / (outcome.nodes or 1))
             faces, allowed = outcome.faces, 2 * allowed
         return not faces
 
 
-class _Kernel:
-    """A compiled engine on the Kuhn-Tucker system, with bounds and rows in the program's terms."""
+class _KktKernel:
+    """A compiled engine on the Kuhn-Tucker system, with cutoffs and rows in the program's terms."""
 
     def __init__(self, system: KuhnTucker, cost: Form, engine: Compiled) -> None:
-        self._system, self._cost, self.engine = system, cost, engine
+        self._system, self._engine = system, engine
         # The cone's objective is a positive multiple of the cost, which any ray that has a cost shows.
         objective, t = system.cone.objective or (), system.cone.t
         column = t if t is None or objective[t] else next((j for j, a in enumerate(objective) if a), t)
@@ -170,16 +175,20 @@ class _Kernel:
         self._scale = sum(map(mul, objective, ray)) / value if value else Fraction(1)
 
     def face(self, slacks: str, signs: int) -> str:
-        """Where a slack is positive, its multiplier is zero. A sign comes before its own, a slack after."""
-        states = list(self.engine.whole[0])
+        """Where a slack is positive, its multiplier is zero. In a pair, only a sign comes before its own."""
+        states = list(self._engine.whole[0])
         for k, (state, pair) in enumerate(zip(slacks, self._system.cone.conditions, strict=False)):
             if state != ".":
                 states[pair[(state == "+") == (k < signs)]] = "0"
         return "".join(states)
 
-    def work(self, task: Task, control: Control, most_work: float = math.inf) -> TaskResult:
-        engine = self.engine if most_work == math.inf else replace(self.engine, most_work=most_work)
-        return engine.work(task._replace(bound=task.bound and task.bound * self._scale), control)
+    def work(
+        self, faces: list[Face], state: TaskState, seconds: float, most_work: float = math.inf
+    ) -> TaskResult:
+        engine = self._engine if most_work == math.inf else replace(self._engine, most_work=most_work)
+        best = state.incumbent.value
+        task = state.task._replace(faces=faces, seconds=seconds, bound=best and best * self._scale)
+        return engine.work(task, state.control)
 
     def rows(self, rays: Rows) -> Rows:
         return self._system.invert(rays).points()

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from tonecli.analysis.propagation import SignedBounds
 from tonecli.exact.doubles import power_of_two
+from tonecli.interruptible import Poll
 from tonecli.linear import Optimum, Region
 from tonecli.methods.branch_and_bound import faces
-from tonecli.methods.branch_and_bound.relaxations.convex import Poll
 from tonecli.model.cost import Cost
 from tonecli.model.forms import affine
 from tonecli.model.problem import Objective, Program

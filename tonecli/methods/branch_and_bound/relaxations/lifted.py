@@ -7,13 +7,13 @@ two bounds.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from tonecli.interruptible import Poll
 from tonecli.linear import highs
-from tonecli.methods.branch_and_bound.spatial.box import ZERO, Node
+from tonecli.methods.branch_and_bound.spatial.box import ZERO, BoxNode
 from tonecli.methods.branch_and_bound.spatial.scaled import TINY, Floats, require_doubles, roundoff, sizes
 
 # Where a convex square has its tangents. Nine leave an error of at most 1/64 of its range.
@@ -23,7 +23,7 @@ _TANGENTS = np.linspace(-1, 1, 9)
 class LiftedProgram:
     """The part of the linear program that no node changes, and HiGHS with the last node's basis."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: BoxNode) -> None:
         model = node.model
         self.quadratic = moving = np.flatnonzero(model.is_quadratic)
         self.pairs = np.nonzero(np.triu(model.cost[np.ix_(1 + moving, 1 + moving)]))
@@ -56,7 +56,7 @@ class LiftedProgram:
         options: highs.Options = {"presolve": "off", "simplex_iteration_limit": 10 * len(matrix)}
         self._series = highs.Series(self._model(matrix, low, high, np.zeros(self._columns)), options)
 
-    def at(self, node: Node) -> tuple[Floats, Floats, Floats]:
+    def at(self, node: BoxNode) -> tuple[Floats, Floats, Floats]:
         """The matrix, and the bounds of the unknowns."""
         model, rows, count = node.model, self._rows, len(self.quadratic)
         require_doubles(2 * len(rows) * (self._columns + len(rows)))
@@ -73,7 +73,7 @@ class LiftedProgram:
         low = np.concatenate([node.low, -np.ones(count), products, least])
         return matrix, low, np.concatenate([node.high, np.ones(count + len(products)), most])
 
-    def cost_at(self, node: Node) -> tuple[float, Floats]:
+    def cost_at(self, node: BoxNode) -> tuple[float, Floats]:
         """With this constant, the cost on the unknowns is at most the scaled cost."""
         model, moving = node.model, self.quadratic
         middle = np.append(1, np.where(model.is_quadratic, (node.low + node.high) / 2, 0))
@@ -85,7 +85,7 @@ class LiftedProgram:
         return float(middle @ model.cost @ middle - error), np.concatenate(parts)
 
     def proposed(
-        self, matrix: Floats, low: Floats, high: Floats, cost: Floats, poll: Callable[[], None]
+        self, matrix: Floats, low: Floats, high: Floats, cost: Floats, poll: Poll
     ) -> tuple[Floats, Floats, Any, Floats]:
         """The weights, the unknowns, those that are basic, and weights that may show there is no point."""
         _, basis, values, duals, ray = self._series.solve(self._model(matrix, low, high, cost), poll)

@@ -7,14 +7,14 @@ box of its unknowns, once every rounding is taken off (Neumaier and Shcherbina 2
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from tonecli.interruptible import Poll
 from tonecli.methods.branch_and_bound.relaxations.lifted import LiftedProgram
-from tonecli.methods.branch_and_bound.relaxations.protocol import BoxBound, Relaxation
-from tonecli.methods.branch_and_bound.spatial.box import EmptyNode, Node
+from tonecli.methods.branch_and_bound.relaxations.protocol import BoxBound, BoxRelaxation
+from tonecli.methods.branch_and_bound.spatial.box import BoxNode, EmptyNode
 from tonecli.methods.branch_and_bound.spatial.scaled import (
     TINY,
     Floats,
@@ -28,11 +28,11 @@ from tonecli.methods.branch_and_bound.spatial.scaled import (
 _STALE = 0.7
 
 
-class McCormick(Relaxation):
+class McCormick(BoxRelaxation):
     def __init__(self, program: LiftedProgram) -> None:
         self._program = program
 
-    def improve(self, node: Node, cutoff: float, poll: Callable[[], None]) -> BoxBound:
+    def improve(self, node: BoxNode, cutoff: float, poll: Poll) -> BoxBound:
         program = self._program
         model, moving = node.model, program.quadratic
         self._widths = (node.high - node.low)[moving]
@@ -56,7 +56,7 @@ class McCormick(Relaxation):
         is_promising = bool(point @ model.cost @ point < cutoff + 1e-7 * scale)
         return BoxBound(self._dual_bound, point[1:], errors, is_promising, scale / math.sqrt(len(cost)))
 
-    def tighten_bounds(self, node: Node, cutoff: float) -> None:
+    def tighten_bounds(self, node: BoxNode, cutoff: float) -> None:
         """Reduced-cost tightening: no unknown may go so far from its cheaper bound that it uses the gap."""
         gap = (cutoff - self._dual_bound) * (1 + roundoff(0)) + TINY
         if not 0 < gap < math.inf:
@@ -88,7 +88,7 @@ class McCormick(Relaxation):
         slacks[:, program.general] += model.slacks[program.general, 0]
         node.learn_slacks(slacks[0] - margins, slacks[1] + margins)
 
-    def has_stalled(self, node: Node, cutoff: float) -> bool:
+    def has_stalled(self, node: BoxNode, cutoff: float) -> bool:
         return bool(np.all((node.high - node.low)[self._program.quadratic] >= _STALE * self._widths))
 
     def for_child(self) -> McCormick:

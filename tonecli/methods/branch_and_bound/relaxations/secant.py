@@ -1,144 +1,77 @@
-"""A convex program with conditions, as the kernel's descent takes it.
+"""The secant relaxation, and the kernel's search of whole subtrees by it in floating point.
 
-It has the same faces and the same least cost on each solution, and whatever else helps to prove a bound:
-limits that the rows imply, and no free variables but those that the cost holds back.
+A nonconvex cost is a convex one less some squares. Each square lies under its secant on any range, so with
+secants in their place the cost is convex and no higher. A convex cost is the case of no such squares.
+The kernel prunes only by a rigorous bound, and hands back each node that it can neither prune nor split.
 """
 
 from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
+from time import monotonic
+from typing import TYPE_CHECKING
 
-from tonecli.analysis.propagation import propagate_bounds
-from tonecli.methods.branch_and_bound.relaxations.convex import Poll
+from tonecli import kernel
+from tonecli.interruptible import Poll
+from tonecli.methods.branch_and_bound.nodes import FaceNode, Node
 from tonecli.methods.branch_and_bound.relaxations.diagonal_shift import DiagonalShift
-from tonecli.model.cost import Cost
+from tonecli.methods.branch_and_bound.relaxations.kernel_model import model_of
+from tonecli.methods.branch_and_bound.tree import NodeQueue, TaskState
+from tonecli.model.settings import Settings
 
-# Coefficients by variable, with the constant as the variable _ONE.
-Terms = dict[int, Fraction]
-_ONE = -1
-# The kernel's error bounds hold for sizes within this and its inverse, where no product overflows.
-_LARGEST = 2.0**200
-# The products, weighted by their length in words, that substituting free variables may take. Fill-in can grow
-# without limit, and a variable that stays free only costs the kernel some proofs.
-_MOST_WORK = 300_000
-# The part of each square that a strictly convex cost is asked to spare. It is small, so that ill-conditioned
-# costs pass, but far above the rounding errors that it must absorb.
-_SPARE = Fraction(1, 2**24)
+if TYPE_CHECKING:
+    from tonecli.kernel._native import BranchAndBound
 
 
-class KernelModel(NamedTuple):
-    """The unknowns are the variables, then the rows. `zeros` says where each coordinate is zero."""
-
-    rows: list[list[tuple[int, float]]]
-    hessian: list[list[tuple[int, float]]]
-    curvatures: list[float]
-    shifts: list[float]
-    slopes: list[float]
-    constant: float
-    lower: list[float]
-    upper: list[float]
-    zeros: list[tuple[int, float, float]]
-    conditions: list[list[int]]
+def kernel_search(
+    shift: DiagonalShift | None, settings: Settings, memory: int, poll: Poll
+) -> BranchAndBound | None:
+    """None if there is no kernel or no shift, or if the kernel cannot hold the program."""
+    model = model_of(shift, poll) if kernel.native and shift else None
+    # The kernel keeps two dense tables of doubles.
+    if model and len(model.lower) <= min(settings.subtree_unknowns, math.isqrt(memory // 16)):
+        return kernel.native.BranchAndBound(*model, settings.subtree_noise)
+    return None
 
 
-def model_of(shift: DiagonalShift, poll: Poll) -> KernelModel | None:
-    """None if a double cannot hold its numbers."""
-    program, shifts, known = shift
-    size, cost = len(program.variables), program.cost
-    equations = [c.form for c in program.constraints if c.is_equation]
-    forms = [{j: Fraction(1), _ONE: Fraction(0)} for j in range(size)]
-    forms += [{**terms, _ONE: c} for terms, c in (*(c.form for c in program.inequalities), *equations)]
-    coordinates = len(forms) - len(equations)
-    # The cost is half of this symmetric form in the variables and _ONE, which is last.
-    square = [{**terms, _ONE: c} for terms, c in cost.gradient]
-    square.append({**cost.linear_part.coefficients, _ONE: 2 * cost.constant})
-    bounds, curvatures = propagate_bounds(program, poll) | known, _curvatures(cost, poll)
-    loose = [j for j in sorted(program.free) if not bounds.keys() & {(j, 1), (j, -1)}]
-    _substitute_slacks([j for j in loose if not curvatures[j]], forms[size:], square, poll)
+class SecantQueue(NodeQueue):
+    """Open face nodes that the kernel works on, best first. It gives out only those that it cannot resolve.
 
-    rows: list[Terms] = []
-    places = []
-    for k, form in enumerate(forms):
-        poll()
-        constant = form.pop(_ONE)
-        if len(form) == 1:
-            [(unknown, slope)] = form.items()
-        else:
-            unknown, slope = size + len(rows), Fraction(1)
-            rows.append(form)
-        value, side = -constant / slope, 1 if slope > 0 else -1
-        places.append((unknown, value))
-        for sign in () if k in program.free else (side,) if k < coordinates else (1, -1):
-            bounds[unknown, sign] = max(bounds.get((unknown, sign), sign * value), sign * value)
-    unknowns = range(size + len(rows))
-    try:
-        offset, slopes = _near(square.pop()[_ONE] / 2), [_near(row.pop(_ONE)) for row in square]
-        return KernelModel(
-            [[(j, _near(a)) for j, a in row.items()] for row in rows],
-            [[(j, _near(q)) for j, q in row.items()] for row in square],
-            [_near(curvature) for curvature in curvatures],
-            [_near(shifts[k]) if k in shifts else 0.0 for k in unknowns],
-            slopes,
-            offset,
-            [_below(bounds[k, 1]) if (k, 1) in bounds else -math.inf for k in unknowns],
-            [-_below(bounds[k, -1]) if (k, -1) in bounds else math.inf for k in unknowns],
-            [(unknown, _below(value), -_below(-value)) for unknown, value in places[:coordinates]],
-            [sorted(set(condition)) for condition in program.conditions],
-        )
-    except OverflowError:
-        return None
-
-
-def _curvatures(cost: Cost, poll: Poll) -> list[Fraction]:
-    """A diagonal that can be taken from the Hessian, and leaves it semidefinite."""
-    squares = [row.coefficients.get(j, Fraction(0)) for j, row in enumerate(cost.gradient)]
-    rest = tuple(
-        row._replace(coefficients={**row.coefficients, j: q - _SPARE * q}) if q else row
-        for j, (row, q) in enumerate(zip(cost.gradient, squares, strict=True))
-    )
-    spare = _SPARE * Cost(rest).is_convex(poll)
-    return [q * (spare or len(row.coefficients) == 1) for row, q in zip(cost.gradient, squares, strict=True)]
-
-
-def _substitute_slacks(free: list[int], rows: list[Terms], square: list[Terms], poll: Poll) -> None:
-    """Each free variable comes to stand for the value of the shortest row that holds it, which has a sign.
-
-    Only a reduced cost of exactly zero would do for a free variable, and floating point cannot show one.
+    Other nodes come first. With `by_dives`, the kernel returns after each dive, and not by the clock.
     """
-    work = 0
-    for j in free:
-        poll()
-        pivot = min((row for row in rows if j in row), key=len, default=None)
-        if pivot is None or len(pivot) == 2:
-            continue
-        old = {k: -a / pivot[j] for k, a in pivot.items() if k != j}
-        users = [row for row in (*rows, *square) if j in row]
-        work += len(users) * sum(1 + a.denominator.bit_length() // 64 for a in old.values())
-        if work > _MOST_WORK:
-            return
-        # With x_j as its new self plus `old`, the pivot row is a multiple of x_j alone.
-        for row in users:
-            _add(row, row[j], old)
-        for k, a in old.items():
-            _add(square[k], a, square[j])
+
+    def __init__(
+        self, nodes: list[Node], search: BranchAndBound, state: TaskState, by_dives: bool = False
+    ) -> None:
+        self._search, self._state, self._by_dives = search, state, by_dives
+        super().__init__(nodes)
+
+    def __len__(self) -> int:
+        return super().__len__() + len(self._search)
+
+    def push(self, nodes: list[Node]) -> None:
+        self._search.add([(*node[:3], [*node.ranges]) for node in nodes if isinstance(node, FaceNode)])
+        super().push([node for node in nodes if not isinstance(node, FaceNode)])
+
+    def pop(self) -> Node | None:
+        if super().__len__():
+            return super().pop()
+        state, best = self._state, self._state.incumbent.value
+        cutoff = math.inf if best is None else -rounded_down(-best)
+        seconds = -math.inf if self._by_dives else state.deadline - monotonic()
+        unresolved = self._search.run(cutoff, state.control.native, seconds)
+        return FaceNode(*unresolved[0], unresolved[1]) if unresolved else None
+
+    def take(self) -> list[Node]:
+        nodes, count = self._search.take()
+        self._state.nodes += count
+        return [*(FaceNode(*node) for node in nodes), *super().take()]
 
 
-def _add(row: Terms, factor: Fraction, other: Terms) -> None:
-    for k, a in other.items():
-        row[k] = row.get(k, 0) + factor * a
-        if not row[k] and k != _ONE:
-            del row[k]
-
-
-def _near(value: Fraction) -> float:
-    near = value.numerator / value.denominator
-    if value and not 1 / _LARGEST < abs(near) < _LARGEST:
-        raise OverflowError
-    return near
-
-
-def _below(value: Fraction) -> float:
-    near = _near(value)
-    return near if near.as_integer_ratio() == value.as_integer_ratio() else math.nextafter(near, -math.inf)
+def rounded_down(value: Fraction) -> float:
+    try:
+        near = float(value)
+    except OverflowError:
+        near = math.inf if value > 0 else -math.inf
+    return near if near <= value else math.nextafter(near, -math.inf)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tonecli.interruptible import Poll
+from tonecli.methods.branch_and_bound.nodes import SavedBox
 from tonecli.methods.branch_and_bound.spatial.exact import ExactProgram
 from tonecli.methods.branch_and_bound.spatial.scaled import (
     TINY,
@@ -34,8 +35,8 @@ class EmptyNode(Exception):
 
 
 @dataclass
-class Node:
-    """`dual_bound` is a proved limit on the cost in the node, and `share` its part of the whole search."""
+class BoxNode:
+    """`dual_bound` is proved, and `share` its part of the whole search."""
 
     model: ScaledProgram
     states: States
@@ -45,15 +46,28 @@ class Node:
     share: float = 1.0
     # How often the cube has been fitted to the box.
     rescalings: int = 0
-    # Limits on the slacks' values that are proved, but not saved.
+    # Upper bounds on the slacks that are proved, but not saved.
     most: Floats | float = np.inf
 
     @classmethod
-    def whole(cls, model: ScaledProgram, dual_bound: Fraction) -> Node:
+    def whole(cls, model: ScaledProgram, dual_bound: Fraction) -> BoxNode:
         high = np.ones(model.width)
         return cls(model, np.full(len(model.slacks), OPEN, np.uint8), -high, high, dual_bound)
 
-    def rescaled(self, exact: ExactProgram, poll: Callable[[], None]) -> Node:
+    @classmethod
+    def restored(cls, model: ScaledProgram, saved: SavedBox) -> BoxNode:
+        low, high = np.frombuffer(saved.bounds, "<f8").reshape(2, -1).astype(float)
+        states = np.frombuffer(saved.states.encode(), np.uint8).copy()
+        return cls(model, states, low, high, saved.dual_bound, saved.share, saved.rescalings)
+
+    def saved(self) -> SavedBox:
+        states, bounds = (
+            self.states.tobytes().decode(),
+            np.append(self.low, self.high).astype("<f8").tobytes(),
+        )
+        return SavedBox(self.dual_bound, self.rescalings, states, bounds, self.model.ranges, self.share)
+
+    def rescaled(self, exact: ExactProgram, poll: Poll) -> BoxNode:
         """The same node in a cube that fits its box, where doubles resolve more."""
         low = np.minimum(self.low, 1 - _LEAST_WIDTH)
         ends = zip(self.model.ranges, low, np.maximum(self.high, low + _LEAST_WIDTH), strict=True)
@@ -71,7 +85,7 @@ class Node:
             most=np.inf,
         )
 
-    def child(self, count: int) -> Node:
+    def child(self, count: int) -> BoxNode:
         """A copy, to become one of so many children."""
         states, low, high = self.states.copy(), self.low.copy(), self.high.copy()
         return replace(self, states=states, low=low, high=high, share=self.share / count)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from tonecli.methods.branch_and_bound.relaxations.protocol import BoxBound
-from tonecli.methods.branch_and_bound.spatial.box import GRID, OPEN, POSITIVE, ZERO, Node
+from tonecli.methods.branch_and_bound.spatial.box import GRID, OPEN, POSITIVE, ZERO, BoxNode
 from tonecli.methods.branch_and_bound.spatial.exact import KktPoint
 from tonecli.methods.branch_and_bound.spatial.scaled import Indices
 
@@ -19,7 +19,7 @@ _LEAN = 0.35
 _OUTLIER = 1e3
 
 
-def by_outlier(node: Node) -> list[Node]:
+def by_outlier(node: BoxNode) -> list[BoxNode]:
     """Branches on a bound of a variable whose products dwarf most others'."""
     model, widths = node.model, node.high - node.low
     weights = np.abs(model.cost[1:, 1:]) @ widths * widths
@@ -30,7 +30,7 @@ def by_outlier(node: Node) -> list[Node]:
     return _by_slacks(node, facets[:1].tolist()) if len(facets) else []
 
 
-def by_variable(node: Node, bound: BoxBound) -> list[Node]:
+def by_variable(node: BoxNode, bound: BoxBound) -> list[BoxNode]:
     """Branches on the quadratic variable that the relaxation is most wrong about."""
     model, errors = node.model, np.nan_to_num(bound.errors) * (node.high - node.low >= _LEAST_WIDTH)
     j = errors.argmax()
@@ -46,18 +46,18 @@ def by_variable(node: Node, bound: BoxBound) -> list[Node]:
     return [above, below] if t <= middle else [below, above]
 
 
-def by_slack(node: Node, points: list[KktPoint]) -> list[Node]:
+def by_slack(node: BoxNode, points: list[KktPoint]) -> list[BoxNode]:
     """Branches on a slack that one of the points needs to be positive before it dominates the node."""
     needs = [missing_slacks(node, point) for point in points]
     slacks = min((k for k in needs if np.all(node.states[k] == OPEN)), key=len, default=np.zeros(0))
     return _by_slacks(node, slacks[:1].tolist()) if len(slacks) else []
 
 
-def missing_slacks(node: Node, point: KktPoint) -> Indices:
+def missing_slacks(node: BoxNode, point: KktPoint) -> Indices:
     return np.flatnonzero((node.states != POSITIVE) & point.support)
 
 
-def _by_slacks(node: Node, slacks: list[int]) -> list[Node]:
+def _by_slacks(node: BoxNode, slacks: list[int]) -> list[BoxNode]:
     """Either the first slack is zero, or else the second, and so on; or none is."""
     children = [node.child(len(slacks) + 1) for _ in range(len(slacks) + 1)]
     for count, child in enumerate(children):

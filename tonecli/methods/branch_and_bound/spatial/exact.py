@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mat, fmpz_mat
 from tonecli.exact import work
 from tonecli.exact.linear import Vector, coprime
 from tonecli.exact.semidefinite import is_semidefinite
-from tonecli.interruptible import call, polled
+from tonecli.interruptible import Poll, call, polled
 from tonecli.model.forms import Affine, affine
 from tonecli.model.problem import Program
 
@@ -60,7 +60,7 @@ class ExactProgram:
         slack = {c: k for k, c in enumerate([*signed, *range(width, width + len(program.inequalities))])}
         self.conditions = [[slack[coordinate] for coordinate in factors] for factors in program.conditions]
 
-    def kkt_point(self, active: Sequence[int], poll: Callable[[], None]) -> KktPoint | None:
+    def kkt_point(self, active: Sequence[int], poll: Poll) -> KktPoint | None:
         """The Kuhn-Tucker point at which only these rows have multipliers, if there is just one."""
         # A row of one variable fixes it, and stays out of the linear system.
         holder = {j: k for k in active if (j := sole_variable(self.rows[k]))}
@@ -119,7 +119,7 @@ class ExactProgram:
         )
         return KktPoint(row, fraction(cost), support, has_multiplier)
 
-    def is_strictly_convex_on(self, rows: list[Row], poll: Callable[[], None]) -> bool:
+    def is_strictly_convex_on(self, rows: list[Row], poll: Poll) -> bool:
         """Whether the cost is strictly convex where these rows are constant."""
         held = set(map(sole_variable, rows))
         loose = [j for j in range(1, 1 + self.width) if j not in held]

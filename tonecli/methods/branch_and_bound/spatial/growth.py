@@ -7,7 +7,6 @@ negative as long as each multiplier outweighs the negative entries of M beside i
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -15,8 +14,8 @@ from flint import fmpq, fmpq_mat
 
 from tonecli.exact import work
 from tonecli.exact.semidefinite import is_semidefinite
-from tonecli.interruptible import call, polled
-from tonecli.methods.branch_and_bound.spatial.box import Node
+from tonecli.interruptible import Poll, call, polled
+from tonecli.methods.branch_and_bound.spatial.box import BoxNode
 from tonecli.methods.branch_and_bound.spatial.exact import ExactProgram, fraction, rational
 from tonecli.model.forms import affine
 
@@ -27,7 +26,7 @@ Growth = dict[int, tuple[fmpq, dict[int, fmpq]]]
 _LARGEST = 600
 
 
-def growth(exact: ExactProgram, multipliers: dict[int, fmpq], poll: Callable[[], None]) -> Growth | None:
+def growth(exact: ExactProgram, multipliers: dict[int, fmpq], poll: Poll) -> Growth | None:
     """None if the weakly active slacks may let the cost fall. `multipliers` has every active row."""
     normals, each = [exact.rows[k] for k in multipliers], range(1, 1 + exact.width)
     size, slacks = exact.width + len(normals), [k for k in multipliers if k < exact.slacks]
@@ -71,7 +70,7 @@ def _curvature(
     return list((along * fmpq_mat(hessian) * along.transpose()).tolist())
 
 
-def zero_slacks(growth: Growth, node: Node) -> list[int] | None:
+def zero_slacks(growth: Growth, node: BoxNode) -> list[int] | None:
     """Slacks that are zero wherever the node is as good as the point. None if it may be better somewhere."""
     most = node.slack_upper_bounds().tolist()
     limits = [

@@ -3,49 +3,52 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
 
+from tonecli.analysis.cost_bounds import Range
 from tonecli.exact.linear import Vector
-from tonecli.methods.branch_and_bound.spatial.box import OPEN, POSITIVE, ZERO, Node, States
+from tonecli.interruptible import Poll
+from tonecli.methods.branch_and_bound.spatial.box import OPEN, POSITIVE, ZERO, BoxNode, States
 from tonecli.methods.branch_and_bound.spatial.exact import ExactProgram, KktPoint
 from tonecli.methods.branch_and_bound.spatial.growth import Growth, growth, zero_slacks
 from tonecli.methods.branch_and_bound.spatial.local_search import LocalSearch
 from tonecli.methods.branch_and_bound.spatial.scaled import Floats, ScaledProgram
+from tonecli.model.problem import Program
 
 # Scaled values as close as this, about half of a double's digits, are not told apart in floating point.
 NEAR = 1e-8
 
 
 class KktPoints:
-    """`points` are those that were about as good as the best when they were found. Threads share it."""
+    """The points that were about as good as the incumbent when they were found. Threads share it."""
 
-    def __init__(self, exact: ExactProgram) -> None:
-        self.exact = exact
-        self.value: Fraction | None = None
-        self.points: dict[tuple[bool, ...], KktPoint] = {}
+    def __init__(self, program: Program) -> None:
+        self.exact = ExactProgram(program)
+        self.by_support: dict[tuple[bool, ...], KktPoint] = {}
+        self._scaled: ScaledProgram | None = None
         self._tried: set[tuple[int, ...]] = set()
         self._growths: dict[Vector, Growth | None] = {}
         self._lock = threading.Lock()
 
-    def lower(self, value: Fraction | None) -> None:
-        with self._lock:
-            if value is not None and (self.value is None or value < self.value):
-                self.value = value
+    def scaled(self, ranges: tuple[Range, ...], poll: Poll) -> ScaledProgram:
+        """The program on these ranges, which as a rule are the last call's."""
+        model = self._scaled
+        if model is None or model.ranges != ranges:
+            self._scaled = model = ScaledProgram(self.exact, ranges, poll)
+        return model
 
     def add(self, point: KktPoint) -> None:
         with self._lock:
-            self.points = {tuple(point.support): point} | self.points
-        self.lower(point.value)
+            self.by_support = {tuple(point.support): point} | self.by_support
 
     def dominating(self, states: States) -> list[KktPoint]:
         """The points that no optimum with these states is better than."""
         is_positive = states == POSITIVE
-        return [point for point in self.points.values() if is_positive[point.support].all()]
+        return [point for point in self.by_support.values() if is_positive[point.support].all()]
 
-    def tighten_bounds(self, point: KktPoint, node: Node, poll: Callable[[], None]) -> None:
+    def tighten_bounds(self, point: KktPoint, node: BoxNode, poll: Poll) -> None:
         """Raises the node's dual bound to the point's cost, if second-order growth shows that."""
         if point.row not in self._growths:
             self._growths[point.row] = (
@@ -57,14 +60,15 @@ class KktPoints:
             node.mark(slacks, ZERO)
 
     def search_from(
-        self, model: ScaledProgram, start: Floats, poll: Callable[[], None]
+        self, node: BoxNode, start: Floats, best: Fraction | None, poll: Poll
     ) -> KktPoint | States | None:
         """A new point that is about as good as the best; or, if it is not confirmed, a face to look in."""
+        model = node.model
         search = LocalSearch(model, start, poll)
         if not (search.is_feasible and search.minimize(model.cost)):
             return None
         point, active = search.point, search.active
-        if point @ model.cost @ point > model.above(self.value) + NEAR or active in self._tried:
+        if point @ model.cost @ point > model.above(best) + NEAR or active in self._tried:
             return None
         self._tried.add(active)
         if found := self.exact.kkt_point(active, poll):

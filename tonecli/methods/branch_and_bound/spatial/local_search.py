@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
+from tonecli.interruptible import Poll
 from tonecli.methods.branch_and_bound.spatial.scaled import Floats, Indices, ScaledProgram, require_doubles
 
 # Each inequality is moved out by about this much, so that no vertex is degenerate. Like the tolerances below
@@ -28,7 +27,7 @@ class LocalSearch:
     held as the constant is.
     """
 
-    def __init__(self, model: ScaledProgram, start: Floats, poll: Callable[[], None]) -> None:
+    def __init__(self, model: ScaledProgram, start: Floats, poll: Poll) -> None:
         self._poll, self._slacks = poll, len(model.slacks)
         self._rows = self._slacks + len(model.equations)
         size = 1 + model.width

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -11,6 +10,7 @@ from flint import fmpq, fmpq_mat
 from numpy.typing import NDArray
 
 from tonecli.analysis.cost_bounds import Range
+from tonecli.interruptible import Poll
 from tonecli.interruptible.allocation import require
 from tonecli.methods.branch_and_bound.spatial.exact import (
     ExactProgram,
@@ -56,7 +56,7 @@ class ScaledProgram:
     have 0.
     """
 
-    def __init__(self, exact: ExactProgram, ranges: tuple[Range, ...], poll: Callable[[], None]) -> None:
+    def __init__(self, exact: ExactProgram, ranges: tuple[Range, ...], poll: Poll) -> None:
         self.width, self.ranges = len(ranges), ranges
         middle = [fmpq(1), *(rational((low + high) / 2) for low, high in ranges)]
         half = [fmpq(1), *(rational((high - low) / 2) for low, high in ranges)]

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tonecli.methods.branch_and_bound.relaxations.semidefinite.frame import Frame
-from tonecli.methods.branch_and_bound.spatial.box import Node
+from tonecli.methods.branch_and_bound.spatial.box import BoxNode
 from tonecli.methods.branch_and_bound.spatial.scaled import TINY, Floats, Indices, rounding, roundoff, sizes
 
 # The signs of u_i u_j, u_i u_k and u_j u_k in each kind of triangle, and the vertices that they join.
@@ -101,7 +101,7 @@ class VerifiedBound:
         dual_bound = math.nextafter(frame.constant + math.nextafter(dual_bound, -math.inf), -math.inf)
         self.dual_bound = dual_bound if math.isfinite(dual_bound) else -math.inf
 
-    def tighten_bounds(self, node: Node, cutoff: float) -> None:
+    def tighten_bounds(self, node: BoxNode, cutoff: float) -> None:
         """Narrows the node, which lies in the frame, to where the scaled cost may be at most `cutoff`."""
         frame, model = self._frame, node.model
         gap = (cutoff - self.dual_bound) * _SAFE + TINY
@@ -109,7 +109,7 @@ class VerifiedBound:
             return
         moving = frame.variables
         low, high = ((end - frame.middle)[moving] / frame.half[moving] for end in (node.low, node.high))
-        box = _Box((low + high) / 2, (high - low) / 2 + roundoff(0))
+        box = _Intervals((low + high) / 2, (high - low) / 2 + roundoff(0))
         forms = np.vstack([np.eye(1 + model.width)[1:], model.slacks, model.cost[1:][model.is_box_only]])
         least, most = self._ranges(frame.local(forms), rounding(forms), box, gap)
         coordinates, slacks = slice(model.width), slice(model.width, model.width + len(model.slacks))
@@ -119,7 +119,7 @@ class VerifiedBound:
         slopes[:, model.is_box_only] = least[slacks.stop :], most[slacks.stop :]
         node.learn_gradient(*slopes)
 
-    def _ranges(self, forms: Floats, errors: Floats, box: _Box, gap: float) -> tuple[Floats, Floats]:
+    def _ranges(self, forms: Floats, errors: Floats, box: _Intervals, gap: float) -> tuple[Floats, Floats]:
         """Each form is written as a sum of the bounded squares' roots, the equations, and a small rest."""
         frame = self._frame
         roots = self._with_rows(box, gap)
@@ -139,7 +139,7 @@ class VerifiedBound:
         radius = _SAFE * (radius + errors + np.sqrt(gap * (weights**2).sum(axis=1) + TINY))
         return middle - radius, middle + radius
 
-    def _with_rows(self, box: _Box, gap: float) -> Floats:
+    def _with_rows(self, box: _Intervals, gap: float) -> Floats:
         """Forms whose squares add up to at most `gap`.
 
         Let a row exceed its least value by d. The products grow by at least rate * d, so d is at most
@@ -157,7 +157,7 @@ class VerifiedBound:
         return np.vstack([self._squares, excess * scales[used, None]])
 
 
-class _Box(NamedTuple):
+class _Intervals(NamedTuple):
     middle: Floats
     half: Floats
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tonecli.methods.branch_and_bound.spatial.box import ZERO, EmptyNode, Node
+from tonecli.methods.branch_and_bound.spatial.box import ZERO, BoxNode, EmptyNode
 from tonecli.methods.branch_and_bound.spatial.scaled import TINY, Floats, rounding, roundoff
 
 # Equations that are nearer to dependence than this are taken for one, as their inverse would lose half of a
@@ -20,7 +20,7 @@ class Frame:
     - `equations` v is within `errors` of zero.
     """
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: BoxNode) -> None:
         model = node.model
         self.middle, self.half = (node.low + node.high) / 2, (node.high - node.low) / 2
         self.variables = np.flatnonzero(self.half)

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
-from tonecli.methods.branch_and_bound.relaxations.protocol import BoxBound, Relaxation
+from tonecli.interruptible import Poll
+from tonecli.methods.branch_and_bound.relaxations.protocol import BoxBound, BoxRelaxation
 from tonecli.methods.branch_and_bound.relaxations.semidefinite.certificate import VerifiedBound, completed
 from tonecli.methods.branch_and_bound.relaxations.semidefinite.frame import Frame
 from tonecli.methods.branch_and_bound.relaxations.semidefinite.splitting import Iterate, Splitting
-from tonecli.methods.branch_and_bound.spatial.box import Node
+from tonecli.methods.branch_and_bound.spatial.box import BoxNode
 from tonecli.methods.branch_and_bound.spatial.scaled import require_doubles
 
 # The frame is rebuilt when the box has shrunk to this part of it, on average. The RLT products are then about
@@ -26,13 +25,13 @@ _SHARP = 0.05
 _MATRICES = 4
 
 
-class Semidefinite(Relaxation):
+class Semidefinite(BoxRelaxation):
     def __init__(self, iterate: Iterate | None = None) -> None:
         self._iterate = iterate
         self._splitting: Splitting | None = None
         self._dual_bounds: list[float] = []
 
-    def improve(self, node: Node, cutoff: float, poll: Callable[[], None]) -> BoxBound:
+    def improve(self, node: BoxNode, cutoff: float, poll: Poll) -> BoxBound:
         order = 1 + 2 * int(np.count_nonzero(node.high - node.low))
         require_doubles((_MATRICES if self._splitting else 2 * _MATRICES) * order**2)
         if self._splitting is None or self._is_stale(node):
@@ -51,10 +50,10 @@ class Semidefinite(Relaxation):
             self._verified.dual_bound, frame.point(mean), errors, is_sharp, float(np.linalg.norm(frame.cost))
         )
 
-    def tighten_bounds(self, node: Node, cutoff: float) -> None:
+    def tighten_bounds(self, node: BoxNode, cutoff: float) -> None:
         self._verified.tighten_bounds(node, cutoff)
 
-    def has_stalled(self, node: Node, cutoff: float) -> bool:
+    def has_stalled(self, node: BoxNode, cutoff: float) -> bool:
         if len(self._dual_bounds) <= _PATIENCE or self._is_stale(node):
             return False
         return not cutoff - self._dual_bounds[-1] < _STALLED * (cutoff - self._dual_bounds[-1 - _PATIENCE])
@@ -62,7 +61,7 @@ class Semidefinite(Relaxation):
     def for_child(self) -> Semidefinite:
         return Semidefinite(self._iterate)
 
-    def _is_stale(self, node: Node) -> bool:
+    def _is_stale(self, node: BoxNode) -> bool:
         assert self._iterate
         frame = self._iterate.frame
         ratios = (node.high - node.low)[frame.variables] / frame.half[frame.variables] / 2

@@ -6,11 +6,11 @@ method projects on the two cones in turn. Its iterate is Z less Z's multipliers.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from tonecli.interruptible import Poll
 from tonecli.methods.branch_and_bound.relaxations.semidefinite.certificate import RltMultipliers, remainder
 from tonecli.methods.branch_and_bound.relaxations.semidefinite.frame import Frame
 from tonecli.methods.branch_and_bound.relaxations.semidefinite.triangles import Triangles
@@ -113,7 +113,7 @@ class Splitting:
         self._last = start
         self._is_fresh = True
 
-    def improve(self, poll: Callable[[], None]) -> Iterate:
+    def improve(self, poll: Poll) -> Iterate:
         if self._wants_triangles and not self._is_fresh:
             self._triangles.renew(self._last.moments[1:, 1:], np.diag(self._last.covariance))
         for steps in _FIRST_STEPS if self._is_fresh else _STEPS:
@@ -135,7 +135,7 @@ class Splitting:
         self._triangles.project(self._iterate, products)
         return products
 
-    def _advance(self, steps: int, poll: Callable[[], None]) -> Floats:
+    def _advance(self, steps: int, poll: Poll) -> Floats:
         """Some steps on one eigendecomposition: near a matrix, the projection is close to its derivative."""
         iterate, cost = self._iterate, self._cost / self._step
         products = self._projected()
