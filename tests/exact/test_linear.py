@@ -7,13 +7,12 @@ from support import generated, oracle
 from tonecli.exact import digits, linear
 
 
-def test_echelon_is_the_same_with_and_without_flint(monkeypatch):
+def test_echelon_is_the_same_with_and_without_flint():
     matrices = [
         generated.matrix(random.Random(seed), 1 + seed % 5, 1 + seed % 7, -1, 2) for seed in range(100)
     ]
     plain = [linear.echelon(rows) for rows in matrices]
-    monkeypatch.setattr(linear, "_FLINT_WORK", 0)
-    assert plain == [linear.echelon(rows) for rows in matrices]
+    assert plain == [linear.echelon(rows, flint_work=0) for rows in matrices]
 
 
 def test_kernel_basis():

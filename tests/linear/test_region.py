@@ -7,6 +7,7 @@ import pytest
 from support.certificates import check_answer, gram, nearly_small, never, random_program, rank, small, wild
 from tonecli.exact.linear import fractions
 from tonecli.linear import Infeasible, Region, confirm, float_pivots, highs_basis, solve_lcp
+from tonecli.linear.confirm import PivotLimits
 from tonecli.linear.mixed_lcp import BasisStatus, Proposal
 from tonecli.model.cost import Cost
 from tonecli.model.forms import affine
@@ -14,29 +15,28 @@ from tonecli.model.problem import Constraint, Polyhedron
 
 
 @pytest.fixture(params=["exact", "proposed", "spoiled", "sparse"])
-def proposer(request, monkeypatch):
+def limits(request, monkeypatch):
     random = Random(0)
 
     def spoiled(solution, *_, **__):
         basis = [random.choice(list(BasisStatus)) for _ in solution.basis]
         return Proposal(basis if random.random() < 0.7 else None, unsolvable=random.random() < 0.3)
 
-    monkeypatch.setattr(confirm, "_TINY", 10**9 if request.param == "exact" else -1)
-    if request.param == "sparse":
-        monkeypatch.setattr(confirm, "DENSE", 0)
     if request.param == "spoiled":
         monkeypatch.setattr(highs_basis, "propose", spoiled)
         monkeypatch.setattr(float_pivots, "block_pivots", spoiled)
         monkeypatch.setattr(float_pivots, "propose", spoiled)
+    limits = PivotLimits(exact_work=10**9 if request.param == "exact" else -1)
+    return limits._replace(dense_order=0) if request.param == "sparse" else limits
 
 
 @pytest.mark.parametrize("number", [small, nearly_small, wild])
-def test_every_answer_carries_its_proof(proposer, number):
+def test_every_answer_carries_its_proof(limits, number):
     seen = Counter()
     for seed in range(16):
         random = Random(seed)
         system, cost = random_program(random, 6, number)
-        region, coordinates = Region(system, never), range(len(system.variables) + len(system.slacks))
+        region, coordinates = Region(system, never, limits), range(len(system.variables) + len(system.slacks))
         check_answer(system, cost, answer := region.minimize(cost))
         seen[type(answer)] += 1
         zeros, ignored = ([c for c in coordinates if random.random() < 0.15] for _ in range(2))
@@ -77,7 +77,7 @@ def check_lcp(rows, free, answer):
 
 
 @pytest.mark.parametrize("number", [small, nearly_small])
-def test_monotone_lcps_with_scaled_rows(proposer, number):
+def test_monotone_lcps_with_scaled_rows(limits, number):
     seen = Counter()
     for seed in range(14):
         random = Random(seed)
@@ -90,9 +90,17 @@ def test_monotone_lcps_with_scaled_rows(proposer, number):
             terms = ((j, scale * (m + skew[i][j] - skew[j][i])) for j, m in enumerate(row))
             rows.append(affine(terms, scale * number(random)))
         free = [i for i in range(size) if random.random() < 0.2]
-        check_lcp(rows, free, answer := solve_lcp(rows, never, free))
+        check_lcp(rows, free, answer := solve_lcp(rows, never, free, limits))
         seen[isinstance(answer, Infeasible)] += 1
     assert len(seen) == 2
+
+
+def test_a_nearly_triangular_problem_takes_no_single_exact_pivot(monkeypatch):
+    monkeypatch.delattr(confirm, "exact_homotopy")
+    M = [[(i >= j) + (i > j) for j in range(60)] for i in range(60)]
+    M[5][9] = M[9][5] = 1
+    rows = [affine(enumerate(row), 2 ** (60 - i) - 2**61) for i, row in enumerate(M)]
+    assert solve_lcp(rows, never, limits=PivotLimits(refinements=0)) == (1, 2**60, *[0] * 59)
 
 
 @pytest.mark.parametrize("size", [3, 20])

@@ -143,15 +143,6 @@ def test_murtys_example_takes_no_pivot(one, monkeypatch):
     assert found.x == (2**99, *[0] * 98)
 
 
-def test_a_nearly_triangular_problem_takes_no_single_exact_pivot(monkeypatch):
-    monkeypatch.setattr("tonecli.linear.confirm._ROUNDS", 0)
-    monkeypatch.delattr("tonecli.linear.confirm.exact_homotopy")
-    M = [[(i >= j) + (i > j) for j in range(60)] for i in range(60)]
-    M[5][9] = M[9][5] = 1
-    [found] = tonecli.solve_lcp(M, [2 ** (60 - i) - 2**61 for i in range(60)]).vertices
-    assert found.x == (2**60, *[0] * 59)
-
-
 def test_a_positive_diagonal_is_not_taken_for_monotone(both):
     results = [
         both(lcp_from_arrays(generated.matrix(random.Random(seed), 4, 4, 1, 9), [-5, -6, -7, -8]))

@@ -13,7 +13,11 @@ from tonecli.exact.factor import Factor, Poll, Rows, factors, null_vectors
 from tonecli.interruptible import call, polled
 from tonecli.interruptible.lapack import linalg
 
+# The bits that are kept of an eigenvector: a double's 53, less those that rounding in LAPACK may spoil.
 _BITS = 44
+# Null vectors take a solve each, so they are used if the nullity or the density is below one in so many.
+# A round number: the other proof takes a dense elimination for each of many primes.
+_FEW = 20
 
 
 def has_cholesky_factor(floats: Rows, poll: Poll) -> bool:
@@ -59,7 +63,7 @@ def regular_part(rows: Rows, poll: Poll) -> tuple[Rows, set[int]]:
 def _has_true_rank(factor: Factor, rows: Rows) -> bool:
     """Whether the modular rank is the true one, by null vectors or more primes, whichever is less work."""
     left_out = rows.keys() - factor.columns
-    if 20 * len(left_out) < len(rows) or 20 * sum(map(len, rows.values())) < len(rows) ** 2:
+    if _FEW * len(left_out) < len(rows) or _FEW * sum(map(len, rows.values())) < len(rows) ** 2:
         return null_vectors(rows, left_out, factor) is not None
     from tonecli.exact.lifting import has_rank
 
@@ -84,6 +88,7 @@ def is_definite(rows: Rows, poll: Poll) -> bool:
         if any(max(map(abs, row)) >> 2 * top + 1 for row in entries):
             # That entry is larger than any on the diagonal.
             return False
+        # 60 bits of the largest entry are more than a double holds.
         shift = max(2 * top - 60, 0)
         floats = np.array(
             [np.array([value >> shift for value in row], float) for row in polled(entries, poll)]

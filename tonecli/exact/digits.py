@@ -12,7 +12,7 @@ from fractions import Fraction
 from numbers import Rational
 from typing import NamedTuple, cast
 
-# The least cap that Python lets a program set is 640 digits.
+# The least cap that Python lets a program set is 640 digits. So many bits are 600 digits at most.
 _SAFE_DIGITS = 600
 _SAFE_BITS = 1990
 
@@ -47,7 +47,11 @@ class _LowestTerms(NamedTuple):
 
 
 def fraction(numerator: int, denominator: int) -> Fraction:
-    """Where FLINT is loaded, it reduces long numbers: Python's time grows with the square of the length."""
+    """The fraction in lowest terms.
+
+    Python's time grows with the square of the length, so FLINT reduces long numbers if it is loaded. It is
+    never imported for this: at 30,000 bits it saves under a millisecond, and the value is the same.
+    """
     if denominator.bit_length() <= _SAFE_BITS or not (flint := sys.modules.get("flint")):
         return Fraction(numerator, denominator)
     reduced = flint.fmpq(numerator, denominator)

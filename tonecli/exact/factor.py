@@ -21,11 +21,18 @@ if TYPE_CHECKING:
 Rational = Any
 Rows = dict[int, dict[int, Rational]]
 
-# With fewer operations than this, Python's fractions are done before FLINT is imported.
+# With fewer operations than this, Python's fractions are done before FLINT is imported: they take about
+# 4 µs each, and the import 35 ms.
 _FLINT_WORK = 6000
+# From about so many bits, the length of a number costs more than the interpreter's own overhead.
+_LONG_BITS = 256
+# A sparse pivot is taken while its updates cost less than the row that it spares a dense block of order n:
+# the `n` entries to copy, and `n**2` steps that FLINT makes so many times faster. Both are round numbers.
+_FLINT_SPEEDUP, _FEW_UPDATES = 400, 32
 
 
 def rational_type(work: int) -> Callable[..., Rational]:
+    """The quicker type for so many operations. Once FLINT is loaded it is that for any number of them."""
     if work < _FLINT_WORK and "flint" not in sys.modules:
         return Fraction
     from flint import fmpq
@@ -35,7 +42,7 @@ def rational_type(work: int) -> Callable[..., Rational]:
 
 def _weight(entry: Rational) -> int:
     """The work of one operation on an entry, as Python's gcd takes time by the square of the length."""
-    return 1 + int(entry.numerator.bit_length() // 256) ** 2
+    return 1 + int(entry.numerator.bit_length() // _LONG_BITS) ** 2
 
 
 class _Elimination(NamedTuple):
@@ -139,11 +146,12 @@ class Factor:
             j = k if is_column else min(rows[k], key=lambda j: len(column_rows[j]))
             if updates := (len(rows[i]) - 1) * (len(column_rows[j]) - 1):
                 pivot = rows[i][j]
-                updates *= 1 + (pivot.numerator.bit_length() + pivot.denominator.bit_length()) // 256
+                updates *= 1 + (pivot.numerator.bit_length() + pivot.denominator.bit_length()) // _LONG_BITS
                 self._work += updates
                 if self._rational is Fraction and self._work > _FLINT_WORK:
                     self._change_to_flint(rows)
-                if self._rational is not Fraction and updates > 32 + len(rows) + len(rows) ** 2 // 400:
+                spared = _FEW_UPDATES + len(rows) + len(rows) ** 2 // _FLINT_SPEEDUP
+                if self._rational is not Fraction and updates > spared:
                     return
             others, columns = column_rows[j] - {i}, rows[i]
             yield i, j

@@ -18,12 +18,19 @@ from tonecli.exact import work
 from tonecli.interruptible import MOMENT, Poll, call, polled
 from tonecli.interruptible.allocation import require
 
+# A prime must fit one machine word with room to spare, and a longer one needs fewer steps.
 _PRIME_BITS = 60
+# FLINT cannot be stopped while it inverts a tile, which at this order takes about 75 ms.
 _TILE = 400
-# Up to this order FLINT's own solver is used, which with long numbers is far quicker.
+# Up to this order FLINT's own solver is used, which with long numbers is far quicker. A round number:
+# it starts anew for each right side, which costs more the larger the matrix is.
 _SMALL = 12
-# A try at the fractions costs about as much as this share of the digits so far.
+# The digits grow by this factor between tries at the fractions, as a try costs about a quarter of them.
 _GROWTH = 1.25
+# A fraction must be so many bits shorter than the modulus, which one in four billion is by chance.
+_SPARE_BITS = 32
+# Lehmer's steps run on so many leading bits: few enough to be cheap, and enough to save most long divisions.
+_LEAD_BITS = 256
 
 
 def primes(seed: int) -> Iterator[int]:
@@ -73,8 +80,8 @@ class _Inverse:
     Raises ZeroDivisionError if there is none.
     """
 
-    def __init__(self, entries: list[list[Any]], prime: int, poll: Poll) -> None:
-        count = -(-len(entries) // _TILE)
+    def __init__(self, entries: list[list[Any]], prime: int, poll: Poll, tile: int) -> None:
+        count = -(-len(entries) // tile)
         self._prime = prime
         self._parts = [
             slice(len(entries) * k // count, len(entries) * (k + 1) // count) for k in range(count)
@@ -101,7 +108,12 @@ class _Inverse:
                 # A random mix of the rows below makes the tile regular, if the matrix is.
                 for i in range(k + 1, count):
                     shape, random = (tiles[k][k].nrows(), tiles[i][k].nrows()), Random(prime + i).getrandbits
-                    step(k, i, nmod_mat(*shape, [random(60) for _ in range(shape[0] * shape[1])], prime), k)
+                    step(
+                        k,
+                        i,
+                        nmod_mat(*shape, [random(_PRIME_BITS) for _ in range(shape[0] * shape[1])], prime),
+                        k,
+                    )
                 inverse = tiles[k][k].inv()
             step(k, k, inverse, k + 1)
             for i in {*range(count)} - {k}:
@@ -117,11 +129,20 @@ class _Inverse:
 class DenseFactor:
     """A dense matrix ready for p-adic lifting, on the regular submatrix of `rows` and `columns`.
 
-    The matrix is not zero. Each `attempt` begins at another prime.
+    That is a largest one unless the prime is unlucky. The matrix is not zero, and each `attempt` begins at
+    another prime.
     """
 
-    def __init__(self, entries: list[list[Any]], poll: Poll, attempt: int = 0) -> None:
-        self._poll = poll
+    def __init__(
+        self,
+        entries: list[list[Any]],
+        poll: Poll,
+        attempt: int = 0,
+        *,
+        tile: int = _TILE,
+        small: int = _SMALL,
+    ) -> None:
+        self._poll, self._tile, self._small = poll, tile, small
         for prime in islice(primes(hash(tuple(map(sum, polled(entries, poll))))), attempt, None):
             with suppress(ZeroDivisionError):
                 self._factor(entries, prime)
@@ -133,7 +154,7 @@ class DenseFactor:
         self.rows, self.columns = list(range(height)), list(range(width))
         inverse = None
         with suppress(ZeroDivisionError):
-            inverse = _Inverse(entries, prime, poll) if height == width else None
+            inverse = _Inverse(entries, prime, poll, self._tile) if height == width else None
         if inverse is None:
             both = 2 * work.modular_elimination(height, width)
             # Python's integers go to another process many times faster than FLINT's.
@@ -142,7 +163,7 @@ class DenseFactor:
             if not self.rows:
                 raise ZeroDivisionError
             entries = [[entries[i][j] for j in self.columns] for i in polled(self.rows, poll)]
-        self._prime, self._inverse = prime, inverse or _Inverse(entries, prime, poll)
+        self._prime, self._inverse = prime, inverse or _Inverse(entries, prime, poll, self._tile)
         self._bits = work.longest(polled(entries, poll))
         require(8 * len(entries) ** 2)
         self._matrix = fmpz_mat(entries)
@@ -150,7 +171,7 @@ class DenseFactor:
     def solve(self, right: Sequence[Any]) -> tuple[int, list[int]]:
         """A denominator, and the numerators for `columns`, given the right sides for `rows`."""
         size, prime, bits = len(right), self._prime, max(self._bits, work.longest([right]))
-        if size <= _SMALL:
+        if size <= self._small:
             whole = work.solution(size, 1, bits)
             return call(_solved, self._matrix.entries(), list(right), work=whole, poll=self._poll)
         rest = target = fmpz_mat(size, 1, list(right))
@@ -184,7 +205,7 @@ def _solved(entries: list[fmpz], right: list[Any]) -> tuple[int, list[int]]:
 
 def _fractions(residues: list[fmpz], modulus: fmpz, poll: Poll) -> tuple[fmpz, list[fmpz]] | None:
     """Rational reconstruction: the fractions with these residues, if they are too short to be chance."""
-    bits = (modulus.bit_length() - 32) // 2
+    bits = (modulus.bit_length() - _SPARE_BITS) // 2
     half, denominator = modulus // 2, fmpz(1)
     numerators: list[fmpz] = []
     for residue in residues:
@@ -206,7 +227,7 @@ def _denominator(residue: int, modulus: int, bits: int, poll: Poll) -> int:
     a, b, s, t = modulus, residue, 0, 1
     while (spare := b.bit_length() - bits) > 0:
         poll()
-        lead = min(spare, 256)
+        lead = min(spare, _LEAD_BITS)
         shift = max(a.bit_length() - 2 * lead, 0)
         x, y, p, q, u, v = a >> shift, b >> shift, 1, 0, 0, 1
         while y >> lead + 4:

@@ -14,9 +14,10 @@ from tonecli.interruptible import Poll, call, never, polled
 
 Vector = tuple[int, ...]
 
-# Below this many entry updates, eliminating here is quicker than importing FLINT.
+# So many entry updates take about 65 ms here, and importing FLINT takes 35 ms. Sparse rows take less.
 _FLINT_WORK = 200_000
-# With longer entries it is not, as Python's greatest common divisor takes time by the square of the length.
+# Longer minors go to FLINT too, as Python's greatest common divisor takes time by the square of the length.
+# At this length one takes a few milliseconds, so that ten of them pay for the import.
 _FLINT_MINOR_BITS = 50_000
 
 
@@ -84,7 +85,9 @@ def coprime(integers: Sequence[int]) -> Vector:
     return tuple(integers) if divisor <= 1 else tuple(value // divisor for value in integers)
 
 
-def echelon(rows: Iterable[Sequence[int]], poll: Poll = never) -> tuple[list[Vector], list[int]]:
+def echelon(
+    rows: Iterable[Sequence[int]], poll: Poll = never, *, flint_work: int = _FLINT_WORK
+) -> tuple[list[Vector], list[int]]:
     """The nonzero rows of the reduced row echelon form, and their pivot columns.
 
     Each row is in coprime integers with a positive pivot.
@@ -94,7 +97,7 @@ def echelon(rows: Iterable[Sequence[int]], poll: Poll = never) -> tuple[list[Vec
         return [], []
     height, width = len(nonzero), len(nonzero[0])
     order, bits = min(height, width), work.longest(polled(nonzero, poll))
-    if height * width * order > _FLINT_WORK or work.minor_bits(order, bits) > _FLINT_MINOR_BITS:
+    if height * width * order > flint_work or work.minor_bits(order, bits) > _FLINT_MINOR_BITS:
         reduced = call(
             _reduce_with_flint, nonzero, poll, work=work.elimination(height, width, bits), poll=poll
         )

@@ -10,8 +10,12 @@ from tonecli.exact.doubles import balanced
 from tonecli.exact.factor import Poll, Rows, components, rational_type
 from tonecli.exact.linear import cleared
 
-# Up to these orders, dense elimination in Python is done before NumPy is imported.
+# Up to these orders, dense elimination in Python is done before NumPy is imported: it takes about
+# 15 ms in floats and 60 ms in fractions, and the import 100 ms.
 _FLOAT_ORDER, _EXACT_ORDER = 80, 40
+# A pivot is sparse up to so many updates, and half the order besides. A round number: it lets bands and
+# trees end here, and hands a matrix that fills in to LAPACK early.
+_FEW_UPDATES = 64
 
 
 def is_semidefinite(forms: Sequence[tuple[Mapping[int, Fraction], object]], poll: Poll) -> bool:
@@ -89,7 +93,7 @@ def _sparse_ldl(rows: Rows, order: int, poll: Poll) -> bool | None:
             continue
         if not rows[i].get(i, 0) > 0:
             return False
-        if len(rows) > order and count * count > 64 + len(rows) // 2:
+        if len(rows) > order and count * count > _FEW_UPDATES + len(rows) // 2:
             return None
         row = rows.pop(i)
         pivot, rest = row.pop(i), list(row.items())

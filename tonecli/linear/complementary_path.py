@@ -9,7 +9,12 @@ import numpy as np
 from tonecli.interruptible.allocation import require
 
 # Paths differ much in length, so many are tried for a short way before any for a long one.
-_STARTS, _ROUNDS = 24, 3
+# Round numbers: the first round allows a usual path, and the last 256 pivots for each row. More would only
+# put off the exact search, which takes over when no path ends.
+_STARTS, _ROUNDS, _FIRST_PIVOTS, _GROWTH = 24, 3, 4, 8
+# The perturbation that breaks ties in q, and the least pivot beside its column. Both are well above
+# rounding, and too small to change the support of a solution whose entries are of ordinary size.
+_PERTURBATION, _LEAST_PIVOT = 1e-10, 1e-11
 
 
 def proposed_supports(
@@ -25,11 +30,11 @@ def proposed_supports(
         top = max(map(abs, row)) or 1
         system[i] = [a / top for a in row]
     system /= np.maximum(np.abs(system).max(axis=0), 1e-300)
-    for pivots in (4 * size * 8**k for k in range(_ROUNDS)):
+    for pivots in (_FIRST_PIVOTS * size * _GROWTH**k for k in range(_ROUNDS)):
         for start in range(min(_STARTS, size)):
             # Columns: z, the artificial variable, and q with its ties broken.
             cover = np.ones(size) if start == 0 else random.uniform(0.1, 1, size)
-            q = system[:, -1] + 1e-10 * random.random(size)
+            q = system[:, -1] + _PERTURBATION * random.random(size)
             tableau = np.column_stack([system[:, :-1], cover, q])
             with np.errstate(all="ignore"):
                 support = _follow(
@@ -50,7 +55,7 @@ def _follow(tableau: np.ndarray, first: int, pivots: int, poll: Callable[[], Non
         entries = tableau[:, column].copy()
         if first == size and not count:
             row = int(np.argmin(tableau[:, -1] / entries))
-        elif (falling := np.flatnonzero(entries < -1e-11 * np.abs(entries).max())).size:
+        elif (falling := np.flatnonzero(entries < -_LEAST_PIVOT * np.abs(entries).max())).size:
             row = int(falling[np.argmax(tableau[falling, -1] / entries[falling])])
         else:
             return None

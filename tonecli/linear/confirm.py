@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property
 from itertools import count
-from typing import TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 from tonecli.linear.exact_pivots import exact_homotopy
 from tonecli.linear.mixed_lcp import DENSE, LOWER, UPPER, ZERO, BasicSolution, Basis, MixedLcp, Poll, Proposal
@@ -13,18 +13,34 @@ from tonecli.linear.scaling import ScaledMatrix, scaled_constraints, scaled_lcp
 
 Proof = TypeVar("Proof")
 
-# Up to so many nonzeros times pairs, exact pivots are done before HiGHS or NumPy is imported.
-_TINY = 1000
-# So many infeasibilities are repaired one by one.
+# So many infeasibilities are left to single pivots, as a round of block pivots factors the matrix anew.
+# A round number: block pivots that stall cost only a few rounds, and single pivots grow with the count.
 _FEW = 20
-_ROUNDS = 12
+# The regularization of Q in HiGHS. With the first, its default, it is quick but may cycle near the optimum.
+_RIDGES = 1e-7, 1e-11
+
+
+class PivotLimits(NamedTuple):
+    """Which methods propose a basis. No limit changes whether an answer is right."""
+
+    # Up to so many nonzeros times pairs, exact pivots do all. A dense LP takes them 2 ms there, and
+    # importing HiGHS 120 ms. The limit is low, as each exact pivot factors anew and a search solves many LPs.
+    exact_work: int = 1000
+    # Up to this order a dense tableau of doubles is used.
+    dense_order: int = DENSE
+    # The rounds of iterative refinement. Each gains at most the 16 digits of a double, and costs an exact
+    # solve. A round number: data that need many more are better left to the next method.
+    refinements: int = 12
+
+
+LIMITS = PivotLimits()
 
 
 class LcpSolver:
     """Solves mixed LCPs that share their constraints. Each is warm-started from the last basis."""
 
-    def __init__(self, poll: Poll) -> None:
-        self.poll = poll
+    def __init__(self, poll: Poll, limits: PivotLimits) -> None:
+        self.poll, self.limits = poll, limits
         self.last: Basis | None = None
         self.scaled: ScaledMatrix | None = None
 
@@ -53,8 +69,9 @@ class LcpSolver:
 
     def at_vertex(self, solution: BasicSolution) -> BasicSolution:
         """Crossover to a vertex: a solution in which only the free variables that span lines are nonbasic."""
-        lcp = solution.lcp
-        if solution.basis[: lcp.width].count(ZERO) * len(lcp.rows) > _TINY and len(lcp.rows) <= DENSE:
+        lcp, size = solution.lcp, len(solution.basis)
+        work = solution.basis[: lcp.width].count(ZERO) * size
+        if work > self.limits.exact_work and size <= self.limits.dense_order:
             from tonecli.linear.float_pivots import towards_vertex
 
             if basis := towards_vertex(solution, scaled_lcp(lcp, self.poll), self.poll).basis:
@@ -73,7 +90,7 @@ class _Proposer:
     """Proposes bases for one problem, cheap methods first. Each starts from the last one's `solution`."""
 
     def __init__(self, lcp: MixedLcp, solver: LcpSolver) -> None:
-        self._lcp, self._solver, self._poll = lcp, solver, solver.poll
+        self._lcp, self._solver, self._poll, self._limits = lcp, solver, solver.poll, solver.limits
         # An unknown whose form is constant goes to the bound that it will have.
         bounds = zip(lcp.rows, lcp.constants, strict=True)
         wish = [ZERO if row or not constant else LOWER if constant > 0 else UPPER for row, constant in bounds]
@@ -82,7 +99,7 @@ class _Proposer:
 
     def proposals(self) -> Iterator[Proposal]:
         lcp, size = self._lcp, len(self._lcp.rows)
-        if size * (size + sum(map(len, lcp.rows))) <= _TINY:
+        if size * (size + sum(map(len, lcp.rows))) <= self._limits.exact_work:
             yield Proposal(self._solver.last)
         else:
             yield from (
@@ -93,6 +110,7 @@ class _Proposer:
         self.solution = self.best
         for seed in count():
             homotopy, margin = exact_homotopy(self.solution, self._poll)
+            # A usual path has a few pivots for each pair. The budget doubles, so its start matters little.
             proposal = homotopy.solve(margin, (10 + 4 * size) << seed, seed)
             yield proposal
             if proposal.unsolvable:
@@ -104,8 +122,7 @@ class _Proposer:
         yield from self._float_pivots()
 
     def _quadratic(self) -> Iterator[Proposal]:
-        # With its usual ridge HiGHS is quick, but may cycle near the optimum.
-        for ridge in 1e-7, 1e-11:
+        for ridge in _RIDGES:
             self.solution = self._first
             yield self._highs(ridge=ridge)
             # Where most variables are quadratic, many may lie between their bounds, too many for HiGHS.
@@ -120,7 +137,7 @@ class _Proposer:
     def _repair(self) -> Iterator[Proposal]:
         from tonecli.linear.float_pivots import block_pivots
 
-        if len(self._lcp.rows) > DENSE:
+        if len(self._lcp.rows) > self._limits.dense_order:
             yield from self._refinements(lambda: block_pivots(self.solution, self._scaled, self._poll))
         elif self._is_mostly_quadratic and (
             len(self.solution.infeasibilities) > _FEW or self.solution is self._first
@@ -156,7 +173,7 @@ class _Proposer:
         return scaled_lcp(self._lcp, self._poll)
 
     def _float_pivots(self) -> Iterator[Proposal]:
-        if len(self._lcp.rows) <= DENSE:
+        if len(self._lcp.rows) <= self._limits.dense_order:
             from tonecli.linear.float_pivots import propose
 
             yield from self._refinements(
@@ -164,7 +181,7 @@ class _Proposer:
             )
 
     def _refinements(self, propose: Callable[[], Proposal]) -> Iterator[Proposal]:
-        for _ in range(_ROUNDS):
+        for _ in range(self._limits.refinements):
             before = self.solution
             yield propose()
             if self.solution is before:

@@ -28,13 +28,24 @@ from tonecli.linear.scaling import ScaledMatrix, infeasibility_size, median
 
 Sparse = dict[int, dict[int, float]]
 
+# Beside the largest infeasibility, what a pivot and a block pivot take for zero. Both lie well above
+# rounding, the second more as its solves are not refined. What they miss, the next round magnifies.
 _TOLERANCE, _COARSE = 1e-10, 1e-8
-# What stands in for a zero on the diagonal, and the least share of its row that a pivot has.
-_RIDGE, _SAFE = 1e-12, 1e-3
+# What stands in for a zero on the diagonal: above rounding, and too small to matter beside `_COARSE`.
+_RIDGE = 1e-12
+# The least share of its row that a sparse pivot has, so that one step loses three digits at most.
+_SAFE = 1e-3
+# Values are capped at this power of two, so that a product of three still is a double.
 _LARGEST = 300
+# Block pivots can cycle, so they end after so many rounds without progress. Each costs a factorization.
+_PATIENCE = 3
+# A sparse pivot is taken while its updates in Python cost less than the row that it spares LAPACK. They
+# are counted as so many times dearer, a round number, and a few are always allowed.
+_PYTHON_SLOWDOWN, _FEW_UPDATES = 2000, 16
 
 
 def propose(solution: BasicSolution, scaled: ScaledMatrix, seed: int, poll: Poll) -> Proposal:
+    # A usual path has a few pivots for each pair. A longer one is likely cycling, and starts anew.
     pivots = 100 + 10 * len(solution.basis)
     return _pivoted(solution, scaled, poll, lambda homotopy: homotopy.solve(1.0, pivots, seed))
 
@@ -66,7 +77,7 @@ def block_pivots(solution: BasicSolution, scaled: ScaledMatrix, poll: Poll) -> P
     lower = np.array([-np.inf if bound is None else bound for bound in lows])
     upper = np.array([np.inf if bound is None else bound for bound in highs])
     statuses = np.array([solution.infeasibilities.get(i, status) for i, status in enumerate(solution.basis)])
-    best, fewest, patience = None, len(statuses) + 1, 3
+    best, fewest, patience = None, len(statuses) + 1, _PATIENCE
     with suppress(ArithmeticError, np.linalg.LinAlgError), np.errstate(all="raise", under="ignore"):
         while patience and fewest:
             z, basic = np.select([statuses == LOWER, statuses == UPPER], [lower, upper]), statuses == BASIC
@@ -85,7 +96,9 @@ def block_pivots(solution: BasicSolution, scaled: ScaledMatrix, poll: Poll) -> P
             )
             infeasibilities = int((repaired != statuses).sum())
             best, fewest, patience = (
-                (statuses, infeasibilities, 3) if infeasibilities < fewest else (best, fewest, patience - 1)
+                (statuses, infeasibilities, _PATIENCE)
+                if infeasibilities < fewest
+                else (best, fewest, patience - 1)
             )
             statuses = repaired
     return Proposal(None if best is None else list(map(BasisStatus, best.tolist())))
@@ -94,7 +107,7 @@ def block_pivots(solution: BasicSolution, scaled: ScaledMatrix, poll: Poll) -> P
 def _solve(rows: Sparse, right: list[float], poll: Poll) -> list[float]:
     """Solves a system with a symmetric pattern: by sparse diagonal pivots while they pay, then densely."""
     queue, steps = sorted((len(row), i) for i, row in rows.items()), []
-    while queue and queue[0][0] ** 2 <= 16 + len(rows) ** 2 // 2000:
+    while queue and queue[0][0] ** 2 <= _FEW_UPDATES + len(rows) ** 2 // _PYTHON_SLOWDOWN:
         count, i = heappop(queue)
         if len(row := rows.get(i, {})) != count or row[i] < _SAFE * max(map(abs, row.values())):
             continue

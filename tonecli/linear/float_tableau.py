@@ -13,9 +13,15 @@ from tonecli.linear.mixed_lcp import BASIC, Basis, MixedLcp, Poll
 from tonecli.linear.scaling import ScaledMatrix
 
 # Updates are collected, since one product of matrices is far quicker than as many of vectors.
+# A round number: with few the product gains little, and with many each column pays for them all.
 _BATCH = 48
 # Beside the largest of its column: an entry that is taken for zero, and a residual that needs a new inverse.
+# They lie four and six digits above rounding: lower ones pivot on noise, and invert all the time.
 _NOISE, _DRIFT = 1e-12, 1e-10
+# An entry is real if it is so many times its own correction. Noise is about as large as that.
+_SIGNAL = 8
+# Products are made in so many parts, or by so many rows, so that no second whole tableau is held.
+_PARTS, _STRIP = 8, 256
 
 
 def coordinates(lcp: MixedLcp, scaled: ScaledMatrix) -> tuple[tuple[np.ndarray, np.ndarray], np.ndarray]:
@@ -46,7 +52,7 @@ class FloatTableau:
         across = columns[basic]
         across[:, basic] = np.eye(len(basic))
         across = product(inverse, across, self._poll)
-        for k in np.array_split(np.flatnonzero(~self._basic), 8):
+        for k in np.array_split(np.flatnonzero(~self._basic), _PARTS):
             self._poll()
             weights = columns[np.ix_(k, basic)]
             columns[np.ix_(k, basic)] = 0
@@ -65,7 +71,7 @@ class FloatTableau:
         column = rough + (error - complements)
         column -= complements @ self._columns + self._right[:count] @ complements @ self._left[:count]
         sizes = np.abs(column)
-        kept = np.flatnonzero((sizes > _NOISE * sizes.max()) & (sizes > 8 * np.abs(column - rough)))
+        kept = np.flatnonzero((sizes > _NOISE * sizes.max()) & (sizes > _SIGNAL * np.abs(column - rough)))
         return dict(zip(kept.tolist(), column[kept].tolist(), strict=True))
 
     def exchange(self, indices: tuple[int, ...]) -> None:
@@ -103,7 +109,7 @@ class FloatTableau:
 
     def _apply_updates(self) -> None:
         count, self._count = self._count, 0
-        for start in range(0, len(self._columns), 256):
-            self._columns[start : start + 256] += (
-                self._right[:count, start : start + 256].T @ self._left[:count]
+        for start in range(0, len(self._columns), _STRIP):
+            self._columns[start : start + _STRIP] += (
+                self._right[:count, start : start + _STRIP].T @ self._left[:count]
             )

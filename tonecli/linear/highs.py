@@ -95,6 +95,7 @@ class Series:
 
 def _factoring_work(model: Model) -> float:
     """The work of the presolve and of one factoring of a basis, which may fill in."""
+    # Rough nanoseconds, on the high side: too high an estimate only costs the start of a child process.
     order = min(len(model.cost), len(model.lower) - len(model.cost))
     return 500 * len(model.matrix.values) + order**3 / 10
 

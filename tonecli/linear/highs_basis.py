@@ -39,6 +39,7 @@ def propose(
     """
     lcp = solution.lcp
     options = {
+        # The limits only end a run that cycles: a usual one has a few iterations for each row and column.
         "simplex_iteration_limit": 1000 + 20 * len(lcp.rows),
         # Its active-set method can cycle, and is dense in the variables that no constraint holds.
         "qp_iteration_limit": 500 + 2 * len(lcp.rows),

@@ -18,6 +18,8 @@ from tonecli.linear.mixed_lcp import BASIC, LOWER, UPPER, ZERO, Basis, BasisStat
 Number = Any
 Column = Mapping[int, Number]
 
+# An infeasibility of so many tolerances, a thousandth of the largest at the start, is not from rounding.
+# With less, a solvable problem is given up early; with more, an unsolvable one is pivoted on for nothing.
 _BEYOND_DOUBT = 10**7
 
 
@@ -104,6 +106,7 @@ class Homotopy:
     def _move_inside(self, margin: Number, random: Callable[[int, int], int]) -> None:
         for i, (value, (low, high)) in enumerate(zip(self._values, self._ranges, strict=True)):
             inset = margin if low is None or high is None else min(margin, high - low)
+            # A random share between a quarter and a half breaks ties, and 16 bits keep exact numbers short.
             inset = inset and inset * random(1 << 14, 1 << 15) / (1 << 16)
             start = value if low is None else max(value, low + inset)
             start = start if high is None else min(start, high - inset)

@@ -11,7 +11,7 @@ from operator import mul
 from tonecli.exact.factor import null_space
 from tonecli.exact.linear import Vector, cleared, coprime, dense
 from tonecli.linear.answers import Infeasible, Optimum, Unbounded, dense_multipliers
-from tonecli.linear.confirm import LcpSolver
+from tonecli.linear.confirm import LIMITS, LcpSolver, PivotLimits
 from tonecli.linear.constraints import ActiveBounds, IntegerConstraints
 from tonecli.linear.mixed_lcp import ZERO, BasicSolution, MixedLcp, Poll, SparseRow, product
 from tonecli.linear.programs import least_violation, negated_columns, steepest_ray
@@ -27,11 +27,11 @@ class Region:
     sign of others. It starts from the basis at which the last one ended.
     """
 
-    def __init__(self, system: System, poll: Poll) -> None:
+    def __init__(self, system: System, poll: Poll, limits: PivotLimits = LIMITS) -> None:
         self._poll = poll
         self._constraints = IntegerConstraints(system, poll)
         self._columns = negated_columns(self._constraints.rows, self._constraints.width)
-        self._solver = LcpSolver(poll)
+        self._solver = LcpSolver(poll, limits)
 
     def minimize(
         self,
@@ -97,13 +97,13 @@ class Region:
         self, lcp: MixedLcp, bounds: ActiveBounds, ray: Sequence[int]
     ) -> Infeasible | Unbounded | None:
         """A certificate that the program has no optimum, if so, from two auxiliary LPs that have one."""
-        width, poll = lcp.width, self._poll
+        width, new_solver = lcp.width, partial(LcpSolver, self._poll, self._solver.limits)
         if ray and (proof := self._farkas_certificate(ray, bounds)):
             return proof
-        nearest = LcpSolver(poll).optimum(least_violation(lcp))
+        nearest = new_solver().optimum(least_violation(lcp))
         if any(nearest.z[width : nearest.lcp.width]):
             return self._farkas_certificate(nearest.z[:width] + nearest.z[nearest.lcp.width :], bounds)
-        steepest = LcpSolver(poll).optimum(steepest_ray(lcp)) if any(lcp.constants[:width]) else None
+        steepest = new_solver().optimum(steepest_ray(lcp)) if any(lcp.constants[:width]) else None
         if steepest and _value(steepest) < 0:
             return Unbounded(_point(nearest, width), coprime([0, *steepest.z[:width]]))
         return None
@@ -128,7 +128,9 @@ class Region:
         )
 
 
-def solve_lcp(rows: Sequence[Affine], poll: Poll, free: Collection[int] = ()) -> Vector | Infeasible:
+def solve_lcp(
+    rows: Sequence[Affine], poll: Poll, free: Collection[int] = (), limits: PivotLimits = LIMITS
+) -> Vector | Infeasible:
     """A vertex `(d, *z)` among the solutions, where some positive multiples of the rows are monotone.
 
     z_i and row i are nonnegative and one of them is zero; or z_i is `free`, and then row i is zero.
@@ -144,11 +146,11 @@ def solve_lcp(rows: Sequence[Affine], poll: Poll, free: Collection[int] = ()) ->
     def refute(_: Sequence[int]) -> Infeasible | None:
         """A Farkas certificate. A monotone LCP has a solution whenever its constraints have one."""
         constraints = tuple(Constraint(row, "", i in free) for i, row in enumerate(rows))
-        found = Region(Polyhedron(("",) * size, constraints, free=free), poll).minimize(Affine({}))
+        found = Region(Polyhedron(("",) * size, constraints, free=free), poll, limits).minimize(Affine({}))
         return found if isinstance(found, Infeasible) else None
 
     lower = [None if i in free else 0 for i in range(size)]
-    solver = LcpSolver(poll)
+    solver = LcpSolver(poll, limits)
     solution = solver.solve(
         MixedLcp(entries, constants, lower, [None] * size, size, is_program=False), refute
     )

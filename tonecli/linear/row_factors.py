@@ -12,8 +12,17 @@ from tonecli.interruptible import polled
 from tonecli.interruptible.allocation import require
 from tonecli.interruptible.lapack import linalg, product
 
-_BALANCING_ROUNDS = 60
-_NEWTON_STEPS = 80
+# These are round numbers. What they miss is only a monotone form, so that a slower method runs.
+# A round of balancing costs two products with a vector, and a Newton step several factorizations.
+_BALANCING_ROUNDS, _NEWTON_STEPS = 60, 80
+# All weights move at once, so a step stays below the power 1/2 of Osborne's, with which they may oscillate.
+_DAMPING = 0.4
+# The share of its distance from singularity that the shift keeps. Near 0, Newton loses the central path.
+_SHRINK = 0.6
+# For each row, the least eigenvalue that is clear of rounding; and the relative gap at which to give up.
+_DEFINITE, _STALLED = 1e-10, 1e-4
+# The bits of a factor: rounding to 1e-12 keeps an eigenvalue that is `_DEFINITE` positive.
+_BITS = 40
 # So many matrices of doubles are held before the first call of LAPACK.
 _MATRICES = 4
 
@@ -42,7 +51,7 @@ def definite_factors(rows: Sequence[Sequence[int]], poll: Callable[[], None]) ->
 
 
 def _short(value: Fraction) -> Fraction:
-    unit = power_of_two(value) / 2**40
+    unit = power_of_two(value) / (1 << _BITS)
     return round(value / unit) * unit
 
 
@@ -51,7 +60,7 @@ def _balancing(squares: np.ndarray, poll: Callable[[], None]) -> np.ndarray:
     weights = np.ones(len(squares))
     for _ in range(_BALANCING_ROUNDS):
         poll()
-        weights *= (squares.T @ weights / weights / (squares @ (1 / weights) * weights)) ** 0.4
+        weights *= (squares.T @ weights / weights / (squares @ (1 / weights) * weights)) ** _DAMPING
     return np.sqrt(weights)
 
 
@@ -63,10 +72,10 @@ def _centre(M: np.ndarray, poll: Callable[[], None]) -> np.ndarray | None:
         poll()
         S = d[:, None] * M + M.T * d
         least = linalg(np.linalg.eigvalsh, S, poll=poll)[0]
-        if least > 1e-10 * size:
+        if least > _DEFINITE * size:
             return d
-        shift = 0.6 * (shift + least) - least if shift < np.inf else 1 - 2 * least
-        if shift + least < 1e-4 * -least:
+        shift = _SHRINK * (shift + least) - least if shift < np.inf else 1 - 2 * least
+        if shift + least < _STALLED * -least:
             return None
         G = linalg(np.linalg.inv, S + shift * np.eye(size), poll=poll)
         MG = product(M, G, poll)

@@ -12,10 +12,13 @@ from tonecli.linear.mixed_lcp import BASIC, LOWER, BasicSolution, MixedLcp, Poll
 
 Sizes = dict[int, float]
 
-# Columns that need no larger power of two are taken to have their natural scale.
+# Columns that need no larger power of two are taken to have their natural scale. A round
+# number: a spread of five digits does floating point no harm, and needless scaling can mislead it.
 _MILD = 16
+# Each pass of geometric means reads the whole matrix. A round number, as the result need only be rough.
 _PASSES = 16
-# An entry that scaling leaves larger is cut down to this power of two. It still outweighs all others.
+# An entry that scaling leaves larger is cut down to this power of two. It still outweighs all others,
+# and stays far below the 1e15 at which HiGHS refuses a matrix.
 _LARGEST_ENTRY = 30
 
 
