@@ -93,7 +93,7 @@ def test_redundant_rows(cost, monkeypatch):
     assert len(statuses) == 5
 
 
-@pytest.mark.parametrize("method", [projection.by_corners, projection.by_elimination])
+@pytest.mark.parametrize("method", [projection.by_vertices, projection.by_elimination])
 def test_each_method_of_projection(method):
     facets = 0
     for seed in range(45):

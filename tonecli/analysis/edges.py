@@ -1,5 +1,6 @@
-"""Two generators are adjacent if they are the only ones on the least face that holds both.
+"""The edges of a solution set, by the combinatorial test of adjacency.
 
+Two generators are adjacent if they are the only ones on the least face that holds both.
 The planes on which a free factor is zero cut the solutions into cells, and the faces are those of the cells.
 """
 
@@ -21,9 +22,9 @@ def edges(
     """The pairs whose edge lies in the solution set, in rising order. Sets of generators are bit sets."""
     size, is_cone, rows = len(problem.variables), isinstance(problem, Cone), vertices + rays
     forms = problem.coordinate_forms
-    walls = [k for k in range(len(forms)) if k not in problem.free] + problem.free_factors
-    planes = Rows(tuple(dense(forms[k].terms, 1 + size)) for k in walls)
-    zeros = [{walls[i] for i in found} for found in planes.incidence(rows, poll)]
+    bounding = [k for k in range(len(forms)) if k not in problem.free] + problem.free_factors
+    planes = Rows(tuple(dense(forms[k].terms, 1 + size)) for k in bounding)
+    zeros = [{bounding[i] for i in found} for found in planes.incidence(rows, poll)]
     sides = Sides(problem, problem.free_factors)
     for own, support in zip(zeros, map(sides.support, rows), strict=True) if sides.parts else ():
         poll()

@@ -26,7 +26,7 @@ def listed(game: Game, found: Outcome) -> GameResult:
 
 
 def result(game: Game, found: Outcome, context: Context) -> GameResult:
-    """The outcome's vertices are points (*x, *y, *payoffs)."""
+    """Reads the equilibria off the outcome's vertices, which are points (*x, *y, *payoffs)."""
     settings = context.settings
     found = found.first() if settings.one else found
     points = found.vertices.ordered()

@@ -10,7 +10,7 @@ from tonecli.runtime.context import Context
 
 
 def is_linearly_feasible(problem: System, context: Context) -> bool | None:
-    """Of a problem with no solution: whether its constraints alone have one. None if the run is stopped."""
+    """Whether the constraints of an infeasible problem are feasible alone. None if the run is stopped."""
     try:
         if (problem.conditions or not problem.is_plain) and Region(problem, context.poll).point():
             return True

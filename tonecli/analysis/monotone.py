@@ -24,7 +24,10 @@ _Rows = Sequence[dict[int, int]]
 
 
 class Lcp(NamedTuple):
-    """The last column of `cone` is t, and column j is complementary to `rows[j]`. The cone may say more."""
+    """A linear complementarity problem w = Mz + q, as a cone.
+
+    The last column of `cone` is t, and column j is complementary to `rows[j]`. The cone may say more.
+    """
 
     cone: CanonicalCone
     rows: tuple[Row, ...]
@@ -68,7 +71,7 @@ def monotone_rows(lcp: Lcp, context: Context) -> _Rows | None:
 
 
 def one_solution(rows: _Rows, poll: _Poll) -> Vector | None:
-    """As a ray (*z, t) of the cone. None proves that there is none."""
+    """One solution of a monotone LCP, as a ray (*z, t) of its cone. None proves that there is none."""
     from tonecli.linear import Infeasible, solve_lcp
 
     t = len(rows)
@@ -79,7 +82,7 @@ def one_solution(rows: _Rows, poll: _Poll) -> Vector | None:
 
 
 def directions_of_face(rows: _Rows, solution: Vector, poll: _Poll) -> list[dict[int, int]]:
-    """They span every difference of two solutions. Any two solutions are complementary to each other."""
+    """Directions that span the solution face. Any two solutions are complementary to each other."""
     from tonecli.exact.factor import null_space
 
     moving = {i for i, row in enumerate(rows) if not sum(a * solution[j] for j, a in row.items())}
@@ -112,7 +115,7 @@ def _proposed_factors(lcp: Lcp, rows: _Rows, poll: _Poll) -> Iterator[Sequence[F
 
 
 def _mirroring_factors(rows: _Rows, poll: _Poll) -> list[Fraction] | None:
-    """Those that give each entry the size of its mirror image, as in a Kuhn-Tucker system."""
+    """Row factors that give each entry the size of its mirror image, as in a Kuhn-Tucker system."""
     size, factors = len(rows), dict[int, Fraction]()
     for root in range(size):
         waiting = [] if root in factors else [root]

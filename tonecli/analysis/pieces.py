@@ -37,7 +37,7 @@ def supports(rows: Rows, problem: System, poll: Callable[[], None]) -> list[int]
 
 
 def breaks_condition(support: int, problem: System) -> bool:
-    """Of a plain problem."""
+    """Whether a support breaks a condition of a plain problem."""
     return _breaks(support, problem.conditions)
 
 

@@ -55,7 +55,7 @@ def result(program: Program, found: Outcome, context: Context) -> ProgramResult:
 
 
 def proved_optimal(program: Program, point: Vector, context: Context) -> None:
-    """To be called as soon as the optimal value is certain, before ties are listed."""
+    """Closes the gap at this optimum, and announces its value if listing the ties takes long."""
     cost = program.cost_at(point)
     context.bounds.update_incumbent(point, cost)
     context.bounds.update_dual_bound(cost)

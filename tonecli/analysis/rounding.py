@@ -16,6 +16,7 @@ from tonecli.model.forms import Affine, Numbers, affine
 from tonecli.model.problem import Constraint, Objective, Program, System
 from tonecli.runtime.context import Context
 
+# A double has 16 digits, and the arithmetic that made the data commonly loses a few of them.
 _CHANGE = Fraction(1, 10**12)
 _START = "the data look rounded, and are read exactly: changing their 12th digits would make"
 
@@ -34,7 +35,7 @@ def note_if_nearly_feasible(problem: System, context: Context) -> None:
 
 
 def note_if_nearly_convex(program: Program, is_convex: bool, context: Context) -> None:
-    """For a convex program: if it is nearly not."""
+    """Notes if the last digits decide whether the objective is convex."""
     cost = program.cost
     if not any(_has_long_number(Affine(row.coefficients)) for row in cost.gradient):
         return
@@ -47,7 +48,7 @@ def note_if_nearly_convex(program: Program, is_convex: bool, context: Context) -
 
 
 def note_if_nearly_monotone(rows: Sequence[Affine], context: Context) -> None:
-    """The rows of M, in an LCP that is not monotone."""
+    """Notes if the last digits keep M, which has these rows, from being monotone."""
     if not any(map(_has_long_number, rows)):
         return
     sums = [dict(row.coefficients) for row in rows]
@@ -64,7 +65,7 @@ def note_if_nearly_monotone(rows: Sequence[Affine], context: Context) -> None:
 def note_if_nearly_bounded(
     program: Program, direction: Numbers, is_bounded: Callable[[Program], bool], context: Context
 ) -> None:
-    """The data are changed against the `direction` in which the objective improves without end."""
+    """Notes if changing the last digits against the unbounded `direction` gives an optimum."""
     cost = program.cost
     if not any(map(_has_long_number, (*cost.gradient, *(c.form for c in program.constraints)))):
         return
@@ -106,7 +107,7 @@ def _has_long_number(form: Affine) -> bool:
 
 
 def _loosened(form: Affine, signs: Numbers) -> Affine:
-    """A long constant may be all that rounding left of a zero, so the whole row sets its unit."""
+    """The form, relaxed. A long constant may be all that rounding left of 0, so the row sets its unit."""
     unit = max(map(abs, (form.constant, *form.coefficients.values())))
     return _raised(form, signs)._replace(constant=form.constant + unit * _CHANGE * _is_long(form.constant))
 
@@ -129,7 +130,7 @@ def _as_inequalities(constraints: Iterable[Constraint]) -> Iterator[Constraint]:
 
 
 def _with_diagonal_scaled(cost: Cost, sign: int) -> Cost:
-    """In the rows that have a long number. For convexity, that is as good as shrinking the other entries."""
+    """Scales the diagonal of the rows with a long number, which stands for changing their other entries."""
     rows = list(cost.gradient)
     for j, row in enumerate(rows):
         if j in row.coefficients and _has_long_number(Affine(row.coefficients)):

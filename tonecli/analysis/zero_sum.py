@@ -10,12 +10,12 @@ from tonecli.exact.linear import Vector, coprime, kernel_basis
 from tonecli.model.forms import affine
 from tonecli.model.problem import Constraint, Game, Polyhedron
 
-# A corner of this size has more equations than unknowns, and rules out nearly every other game.
-_CORNER = 5
+# A leading submatrix of this size gives more equations than unknowns, and rules out nearly every other game.
+_LEADING = 5
 
 
 def zero_sum_factors(game: Game, poll: Callable[[], None]) -> Vector | None:
-    """Positive factors for the rows of B and the columns of A, as the transform `zero_sum` needs them."""
+    """Positive factors for the rows of B and the columns of A, as the reduction `zero_sum` needs them."""
     ((_, A), (_, B)), m, size = game.cleared_payoffs(poll), len(game.row_labels), len(game.variables)
 
     def equation(i: int, j: int) -> dict[int, int]:
@@ -27,15 +27,15 @@ def zero_sum_factors(game: Game, poll: Callable[[], None]) -> Vector | None:
     def cells() -> Iterator[tuple[int, int]]:
         return product(range(1, m), range(1, size - m))
 
-    corner = [
-        equation(*cell) for cell in product(range(1, m)[: _CORNER - 1], range(1, size - m)[: _CORNER - 1])
+    leading = [
+        equation(*cell) for cell in product(range(1, m)[: _LEADING - 1], range(1, size - m)[: _LEADING - 1])
     ]
-    unknowns = sorted({k for row in corner for k in row})
-    rows = [[row.get(k, 0) for k in unknowns] for row in corner]
+    unknowns = sorted({k for row in leading for k in row})
+    rows = [[row.get(k, 0) for k in unknowns] for row in leading]
     if unknowns and not kernel_basis(rows, len(unknowns), poll):
         return None
     # The border nearly always fixes the factors, and the other cells only confirm them.
-    for chosen in ((cell for cell in cells() if min(cell) < _CORNER), cells()):
+    for chosen in ((cell for cell in cells() if min(cell) < _LEADING), cells()):
         factors = _positive_solution([equation(*cell) for cell in chosen], size, poll)
         if not factors or not any(
             sum(factors[k] * v for k, v in equation(*cell).items()) for cell in cells()

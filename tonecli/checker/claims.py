@@ -47,7 +47,7 @@ def _matrix(objective: Objective, level: Fraction = Fraction(0)) -> dict[int, Fo
 
 
 def system_cone(system: System) -> Cone:
-    """The coordinates are t, the variables, the inequalities, the equations, and then any helpers."""
+    """The coordinates are t, the variables, the inequalities, the equations, and then any auxiliary ones."""
     cone = Cone()
     for j in range(-1, len(system.variables)):
         cone.add("any" if j in system.free else ">=")

@@ -23,6 +23,7 @@ from tonecli.model.settings import Settings
 from tonecli.render.report import Report
 
 # Seconds past the deadline at which the alarm stops a reader, or a solver that has not stopped by itself.
+# With the time for writing, the command then ends within two seconds of its limit.
 _READING_GRACE = 1.4
 _SOLVING_GRACE = 0.9
 

@@ -1,4 +1,4 @@
-"""`--plot` for a hull: the set itself in up to three variables, and else its shadow on the first three."""
+"""`--plot` for a hull: the set itself in up to three variables, else its projection on the first three."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from tonecli.render.plot.window import window_for
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# More dots only blacken the picture, and swell an SVG file.
 _MOST_DOTS = 2000
 
 
@@ -44,9 +45,9 @@ def hull_figure(problem: Hull, result: Result, run: Callable[..., Result], notes
             return plane_figure(system, result, whole, None, dots, "The hull")
         window = window_for([*shapes(whole), Shape(dots, [])], 3)
         if whole.rays or whole.lines:
-            walls = [affine([(j, 1)], -scale.low) for j, scale in enumerate(window)]
-            walls += [affine([(j, -1)], scale.high) for j, scale in enumerate(window)]
-            constraints = (*system.constraints, *(Constraint(wall, "") for wall in walls))
+            frame = [affine([(j, 1)], -scale.low) for j, scale in enumerate(window)]
+            frame += [affine([(j, -1)], scale.high) for j, scale in enumerate(window)]
+            constraints = (*system.constraints, *(Constraint(side, "") for side in frame))
             whole = run(replace(system, constraints=constraints))
         if not whole.reason:
             title = "The hull" if whole.vertices else "Infeasible"

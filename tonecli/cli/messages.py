@@ -12,6 +12,7 @@ from tonecli.cli.output import display_of
 from tonecli.model.errors import InputError, Position, ToneError
 from tonecli.render.display import Display, width_of
 
+# A message may quote the user's text, and should still fit on a screen.
 _LONGEST_MESSAGE = 600
 # The characters of a long source line that are shown before the caret, and again from the caret on.
 _CONTEXT = 60

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
     from tonecli.render.plot.growth import Curve
 
+# A picture may need a few more runs, and should not take much longer than a person waits.
 _SECONDS_FOR_A_RUN = 4.0
 # Drawing a cone in space takes each ray against each constraint.
 _MOST_CONSTRAINTS_IN_SPACE = 300

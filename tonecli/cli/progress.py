@@ -13,6 +13,7 @@ from tonecli.exact.digits import decimal_text
 from tonecli.model.settings import Progress
 from tonecli.render.words import plural
 
+# A shorter run needs no progress line, and five redraws a second look smooth at no cost.
 _QUIET_SECONDS = 1.0
 _REFRESH_SECONDS = 0.2
 

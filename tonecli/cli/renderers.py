@@ -24,6 +24,7 @@ _DATA_ONLY = ("csv", "ext", *_SYSTEMS)
 # Seconds past the deadline by which the whole result must be spooled; and the time for a part in its place.
 _WHOLE_GRACE = 1.1
 _PART_SECONDS = 0.1
+# A slow disk, so that copying the spooled result still ends in time.
 _BYTES_COPIED_A_SECOND = 5e8
 _BLOCK = 1 << 20
 

@@ -11,7 +11,7 @@ from tonecli.model.problem import Cone, Polyhedron, Problem
 from tonecli.model.result import Result
 from tonecli.model.settings import Progress, Settings
 
-# The largest table that is shown without being asked for.
+# The largest table that is shown without being asked for: about one screen.
 _MOST_COLUMNS = 16
 _MOST_ROWS = 60
 

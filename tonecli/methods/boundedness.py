@@ -56,9 +56,9 @@ def _suspects(problem: System, cost: Cost, region: Region, context: Context) -> 
     """Recession directions, the cheap ones first. If any direction is a witness, one of these is."""
     yield from _uncurved_lines([line[1:] for line in region.lines()], cost, context)
     # Now no line makes the cost fall, so the programs over directions below have optima.
-    ends = propagate_bounds(problem, context.poll)
-    endless = (j for j in range(len(problem.variables)) if (j, 1) not in ends or (j, -1) not in ends)
-    column = {j: k for k, j in enumerate(endless)}
+    bounds = propagate_bounds(problem, context.poll)
+    unbounded = (j for j in range(len(problem.variables)) if (j, 1) not in bounds or (j, -1) not in bounds)
+    column = {j: k for k, j in enumerate(unbounded)}
     cone = _recession_cone(problem, column)
     curvature = cost.on(column)
     apart = all(i in column for j in column for i in cost.gradient[j].coefficients)

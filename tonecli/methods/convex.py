@@ -33,9 +33,9 @@ def solve(program: Program, region: Region, context: Context) -> Outcome:
         return without_optimum(found)
     context.bounds.update_incumbent(found.point, found.value)
     context.bounds.update_dual_bound(found.value)
-    priced = list(zip(found.multipliers, program.constraints, strict=True))
+    pairs = list(zip(found.multipliers, program.constraints, strict=True))
     multipliers = Multipliers(
-        tuple(m for m, c in priced if not c.is_equation), tuple(m for m, c in priced if c.is_equation)
+        tuple(m for m, c in pairs if not c.is_equation), tuple(m for m, c in pairs if c.is_equation)
     )
     return _ties(program, found, context)._replace(multipliers=multipliers)
 
@@ -71,7 +71,7 @@ def _ties(program: Program, found: Optimum, context: Context) -> Outcome:
 
 
 def _first_along_lines(program: Program, point: Vector, poll: Callable[[], None]) -> tuple[Vector, set[int]]:
-    """Moved along each line of optima until the first variable that moves is zero; and those."""
+    """The point, moved along each line of optima until a variable is zero; and those variables."""
     flat = tuple(Constraint(form, "", is_equation=True) for form in level_forms(program, ()))
     lines = Region(replace(program, constraints=program.constraints + flat), poll).lines()
     point, columns = moved_along(point, lines, poll)
@@ -81,7 +81,7 @@ def _first_along_lines(program: Program, point: Vector, poll: Callable[[], None]
 def stuck_at_zero(
     program: Program, zeros: frozenset[int], doubtful: set[int], poll: Callable[[], None]
 ) -> set[int]:
-    """Those that are zero at every optimum. One direction from the optimum lifts all the others by 1."""
+    """The doubtful coordinates that are zero at every optimum. One direction lifts all the others by 1."""
     width, slacks, order = len(program.variables), program.inequalities, sorted(doubtful)
     constraints = [Constraint(Affine(form.coefficients), "", True) for form in level_forms(program, zeros)]
     for lift, c in enumerate(order, width):
@@ -98,7 +98,7 @@ def stuck_at_zero(
 
 
 def _vertices(face: System, context: Context) -> Outcome:
-    """The optimal face can have very many, so linear programs give the first few."""
+    """The vertices of the optimal face. It can have very many, so linear programs give the first few."""
     limit = context.settings.max_results
     known: set[Vector] = set()
     try:
@@ -120,17 +120,17 @@ def outer_vertices(face: System, poll: Callable[[], None]) -> Iterator[Vector]:
 
 
 def _estimate(program: Program, context: Context) -> None:
-    """In the moment that a stopped run has left: a feasible point, and bounds from planes below the cost."""
+    """Finds an incumbent, and dual bounds from tangent planes, in the moment that a stopped run has left."""
     cost, poll, bounds = program.cost, context.limits.poll_with_grace, context.bounds
     box = replace(program, constraints=tuple(c for c in program.constraints if len(c.form.coefficients) == 1))
     with suppress(Stopped):
-        if isinstance(lowest := Region(box, poll).minimize(cost.linear_part, extreme=False), Optimum):
-            bounds.update_dual_bound(lowest.value)
+        if isinstance(least := Region(box, poll).minimize(cost.linear_part, extreme=False), Optimum):
+            bounds.update_dual_bound(least.value)
         region = Region(program, poll)
         if isinstance(start := region.minimize(Affine({}), extreme=False), Optimum):
             slopes = affine(enumerate(row.value(start.x) for row in cost.gradient))
             rise = slopes.slope(start.x)
             value = (cost.constant + cost.linear_part.value(start.x) + rise) / 2
             bounds.update_incumbent(start.point, value)
-            if isinstance(lowest := region.minimize(slopes, extreme=False), Optimum):
-                bounds.update_dual_bound(value + lowest.value - rise)
+            if isinstance(least := region.minimize(slopes, extreme=False), Optimum):
+                bounds.update_dual_bound(value + least.value - rise)

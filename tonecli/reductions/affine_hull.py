@@ -21,7 +21,7 @@ class Flat(NamedTuple):
 
 
 def on_affine_hull(rows: Rows, equations: Sequence[Vector], width: int, poll: Poll) -> Reduction[Flat]:
-    """The equations must have a solution. Rows come back with zeros in the pivot columns."""
+    """Eliminates a variable for each of the consistent equations. Rows come back with zeros there."""
     turned, leads = echelon([(*row[1:], row[0]) for row in polled(equations, poll)], poll)
     reduced = {lead + 1: (row[-1], *row[:-1]) for lead, row in zip(leads, polled(turned, poll), strict=True)}
     columns = [j for j in range(width) if j not in reduced]

@@ -19,21 +19,23 @@ from tonecli.reductions.reduction import Reduction, Step
 from tonecli.runtime.context import Context
 
 # A payoff is an outlier if it lies this many times further below its column's median than most do.
+# Ordinary spread stays far below that, and lifting such a payoff would cost the others three digits.
 _FAR = 1000
-# The most by which the two players' usual payoffs may differ in scale.
+# The most by which the two players' usual payoffs may differ in scale. A factor of 16 costs doubles only
+# four bits, and below it the stated numbers are kept, which are shorter.
 _UNEVEN = 16
 
 
 def best_responses(game: Game, poll: Poll = never, *, is_balanced: bool = False) -> Reduction[System]:
-    """x, y >= 0 with Ay <= 1 and B'x <= 1, where a strategy is unused or a best response.
+    """The best-response polytopes x, y >= 0, Ay <= 1, B'x <= 1, with a condition for each strategy.
 
     A and B are the payoffs, shifted to be positive. The origin is a vertex too, and is no equilibrium.
     With `is_balanced`, floating point is spared outliers, and payoffs of very different scales.
     """
     rows, usual = [], None
     for (unit, payoffs), first in zip(game.cleared_payoffs(poll), (len(game.row_labels), 0), strict=True):
-        floors = _floors(payoffs, is_balanced, poll)
-        gains = [list(map(sub, row, floors)) for row in polled(payoffs, poll)]
+        shifts = _shifts(payoffs, is_balanced, poll)
+        gains = [list(map(sub, row, shifts)) for row in polled(payoffs, poll)]
         positive = sorted(gain for row in polled(gains, poll) for gain in row if gain > 0) or [unit]
         least, median = positive[0], positive[len(positive) // 2]
         if is_balanced and usual and not usual / _UNEVEN < Fraction(median, unit) < usual * _UNEVEN:
@@ -47,7 +49,7 @@ def best_responses(game: Game, poll: Poll = never, *, is_balanced: bool = False)
 
 
 def zero_sum(game: Game, factors: Sequence[int], poll: Poll = never) -> Reduction[System]:
-    """Ay <= 1 and A'x >= 1 with A > 0, which is monotone.
+    """A zero-sum game in disguise as the monotone LCP Ay <= 1, A'x >= 1 with A > 0.
 
     With each row of B and then each column of A, in integers, times its factor, their sum must be a term
     for the row plus one for the column. Neither changes a best response, and the factors rescale x and y.
@@ -74,9 +76,10 @@ def _system(game: Game, rows: Sequence[Affine]) -> System:
     )
 
 
-def _floors(payoffs: Sequence[Vector], spares_outliers: bool, poll: Poll) -> list[int]:
-    """A constant taken from a column changes no best response. The less is left, the better a search steers.
+def _shifts(payoffs: Sequence[Vector], spares_outliers: bool, poll: Poll) -> list[int]:
+    """The constant to take from each column of payoffs.
 
+    A constant taken from a column changes no best response. The less is left, the better a search steers.
     Lifting an outlier would drown the rest of its column, and one positive row bounds the polytope.
     """
     columns = [sorted(column) for column in polled(zip(*payoffs, strict=True), poll)]

@@ -23,12 +23,13 @@ from tonecli.runtime.context import Context
 from tonecli.runtime.listing import Listing
 
 _System = TypeVar("_System", bound=System)
-# The most rows in a batch, and the most entries.
+# The most rows in a batch, and the most entries: enough to hide the cost of a call, and some megabytes at
+# most between two polls.
 _BATCH, _BATCH_ENTRIES = 1 << 13, 1 << 21
 
 
 def blocks(problem: _System, groups: Sequence[Sequence[int]]) -> list[Reduction[_System]]:
-    """A block's answers come back with the other variables zero. The first has the objective's constant."""
+    """One problem for each group, whose answers are padded with zeros. The first has the constant cost."""
     width = len(problem.variables)
     block = {j: b for b, group in enumerate(groups) for j in group}
     place = {j: k for group in groups for k, j in enumerate(group)}
@@ -82,7 +83,7 @@ def blocks(problem: _System, groups: Sequence[Sequence[int]]) -> list[Reduction[
 def solve_blocks(
     solvers: Sequence[Callable[[Context], Outcome]], system: System, context: Context
 ) -> Outcome:
-    """A vertex is a sum of one from each block, and the rays and lines are those of all blocks.
+    """The product of the blocks' solution sets: sums of their vertices, and all their rays and lines.
 
     Each solver answers in the system's variables. The checkpoint and the cluster are for the last block,
     whose vertices are added to the others' as they come.

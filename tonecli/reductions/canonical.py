@@ -30,11 +30,11 @@ class Canonical(NamedTuple):
 def canonical_form(
     problem: System, poll: Callable[[], None], preferred: Sequence[int] = ()
 ) -> Reduction[Canonical]:
-    """The objective of a program must be linear, and becomes the cone's.
+    """Homogenizes a system into a pointed cone. A program's objective must be linear, and is kept.
 
     Free variables are traded for the slacks of the `preferred` constraints before any others.
     """
-    system = _System(problem, poll)
+    system = _IntegerRows(problem, poll)
     lines, pivoted = system.lines_and_other_free_variables()
     traded = system.independent_rows(pivoted, preferred)
 
@@ -75,7 +75,7 @@ def canonical_form(
     return Reduction(Canonical(cone, Rows(lines)), Step("canonical form", lambda rays: rays.mapped(lift)))
 
 
-class _System:
+class _IntegerRows:
     """The constraints as integer rows on `(t, *x)`; k is an index into them."""
 
     def __init__(self, problem: System, poll: Callable[[], None]) -> None:

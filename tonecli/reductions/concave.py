@@ -22,8 +22,8 @@ from tonecli.runtime.context import Context
 _MOST_FACTORS = 3
 
 
-class _End(NamedTuple):
-    """The coordinate is zero when the variable has this value."""
+class _BoundAt(NamedTuple):
+    """A bound on a variable, and the coordinate that is zero there."""
 
     value: Fraction | int
     coordinate: int
@@ -38,10 +38,10 @@ class _Excess(NamedTuple):
     excess: Fraction
 
 
-def boxes(problem: System) -> dict[int, tuple[_End, _End]]:
+def boxes(problem: System) -> dict[int, tuple[_BoundAt, _BoundAt]]:
     """The tightest lower and upper bound of each variable that has both, and has them from no equation."""
     return {
-        j: (_End(low.value, low.coordinate), _End(high.value, high.coordinate))
+        j: (_BoundAt(low.value, low.coordinate), _BoundAt(high.value, high.coordinate))
         for j, variable in enumerate(problem.columns)
         if (low := variable.lower) and (high := variable.upper)
         if low.coordinate is not None and high.coordinate is not None
@@ -52,7 +52,7 @@ def blocked_concave_terms(problem: Program) -> Reduction[Program]:
     """A program with the same optima, which must exist, and fewer other Kuhn-Tucker points.
 
     Where the cost is strictly concave along x, something must block x at an optimum: a condition.
-    If only its bounds can, x is at one of them, and there the square equals its chord. With the chord
+    If only its bounds can, x is at one of them, and there the square equals its secant. With the secant
     in its place, a point is stationary only if the other bound is no better.
 
     On a box, the same goes where the cost is linear along x: an optimum with x between its bounds

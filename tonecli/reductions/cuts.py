@@ -1,6 +1,6 @@
-"""Rows that every solution meets, but that cut off points which break a condition.
+"""Cutting planes: rows that every solution meets, but that cut off points which break a condition.
 
-They add no corner to a face that meets every condition, so the optima that are listed stay the same.
+They add no vertex to a face that meets every condition, so the optima that are listed stay the same.
 """
 
 from __future__ import annotations
@@ -21,33 +21,33 @@ from tonecli.reductions.reduction import Reduction, Step
 
 
 class _Share(NamedTuple):
-    """How far a variable is on its way from `start` to `start + span`: between 0 and 1."""
+    """A bounded variable scaled to the unit interval, on its way from `start` to `start + span`."""
 
     variable: int
     start: Fraction | int
     span: Fraction
 
 
-def with_cuts(program: Program, lowest: Fraction | None, poll: Poll) -> Reduction[Program]:
-    """No solution costs less than `lowest`."""
+def with_cuts(program: Program, dual_bound: Fraction | None, poll: Poll) -> Reduction[Program]:
+    """Adds clique cuts and knapsack cuts. The `dual_bound` makes a linear objective one more knapsack row."""
     bounds = propagate_bounds(program, poll)
     shares = _shares(program, bounds)
-    rivals: dict[int, set[int]] = {k: set() for k in shares}
-    switches = {}
+    conflicts: dict[int, set[int]] = {k: set() for k in shares}
+    binaries = {}
     for pair in program.conditions:
         if len(pair) == 2 and {*pair} <= shares.keys():
             first, second = (shares[k] for k in pair)
             if first.variable != second.variable:
-                rivals[pair[0]].add(pair[1])
-                rivals[pair[1]].add(pair[0])
+                conflicts[pair[0]].add(pair[1])
+                conflicts[pair[1]].add(pair[0])
             elif first.start + first.span == second.start:
-                switches[first.variable] = first, second
-    cliques = (_at_most(1, {shares[k]: 1 for k in clique}) for clique in _cliques(rivals, poll))
+                binaries[first.variable] = first, second
+    cliques = (_at_most(1, {shares[k]: 1 for k in clique}) for clique in _cliques(conflicts, poll))
     rows, cost = [c.form for c in program.constraints], program.cost
-    if cost.is_linear and lowest is not None:
-        rows.append(cost.linear_part._replace(constant=cost.constant - lowest))
-    counts = (_counts(row, switches, bounds, poll) for row in rows if switches)
-    cuts = tuple(Constraint(form, "cut") for form in chain(cliques, *counts))
+    if cost.is_linear and dual_bound is not None:
+        rows.append(cost.linear_part._replace(constant=cost.constant - dual_bound))
+    knapsack_cuts = (_knapsack_cuts(row, binaries, bounds, poll) for row in rows if binaries)
+    cuts = tuple(Constraint(form, "cut") for form in chain(cliques, *knapsack_cuts))
     if not cuts:
         return Reduction(program)
     return Reduction(replace(program, constraints=program.constraints + cuts), Step("cuts"))
@@ -64,30 +64,30 @@ def _shares(program: Program, bounds: SignedBounds) -> dict[int, _Share]:
     return dict(sorted(shares.items()))
 
 
-def _cliques(rivals: dict[int, set[int]], poll: Poll) -> Iterator[list[int]]:
-    """Sets of factors that exclude one another. Every two rivals are together in one."""
-    uncovered = {k: set(own) for k, own in rivals.items()}
+def _cliques(conflicts: dict[int, set[int]], poll: Poll) -> Iterator[list[int]]:
+    """Cliques of the conflict graph that cover all of its edges."""
+    uncovered = {k: set(own) for k, own in conflicts.items()}
     for first, left in uncovered.items():
         while left:
             poll()
-            clique, common = [first], rivals[first]
+            clique, common = [first], conflicts[first]
             while common:
                 clique.append(min(common & left or common))
-                common = common & rivals[clique[-1]]
+                common = common & conflicts[clique[-1]]
             for k in clique:
                 uncovered[k].difference_update(clique)
             yield clique
 
 
-def _counts(
-    row: Affine, switches: dict[int, tuple[_Share, _Share]], bounds: SignedBounds, poll: Poll
+def _knapsack_cuts(
+    row: Affine, binaries: dict[int, tuple[_Share, _Share]], bounds: SignedBounds, poll: Poll
 ) -> Iterator[Affine]:
-    """Shares that are 0 or 1 fill a row's room in whole steps, and only so many of them fit."""
+    """For a knapsack row on binary variables: its rounding by the gcd, and a cardinality cut."""
     poll()
     room, weights = row.constant, {}
     for j, a in row.coefficients.items():
-        if j in switches:
-            share = next(share for share in switches[j] if a * share.span < 0)
+        if j in binaries:
+            share = next(share for share in binaries[j] if a * share.span < 0)
             room, weights[share] = room + a * share.start, -a * share.span
         elif (bound := bounds.get((j, -1 if a > 0 else 1))) is None:
             return

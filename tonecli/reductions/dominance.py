@@ -15,7 +15,7 @@ from tonecli.reductions.reduction import Reduction, Step
 
 
 def without_dominated(game: Game, poll: Callable[[], None]) -> Reduction[Game]:
-    """Equilibria, as points (*x, *y, *payoffs), come back with the other strategies zero."""
+    """Iterated elimination of dominated strategies. Equilibria come back with those at zero."""
     players = [_Player(payoffs.rows, poll) for payoffs in game.cleared_payoffs(poll)]
     while players[0].drop_against(players[1].kept, poll) | players[1].drop_against(players[0].kept, poll):
         pass

@@ -13,8 +13,9 @@ from tonecli.reductions.reduction import Reduction, Step
 def on_face(
     system: System, zeros: Collection[int], moving: Sequence[int], point: Vector
 ) -> Reduction[System]:
-    """The other variables keep their values at `point`, which must meet the constraints on those alone.
+    """Restricts a system to a face, in the `moving` variables.
 
+    The other variables keep their values at `point`, which must meet the constraints on those alone.
     All variables are free and their signs are constraints, so that equations remove variables at once.
     """
     column, x, held = {j: k for k, j in enumerate(moving)}, fractions(point), set(zeros)

@@ -1,7 +1,7 @@
-"""Directions without end along which the cost never changes, and bounds that cut them off.
+"""Bounds that cut off flat recession directions, along which the cost never changes.
 
-Along such a ray an optimum can move back until a wall stops it, so each extreme optimum is on one of the
-walls that the ray leaves. Along such a line any one point stands for all, as their walls have equal values.
+Along such a ray an optimum can move back until a facet stops it, so each extreme optimum is on one of the
+facets that the ray leaves. Along such a line any one point stands for all, as they all have the same slacks.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from tonecli.model.problem import Constraint, Program
 
 
 def without_flats(program: Program, poll: Callable[[], None]) -> Program | None:
-    """With bounds that keep every extreme optimum. None if no direction is flat, or one gets no bound."""
+    """Adds bounds that keep every extreme optimum. None if no direction is flat, or one gets no bound."""
     cut = program
     while direction := _flat_direction(cut, poll):
         if not (bound := _bound_along(direction, cut, poll)):
@@ -28,13 +28,13 @@ def without_flats(program: Program, poll: Callable[[], None]) -> Program | None:
 
 
 def _flat_direction(program: Program, poll: Callable[[], None]) -> Vector | None:
-    """A line, if there is any; else an extreme ray, which leaves few walls."""
+    """A flat line, if there is any; else a flat extreme ray, which leaves few facets."""
     level = (Constraint(row, "flat", is_equation=True) for row in program.cost.gradient if row.coefficients)
     rows = (*program.constraints, *level, Constraint(program.cost.linear_part, "flat", is_equation=True))
     cone = tuple(row._replace(form=Affine(row.form.coefficients)) for row in rows)
     total: defaultdict[int, Fraction] = defaultdict(Fraction)
-    for wall in _walls(program).values():
-        for j, slope in wall.coefficients.items():
+    for row in _inequalities(program).values():
+        for j, slope in row.coefficients.items():
             total[j] += slope
     scale = Constraint(affine(total.items(), -1), "scale", is_equation=True)
     region = Region(replace(program, constraints=(*cone, scale)), poll)
@@ -43,20 +43,23 @@ def _flat_direction(program: Program, poll: Callable[[], None]) -> Vector | None
 
 
 def _bound_along(direction: Vector, program: Program, poll: Callable[[], None]) -> Constraint | None:
-    region, left = Region(program, poll), [k for k, wall in _walls(program).items() if wall.slope(direction)]
+    region, left = (
+        Region(program, poll),
+        [k for k, row in _inequalities(program).items() if row.slope(direction)],
+    )
     for j, step in enumerate(direction):
         if not step:
             continue
         back = affine([(j, -1 if step > 0 else 1)])
         if not left:
             return Constraint(back, "line", is_equation=True)
-        ends = [region.minimize(back, zeros=[k]) for k in left]
-        if not any(isinstance(end, Unbounded) for end in ends):
-            least = min(end.value for end in ends if isinstance(end, Optimum))
+        optima = [region.minimize(back, zeros=[k]) for k in left]
+        if not any(isinstance(found, Unbounded) for found in optima):
+            least = min(found.value for found in optima if isinstance(found, Optimum))
             return Constraint(back._replace(constant=-least), "ray")
     return None
 
 
-def _walls(program: Program) -> dict[int, Affine]:
-    """By their coordinates."""
+def _inequalities(program: Program) -> dict[int, Affine]:
+    """The signs and the inequalities, by their coordinates."""
     return {k: form for k, form in enumerate(program.coordinates) if k not in program.free}

@@ -29,9 +29,9 @@ def kuhn_tucker(program: Program) -> Reduction[Program]:
     With constraints Ax + b, complementarity gives x'(Qx + c) = -b'y, so the cost is (c'x - b'y)/2.
     """
     c = [row.constant for row in program.cost.gradient]
-    b = [-program.constraints[k].form.constant for k in _priced(program)]
+    b = [-program.constraints[k].form.constant for k in _dualized(program)]
     cost = affine(enumerate(value * Fraction(1, 2) for value in (*c, *b)), program.cost.constant)
-    system = _stationary(program, [program.cost], range(len(program.variables)), _priced(program))
+    system = _stationary(program, [program.cost], range(len(program.variables)), _dualized(program))
     own = projection(program)
 
     def with_multipliers(outcome: Outcome, _: Context) -> Outcome:
@@ -59,8 +59,9 @@ class _MultipliersByOptimum:
 
 
 def optimal_replies(problem: System) -> Reduction[System]:
-    """Each follower's program is convex, so its optima are its Kuhn-Tucker points.
+    """The single-level form of a bilevel program: each follower gives way to its Kuhn-Tucker conditions.
 
+    Each follower's program is convex, so its optima are its Kuhn-Tucker points.
     The two programs of a control problem are followers with the same variables: that is Theorem 3.
     """
     decided, own, _ = problem.followers[0]
@@ -68,12 +69,12 @@ def optimal_replies(problem: System) -> Reduction[System]:
     # A constraint on the leader's variables alone has no multiplier.
     columns = set(decided)
     binding = {k for k in own if not columns.isdisjoint(problem.constraints[k].form.coefficients)}
-    system = _stationary(problem, costs, decided, [k for k in _priced(problem) if k in binding])
+    system = _stationary(problem, costs, decided, [k for k in _dualized(problem) if k in binding])
     return Reduction(system, Step("Kuhn-Tucker system" + "s" * (len(costs) > 1), projection(problem)))
 
 
 def _stationary(
-    problem: System, costs: Sequence[Cost], decided: Sequence[int], priced: Sequence[int]
+    problem: System, costs: Sequence[Cost], decided: Sequence[int], dualized: Sequence[int]
 ) -> System:
     """The conditions under which the `decided` variables are stationary for each of the costs.
 
@@ -89,7 +90,7 @@ def _stationary(
     for cost, letters in zip(costs, _LETTERS, strict=False):
         multiplier, reduced_cost = (unused_prefix(letter, problem) for letter in letters)
         rows = {j: dict(cost.gradient[j].coefficients) for j in decided}
-        for number, k in enumerate(priced, 1):
+        for number, k in enumerate(dualized, 1):
             for j, coefficient in problem.constraints[k].form.coefficients.items():
                 if j in rows:
                     rows[j][len(variables)] = -coefficient
@@ -115,7 +116,7 @@ def _stationary(
     return Polyhedron(tuple(variables), (*stationarity, *problem.constraints), conditions, frozenset(free))
 
 
-def _priced(problem: System) -> list[int]:
+def _dualized(problem: System) -> list[int]:
     """The constraints in the order of their multipliers: equations come last."""
     return sorted(range(len(problem.constraints)), key=lambda k: problem.constraints[k].is_equation)
 

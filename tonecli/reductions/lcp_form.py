@@ -13,12 +13,13 @@ from tonecli.model.problem import Constraint, Polyhedron, System
 from tonecli.reductions.canonical import Canonical, canonical_form
 from tonecli.reductions.reduction import Reduction, Step
 
-# Past this many variables, a change of basis is too dense to try on the chance.
+# The change of basis is a dense exact elimination, cubic in the variables. Past this many it takes seconds to
+# minutes, on the mere chance that the result is monotone.
 _MOST_PIVOTED = 500
 
 
 def lcp_form(problem: System, poll: Callable[[], None]) -> Reduction[Lcp] | None:
-    """Whatever the order of the rows, the shifts of the variables and the equations. None if it is no LCP."""
+    """The system as w = Mz + q, whatever its order, shifts and equations. None if it is no LCP."""
     width, paired = len(problem.variables), dict[int, int]()
     for condition in problem.conditions:
         if len(condition) == 2 and not paired.keys() & condition:
@@ -58,7 +59,7 @@ def lcp_form(problem: System, poll: Callable[[], None]) -> Reduction[Lcp] | None
 
 
 def _implied_equations(problem: System, paired: Collection[int]) -> Iterator[Constraint]:
-    """Those that are written as two opposite inequalities, such as the equal bounds of a variable."""
+    """The equations that are written as two opposite inequalities, such as two equal bounds."""
     width = len(problem.variables)
     unpaired = [k for k in range(width + len(problem.slacks)) if k not in paired and k not in problem.free]
     # Each takes two coordinates, and there must be one for each variable too many.

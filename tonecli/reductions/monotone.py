@@ -41,7 +41,10 @@ def solution_face(form: Reduction[Lcp], context: Context, *, is_cone: bool) -> R
 
 
 def known_zeros(program: Program, context: Context) -> Reduction[Program]:
-    """In a monotone LCP, the factor beside one that any solution has positive is always zero."""
+    """Fixes the factors that are zero at every solution.
+
+    In a monotone LCP, the factor beside one that any solution has positive is always zero.
+    """
     form, conditions = lcp_form(program, context.poll), program.conditions
     if not form or list(map(len, conditions)) != [2] * len(form.problem.rows):
         return Reduction(program)

@@ -51,16 +51,16 @@ def optimal_face(
             terms[j][column] = Fraction(entry, direction[own])
     start = [x[j] for j in kept]
     lifts = [Affine(row, value - Affine(row).slope(start)) for row, value in zip(terms, x, strict=True)]
-    walls = [
+    rows = [
         Constraint(lifts[j], program.variables[j]) for j in sorted({*range(width)} - program.free - {*kept})
     ]
     for form, name, _ in program.inequalities:
         poll()
         if any(terms[j] for j in form.coefficients):
-            walls.append(Constraint(_substituted(form, lifts), name))
+            rows.append(Constraint(_substituted(form, lifts), name))
     face = Polyhedron(
         tuple(program.variables[j] for j in kept),
-        tuple(wall for wall in walls if wall.form.coefficients),
+        tuple(row for row in rows if row.form.coefficients),
         free=frozenset(column for column, j in enumerate(kept) if j in program.free),
     )
     forms = numerators([Form(((0, 1),)), *(lift.in_integers() for lift in lifts)])

@@ -1,4 +1,4 @@
-"""From two bounds, free factors and followers to plain conditions, by helper variables that come last."""
+"""From two-sided conditions, free factors and followers to plain conditions, by auxiliary variables."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _ONE = Fraction(1)
 
 
 def plain_form(problem: System) -> Reduction[System]:
-    """A program stays one, and knows how many of its variables are helpers."""
+    """The system with only plain conditions. Its auxiliary variables come last, and a program counts them."""
     reduction = Reduction(problem)
     if problem.box_conditions:
         reduction = reduction.then(split_boxes)
@@ -32,7 +32,7 @@ def plain_form(problem: System) -> Reduction[System]:
 
 
 def with_auxiliaries_declared(program: Program) -> Reduction[Program]:
-    """For a method that knows no auxiliary variables."""
+    """The program for a method that knows no auxiliary variables. They are projected out afterwards."""
     return Reduction(replace(program, auxiliaries=0), Step(rows=declared_part(program)))
 
 
@@ -41,8 +41,9 @@ def declared_part(program: Program) -> Inverse:
 
 
 def split_boxes(problem: System) -> Reduction[System]:
-    """The form is p - n, where p is complementary to the lower bound and n to the upper.
+    """Splits each two-sided (mixed) complementarity condition into two plain ones.
 
+    The form is p - n, where p is complementary to the lower bound and n to the upper.
     One bound has a positive slack, so the form fixes both. Where the bounds are equal, it may be anything.
     """
 
@@ -70,7 +71,7 @@ def bound_free_factors(problem: System) -> Reduction[System]:
     system, _ = _extended(problem, "a", len(bounds), "s", forms)
     conditions = tuple(tuple(sorted(bounds.get(k, k) for k in factors)) for factors in system.conditions)
     if not problem.objectives:
-        # With a = |x| a helper has no ray of its own. An optimum does not need that, and is found sooner.
+        # Where a = |x|, it has no ray of its own. An optimum does not need that, and is found sooner.
         end = len(system.variables) + len(system.inequalities)
         conditions += tuple((slack, slack + 1) for slack in range(end - len(forms), end, 2))
     return Reduction(replace(system, conditions=conditions), Step("free factors", projection(problem)))

@@ -14,7 +14,7 @@ from tonecli.reductions.reduction import Reduction, Step
 
 
 def projected(generators: Generators, keep: tuple[int, ...] | None) -> Generators:
-    """The rows come as Rows."""
+    """The generators in the variables to keep."""
     rows = generators.rows if isinstance(generators.rows, Rows) else Rows(generators.rows)
     if keep is None:
         return replace(generators, rows=rows)
@@ -23,7 +23,7 @@ def projected(generators: Generators, keep: tuple[int, ...] | None) -> Generator
 
 
 def with_origin(generators: Generators) -> Generators:
-    """Directions alone span a cone. No row at all is the empty set."""
+    """Gives directions alone the origin as their point. No row at all is the empty set."""
     rows = Rows(generators.rows)
     if not rows or rows.points():
         return generators
@@ -31,7 +31,7 @@ def with_origin(generators: Generators) -> Generators:
 
 
 def polar(generators: Generators, columns: Sequence[int]) -> Reduction[Cone]:
-    """Only these `columns` of a row may be other than zero. Rays and lines come back as rows `(b, *a)`."""
+    """The polar cone, in these `columns` alone. Its rays and lines come back as rows `(b, *a)`."""
     constraints = tuple(
         Constraint(affine(enumerate(row[j] for j in columns)), f"l{i + 1}", i in generators.lines)
         for i, row in enumerate(generators.rows)

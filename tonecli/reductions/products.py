@@ -1,5 +1,6 @@
-"""The product of a condition's two factors is zero at every solution, and nowhere negative.
+"""Convex reformulation by the products of the conditions.
 
+The product of a condition's two factors is zero at every solution, and nowhere negative.
 So any multiple of their sum may be added to the cost, and the largest that leaves it convex gives the best
 bound (as in Billionnet, Elloumi and Plateau 2009). It makes some costs convex, such as a leader's tolls.
 """
@@ -18,14 +19,17 @@ from tonecli.model.forms import Affine, affine
 from tonecli.model.problem import Objective, Program
 from tonecli.reductions.reduction import Reduction, Step
 
-# Weights are tried from 2 to the minus this up to 2 to this, in units of the cost's own curvature.
+# Weights are tried from 2 to the minus this up to 2 to this, in units of the cost's own curvature. A smaller
+# weight hardly moves the bound, and a larger one drowns the cost in floating point.
 _OCTAVES = 8
+# Quarters of an octave: within 25% of the best weight, in numbers that stay short.
 _STEPS = (4, 5, 6, 7)
+# Each weight that is tried passes over all terms in exact fractions, which takes seconds beyond this.
 _MOST_PRODUCTS = 200_000
 
 
 def convexified(program: Program, is_convex: bool, poll: Poll) -> Reduction[Program] | None:
-    """With a convex cost that is the same at every solution. None if no weight but 0 gives one."""
+    """The program with a convex cost that is the same at every solution. None if only weight 0 gives one."""
     cost = program.cost
     if cost.is_linear or (products := _products(program, poll)) is None or products.is_linear:
         return None
@@ -55,7 +59,7 @@ def convexified(program: Program, is_convex: bool, poll: Poll) -> Reduction[Prog
 
 
 def _weights(cost: Cost, products: Cost) -> list[Fraction]:
-    """Those worth trying, in rising order."""
+    """The weights that are worth trying, in rising order."""
     for i, ((own, _), (added, _)) in enumerate(zip(cost.gradient, products.gradient, strict=True)):
         if added and i not in own and i not in added:
             # A variable that has no square can be in no product either.
@@ -71,7 +75,7 @@ def _weights(cost: Cost, products: Cost) -> list[Fraction]:
 
 
 def _products(program: Program, poll: Poll) -> Cost | None:
-    """None if there are too many."""
+    """The sum of the conditions' products. None if it has too many terms."""
     size, one, forms = len(program.variables), Fraction(1), program.coordinates
     pairs = [(forms[c[0]], forms[c[1]]) for c in program.conditions if len(c) == 2]
     if sum(len(a.coefficients) * len(b.coefficients) for a, b in pairs) > _MOST_PRODUCTS:

@@ -29,7 +29,7 @@ class Block(NamedTuple):
 
 
 def solve_program_blocks(blocks: Sequence[Block], program: Program, context: Context) -> Outcome:
-    """The checkpoint and the cluster are for the last block."""
+    """Solves the blocks in turn, and joins their outcomes. The checkpoint and cluster are for the last."""
     found: list[Outcome] = []
     is_unbounded = False
     for block in blocks:

@@ -42,7 +42,7 @@ class Checkpoint:
             raise UsageError(f"cannot use {self._path} as a checkpoint: {error.strerror}") from None
 
     def rows(self) -> Rows:
-        """Those that the file held when it was opened."""
+        """The rows that the file held when it was opened."""
         return self._resumed
 
     def add(self, rows: Rows) -> None:
@@ -54,7 +54,7 @@ class Checkpoint:
             self.save(faces)
 
     def save(self, faces: tuple[Face, ...]) -> None:
-        """A failure costs only what was found since the last save, so the run goes on."""
+        """Writes the file. A failure costs only what was found since the last save, so the run goes on."""
         start = time.monotonic()
         try:
             if self._saved != (faces, len(self._chunks)):

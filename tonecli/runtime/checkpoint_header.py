@@ -22,7 +22,7 @@ class Generation(IntEnum):
 
 
 def read_header(path: Path) -> dict[str, object]:
-    """Empty if the file is no checkpoint."""
+    """The header, which is empty if the file is no checkpoint."""
     if os.path.isfile(path):
         with open(path, "rb") as file, contextlib.suppress(ValueError, RecursionError):
             header = json.loads(file.readline(4096))
@@ -32,7 +32,7 @@ def read_header(path: Path) -> dict[str, object]:
 
 
 def generation_of(path: Path | None) -> Generation:
-    """A run that resumes nothing is of the current one."""
+    """The generation of a checkpoint; the current one for a run that resumes nothing."""
     return generation_in(header) if path and (header := read_header(path)) else Generation.CURRENT
 
 

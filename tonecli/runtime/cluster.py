@@ -27,7 +27,9 @@ except ImportError:
 
 _T = TypeVar("_T")
 
+# A scheduler that is up answers far sooner, and a wrong address should not look like a long run.
 _CONNECT_SECONDS = 5
+# Counting the workers is a round trip, and a new worker takes longer than this to start.
 _RECOUNT_SECONDS = 1
 
 
@@ -158,7 +160,7 @@ def _polling(context: Context, request: Callable[[], _T]) -> _T:
 
 
 def _in_background(request: Callable[[], _T]) -> Future[_T]:
-    """Unlike an executor's thread, this one cannot hold up the exit."""
+    """Makes a request on a daemon thread, which unlike an executor's cannot hold up the exit."""
     answer: Future[_T] = Future()
 
     def work() -> None:

@@ -66,7 +66,7 @@ class ObjectiveBounds:
         return None if cost is None or self._offset is None else self.sign * (cost + self._offset)
 
     def reduced(self) -> ObjectiveBounds:
-        """For a reduced program, which has the same costs but other variables."""
+        """The bounds for a reduced program, which has the same costs but other variables."""
         bounds = ObjectiveBounds(self.sign, self._offset)
         bounds.primal_bound, bounds.dual_bound = self.primal_bound, self.dual_bound
         return bounds
@@ -84,7 +84,7 @@ class Context(NamedTuple):
 
     @classmethod
     def of(cls, settings: Settings, outer: Callable[[], None] | None = None) -> Context:
-        """A run on a worker thread is stopped through the `outer` poll, that of its task."""
+        """A new run. On a worker thread it is stopped through the `outer` poll, that of its task."""
         return cls(settings, Limits(settings, outer), Notes(settings.on_note), Record(), ObjectiveBounds())
 
     @property
@@ -98,15 +98,15 @@ class Context(NamedTuple):
         return self._replace(stream=stream)
 
     def unsaved(self) -> Context:
-        """For a search that neither the checkpoint nor the cluster is for."""
+        """The context of a search that neither the checkpoint nor the cluster is for."""
         return self.changed(checkpoint=None, scheduler=None, client=None)
 
     def unlimited(self) -> Context:
-        """For a problem whose solutions are all needed, as they do not count as answers one by one."""
+        """The context of a problem whose solutions are all needed, and do not count as answers one by one."""
         return self.changed(one=False, max_results=None).streaming(None)
 
     def auxiliary(self, *, is_saved: bool = False) -> Context:
-        """For a problem that serves another."""
+        """The context of a subproblem, which is asked nothing but its solutions."""
         context = (self if is_saved else self.unsaved()).unlimited()
         plain = context.changed(trace=False, degeneracy="every", pieces=False, edges=False, kkt=False)
         return plain._replace(bounds=ObjectiveBounds(), is_auxiliary=True)

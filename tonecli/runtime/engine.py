@@ -50,7 +50,7 @@ class Control:
             self.native.stop()
 
     def poll(self) -> None:
-        """For an engine in Python. Nobody waits for a stopped task, so the reason is never shown."""
+        """Stops an engine in Python. Nobody waits for a stopped task, so the reason is never shown."""
         if self._is_stopped:
             raise Stopped("interrupted")
 

@@ -70,7 +70,7 @@ class Limits:
             raise Stopped(reason)
 
     def poll_with_grace(self) -> None:
-        """For the work on answers that are found: it goes on for a moment after the run is stopped."""
+        """Polls the work on answers that are found, which goes on for a moment after the run is stopped."""
         seconds = self.seconds
         if (reason := self._out_of_time(seconds)) and seconds > self._grace_ends:
             raise Stopped(reason)

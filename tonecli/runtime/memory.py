@@ -10,7 +10,8 @@ from typing import Any
 
 from tonecli.interruptible import child_ids
 
-# The part of the free memory that a run takes unless it is told otherwise.
+# The part of the free memory that a run takes unless it is told otherwise. The rest keeps the machine
+# from swapping.
 _DEFAULT_SHARE = 0.8
 # Of macOS's <sys/proc_info.h>: the request for a `proc_taskinfo`, and its length in 64-bit words.
 _PROC_PIDTASKINFO, _TASKINFO_WORDS = 4, 12

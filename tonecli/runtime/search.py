@@ -15,17 +15,19 @@ from tonecli.runtime.workers import Threads, Workers
 # Gets rows as they are found, some of them twice, and returns how many distinct ones there are so far.
 Sink = Callable[[Rows], int]
 
-# Seconds between two looks at the limits and the progress.
+# Seconds between two looks at the limits and the progress: too short for a person to notice.
 _TICK = 0.05
 # The part of the free memory that an engine may plan with. The rest is for the allocator and the answers.
 _ENGINE_SHARE = 0.85
-# With a checkpoint, a threaded engine gives up a face for its children after this many seconds.
+# With a checkpoint, a threaded engine gives up a face for its children after this many seconds. That
+# is what a crash may lose; a shorter time would throw away many faces that were about to end.
 _UNSAVED = 30
 
 
 class Search:
-    """The rows taken in and the rows of `open_faces` together hold the whole answer, at every instant.
+    """The frontier of open faces of a tree search.
 
+    The rows taken in and the rows of `open_faces` together hold the whole answer, at every instant.
     That holds whatever exception arrives where: dealing a face out does not touch `open_faces`, and only
     `_close` changes it, in one assignment, after the rows of those faces are in the checkpoint.
     """

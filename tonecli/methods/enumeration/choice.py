@@ -14,9 +14,16 @@ if TYPE_CHECKING:
     from tonecli.model.trace import Stage
     from tonecli.runtime.search import Search, Sink
 
-# The machine operations that each engine is tried for. Branching must see enough faces to be judged.
+# The machine operations that each engine is tried for. The first are a few milliseconds, which end most
+# small problems and are lost in a large one. Branching needs more, to see enough faces to be judged.
 _STAGE_PROBE, _BRANCH_PROBE = 3e6, 1e7
-# Past this many coordinates the paper engine may be slow enough to mention.
+# An LCP or a game has a condition for each column. With far fewer, each leaf of the tree is still a large
+# polyhedron for the stages, and neighbouring leaves repeat their common faces.
+_COLUMNS_A_CONDITION = 4
+# A face that needs exact pivots costs many times one that floating point closes, so branching pays only
+# while such faces are rare. On the normal surfaces in benchmarks/ they are about half of all faces.
+_FACES_AN_EXACT_ONE = 12
+# The paper's example has 12 coordinates. From twice as many the paper engine may be slow enough to mention.
 _LARGE = 24
 
 
@@ -84,6 +91,7 @@ def _run_compiled(cone: CanonicalCone, context: Context, sink: Sink) -> None:
 
 
 def _choose(stages: Compiled, search: Search) -> tuple[str, str]:
+    """The engine and the reason. Probes count work, so the choice is the same on any machine."""
     from tonecli.methods.enumeration.compiled import Branching, Stages
 
     cone = stages.cone
@@ -96,7 +104,7 @@ def _choose(stages: Compiled, search: Search) -> tuple[str, str]:
     search.attempt(Stages(cone, stages.keep_order, _STAGE_PROBE))
     if not search.open_faces:
         return "stage", "it finished within its probe"
-    if 4 * len(cone.conditions) < len(cone.columns):
+    if _COLUMNS_A_CONDITION * len(cone.conditions) < len(cone.columns):
         return "stage", "there are few conditions for so many variables"
     # On a wrong choice the stages swell beyond all measure, while branching falls back on them.
     if cone.t is not None and not _has_sparse_equations(cone):
@@ -107,10 +115,11 @@ def _choose(stages: Compiled, search: Search) -> tuple[str, str]:
     if not outcome.nodes:
         return "stage", "in a probe, branching left large faces"
     why = f"in a probe, {outcome.exact_nodes} of {outcome.nodes} faces needed exact pivots"
-    return "branch" if 12 * outcome.exact_nodes < outcome.nodes else "stage", why
+    return "branch" if _FACES_AN_EXACT_ONE * outcome.exact_nodes < outcome.nodes else "stage", why
 
 
 def _has_sparse_equations(cone: CanonicalCone) -> bool:
-    """Such cones are very degenerate, and their stages stay small."""
+    """Whether most rows are equations with two thirds zeros, as the matching equations of normal surfaces."""
+    # Such cones are very degenerate, and their stages stay small.
     sparse = (row.is_equation and 3 * row.coefficients.count(0) >= 2 * len(cone.columns) for row in cone.rows)
     return 2 * sum(sparse) > len(cone.rows)

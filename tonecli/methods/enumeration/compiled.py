@@ -21,7 +21,10 @@ if TYPE_CHECKING:
 
 @dataclass
 class Compiled(Engine):
-    """`most_work`, in machine operations, ends a task early. Tests force `integers` wide, and add `noise`."""
+    """A kernel engine on one cone.
+
+    `most_work`, in machine operations, ends a task early. Tests force `integers` wide, and add `noise`.
+    """
 
     cone: CanonicalCone
     keep_order: bool = False
@@ -41,7 +44,7 @@ class Compiled(Engine):
         return {name: value for name, value in vars(self).items() if name != "_native"}
 
     def fingerprint(self) -> str:
-        """Names are not among it, and nor is the engine: either resumes what the other saved."""
+        """A hash of the cone without its names. Either engine resumes what the other saved."""
         from hashlib import sha256
 
         cone = self.cone
@@ -63,6 +66,8 @@ class Compiled(Engine):
 
 
 class Stages(Compiled):
+    """The double description method with Tone's tests, one row at a time."""
+
     name = "stage"
     is_threaded = True
 
@@ -96,7 +101,10 @@ class Stages(Compiled):
 
 
 class Branching(Compiled):
-    """It needs a t. A cone that has none gets one in the kernel, which its faces and rows here lack."""
+    """A tree search over the conditions, with the dual simplex method.
+
+    It needs a t. A cone that has none gets one in the kernel, which its faces and rows here lack.
+    """
 
     name = "branch"
 

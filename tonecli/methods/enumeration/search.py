@@ -26,7 +26,7 @@ _FEW_ROWS = 20
 def extreme_solutions(
     system: System, context: Context, *, without_origin: bool = False, is_degenerate: bool = False
 ) -> Outcome:
-    """Of a program, whose objective must be linear, only those that bear on its least value.
+    """The vertices, extreme rays and lines; under a linear objective, those that bear on its minimum.
 
     Quickhull has given up already on a system that `is_degenerate`.
     """

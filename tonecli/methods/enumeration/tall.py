@@ -19,7 +19,7 @@ _MOST_COLUMNS = 24
 
 
 def suits_quickhull(rows: int, columns: int, context: Context) -> bool:
-    """For a cone without conditions. A checkpoint or a cluster reaches Quickhull through the stages."""
+    """Whether Quickhull takes a cone without conditions. A long run reaches it through the stages."""
     settings = context.settings
     return bool(
         kernel.native
@@ -32,15 +32,17 @@ def suits_quickhull(rows: int, columns: int, context: Context) -> bool:
 
 
 def clarkson_cost(rows: Sequence[Vector]) -> float:
-    """Roughly its microseconds for each row. It pivots exactly, on a square matrix of minors."""
+    """Microseconds for each row in Clarkson's method, which pivots on a square matrix of minors."""
     width = len(rows[0])
+    # A row takes about `width` pivots of `width`^2 products, each a call and then the words of a minor.
+    # The bits are those of a sample of the rows.
     bits = max(abs(entry).bit_length() for row in rows[:: len(rows) // 64 + 1] for entry in row)
     return width**3 * (64 + width * bits) / 512 if kernel.native else math.inf
 
 
 @dataclass
 class _Whole(Engine):
-    """It has one face, which is neither split nor saved. Tests add `noise` to its floating point."""
+    """An engine with one face, which is neither split nor saved. Tests add `noise` to its floating point."""
 
     rows: Rows
     noise: float
@@ -100,7 +102,10 @@ class Quickhull(_Whole):
 
 
 class Clarkson(_Whole):
-    """The number of each row that gives a facet. No two rows are parallel, and all are positive `inside`."""
+    """Clarkson's redundancy removal.
+
+    The number of each row that gives a facet. No two rows are parallel, and all are positive `inside`.
+    """
 
     def __init__(self, rows: Rows, inside: Vector, noise: float = 0) -> None:
         super().__init__(rows, noise)

@@ -15,7 +15,10 @@ from tonecli.runtime.listing import in_order
 
 
 class FacetListing:
-    """Rows come in their normal form, and all equations first. Until then the set counts as empty."""
+    """Collects the equations and facets of a hull.
+
+    Rows come in their normal form, and all equations first. Until then the set counts as empty.
+    """
 
     def __init__(self, context: Context) -> None:
         self._context = context

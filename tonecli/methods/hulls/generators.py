@@ -29,7 +29,7 @@ class _Found(NamedTuple):
 def describe_generators(
     generators: Generators, listing: FacetListing, context: Context, *, are_given: bool = True
 ) -> None:
-    """Generators that `are_given` by the user have numbers, which the result may refer to."""
+    """Facet enumeration. Generators that `are_given` by the user have numbers for the result to cite."""
     rows = Rows(generators.rows)
     if not rows:
         return
@@ -92,7 +92,7 @@ def _incidence(rows: Rows, planes: Planes, context: Context) -> Iterator[list[in
 
 
 def _extreme(points: Rows, facets: Planes, context: Context) -> Sequence[int]:
-    """A point is extreme if it is all that the facets through it have in common."""
+    """The numbers of the extreme points: each is all that the facets through it have in common."""
     first: dict[tuple[int, ...], int] = {}
     for number, point in enumerate(points.mapped(entries(range(points.width)))):
         first.setdefault(point, number)

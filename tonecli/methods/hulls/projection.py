@@ -1,6 +1,6 @@
-"""The shadow of a system without conditions on some of its variables.
+"""The projection of a system without conditions on some of its variables.
 
-Elimination is quick where few variables go, and building up from the shadow's own corners where few stay.
+Elimination is quick where few variables go, and building it up from its own vertices where few stay.
 Either can blow up where the other does not, so they take turns, and the first to end gives the answer.
 """
 
@@ -14,7 +14,7 @@ from tonecli.exact.linear import Vector, coprime, entries, spread
 from tonecli.exact.rows import Rows
 from tonecli.methods.hulls.description import FacetListing
 from tonecli.methods.hulls.generators import polar_generators
-from tonecli.methods.hulls.redundancy import find_facets, interior, row_cost
+from tonecli.methods.hulls.redundancy import PROGRAM_MICROSECONDS, find_facets, interior, row_cost
 from tonecli.model.forms import affine
 from tonecli.model.hull import Generators
 from tonecli.model.problem import System
@@ -22,13 +22,17 @@ from tonecli.reductions.affine_hull import on_affine_hull
 from tonecli.runtime.context import Context
 
 # A method yields the estimated microseconds of its next step, which depend on counts alone.
-Method = Iterator[int]
+_Turns = Iterator[int]
+
+# A facet that one of so many new vertices cuts off needs no linear program. Facets come near one another, so
+# older vertices seldom do, and testing them all would be quadratic.
+_RECENT = 32
 
 
 def describe_projection(system: System, keep: Sequence[int], listing: FacetListing, context: Context) -> None:
     methods = {
         "variables are eliminated one by one": by_elimination(system, keep, listing, context),
-        "linear programs find the shadow's corners": by_corners(system, keep, listing, context),
+        "linear programs find the projection's vertices": by_vertices(system, keep, listing, context),
     }
     turns = [(0, why) for why in sorted(methods)]
     while (cost := next(methods[turns[0][1]], None)) is not None:
@@ -36,42 +40,43 @@ def describe_projection(system: System, keep: Sequence[int], listing: FacetListi
     context.runs("simplex", turns[0][1])
 
 
-def by_corners(system: System, keep: Sequence[int], listing: FacetListing, context: Context) -> Method:
-    """Lassez's method: a facet of the hull so far holds on the shadow, or its program finds a corner."""
-    program = 1000 + sum(len(c.form.coefficients) for c in system.constraints)
+def by_vertices(system: System, keep: Sequence[int], listing: FacetListing, context: Context) -> _Turns:
+    """Lassez's convex hull method: each facet so far is valid, or its linear program finds a new vertex."""
+    program = PROGRAM_MICROSECONDS + sum(len(c.form.coefficients) for c in system.constraints)
     yield program
     from tonecli.linear import Optimum, Region, Unbounded
 
-    def shadow(row: Vector) -> Vector:
+    def projected(row: Vector) -> Vector:
         return coprime([row[0], *(row[1 + j] for j in keep)])
 
     def beyond(plane: Vector) -> Vector | None:
         least = region.minimize(affine(zip(keep, plane[1:], strict=True), plane[0]))
         if isinstance(least, Unbounded):
-            return shadow(least.ray)
-        return shadow(least.point) if isinstance(least, Optimum) and least.value < 0 else None
+            return projected(least.ray)
+        return projected(least.point) if isinstance(least, Optimum) and least.value < 0 else None
 
     region = Region(system, context.poll)
     if (start := region.point()) is None:
         return
-    corners = [shadow(start)]
+    found = [projected(start)]
     valid: set[Vector] = set()
     while True:
-        equations, facets = polar_generators(Generators(("",) * len(keep), Rows(corners)), context)
-        yield 500 + len(facets) * len(keep) * 10
+        equations, facets = polar_generators(Generators(("",) * len(keep), Rows(found)), context)
+        # Setting up an engine is about half a linear program, and Python reads each entry of a facet.
+        yield PROGRAM_MICROSECONDS // 2 + len(facets) * len(keep) * 10
         sides = [side for row in equations for side in (row, tuple(-entry for entry in row))]
         is_flat_known = valid.issuperset(sides)
         if is_flat_known:
             listing.set_equations(equations)
         new: list[Vector] = []
         for plane in facets if is_flat_known else sides:
-            if plane in valid or any(sum(map(mul, plane, corner)) < 0 for corner in new[-32:]):
+            if plane in valid or any(sum(map(mul, plane, vertex)) < 0 for vertex in new[-_RECENT:]):
                 continue
             yield program
-            if corner := beyond(plane):
-                new.append(corner)
+            if vertex := beyond(plane):
+                new.append(vertex)
                 # So the next hull has only a few times as many facets.
-                if len(new) * len(keep) > len(corners):
+                if len(new) * len(keep) > len(found):
                     break
             else:
                 valid.add(plane)
@@ -80,11 +85,11 @@ def by_corners(system: System, keep: Sequence[int], listing: FacetListing, conte
         if is_flat_known and not new:
             listing.add(facets)
             return
-        corners += new
+        found += new
 
 
-def by_elimination(system: System, keep: Sequence[int], listing: FacetListing, context: Context) -> Method:
-    """Fourier and Motzkin's method. Equations remove variables first, and no redundant row is multiplied."""
+def by_elimination(system: System, keep: Sequence[int], listing: FacetListing, context: Context) -> _Turns:
+    """Fourier-Motzkin elimination. Equations remove variables first, and no redundant row is multiplied."""
     size, count = len(system.variables), len(system.constraints)
     equalities = sum(c.is_equation for c in system.constraints)
     yield (count + size) * size * (1 + equalities // 8)

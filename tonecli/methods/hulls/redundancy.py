@@ -18,6 +18,9 @@ from tonecli.model.problem import Constraint, Polyhedron, System
 from tonecli.reductions.affine_hull import on_affine_hull
 from tonecli.runtime.context import Context
 
+# A small exact linear program takes about a millisecond, and then a microsecond for each entry.
+PROGRAM_MICROSECONDS = 1000
+
 
 class Interior(NamedTuple):
     """A system's rows `(b, *a)` by number, signs last; and a point where all `strict` ones are positive."""
@@ -60,7 +63,10 @@ def describe_system(system: System, listing: FacetListing, context: Context) -> 
 
 
 def interior(system: System, context: Context) -> Interior | None:
-    """Each program makes more rows positive, until the sum of those left cannot grow. None if it is empty."""
+    """A point in the relative interior, and the implicit equations. None if the system is empty.
+
+    Each program makes more rows positive, until the sum of those left cannot grow.
+    """
     width = 1 + len(system.variables)
     strict, equations = {}, []
     for number, constraint in enumerate(system.constraints):
@@ -124,7 +130,7 @@ def find_facets(
 
 def _program_cost(rows: Sequence[Vector]) -> int:
     """Roughly the microseconds of a linear program on these rows."""
-    return 1000 + sum(len(row) - row.count(0) for row in rows)
+    return PROGRAM_MICROSECONDS + sum(len(row) - row.count(0) for row in rows)
 
 
 def row_cost(rows: Sequence[Vector]) -> int:
@@ -138,7 +144,7 @@ def _by_programs(
     context: Context,
     take: Callable[[Sequence[int]], int],
 ) -> None:
-    """A row gives a facet if the others let it be negative."""
+    """Redundancy removal by linear programs: a row gives a facet if the others let it be negative."""
     from tonecli.linear import Optimum, Region
 
     size = len(rows[0]) - 1
