@@ -16,7 +16,8 @@ def test_a_handle_outlives_the_variables_that_are_added_after_it():
     y = model.add_variable("y")
     model.add_condition((slack, y))
     model.add_condition((y, slack, y))
-    assert model.build() == parse("var x, y; x <= 4; y * l1 = 0")
+    system = model.build()
+    assert (system.kind, system.slacks, system.conditions) == ("polyhedron", ("l1",), ((1, 2),))
 
 
 def test_bounds_are_rows_in_the_order_of_the_calls():

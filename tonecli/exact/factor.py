@@ -55,7 +55,7 @@ class _Elimination(NamedTuple):
     multiples: list[tuple[int, Rational]]
 
 
-class _Block(NamedTuple):
+class _DenseBlock(NamedTuple):
     """A dense block. Each of `rows` was multiplied by its scale to clear its denominators."""
 
     factor: DenseFactor
@@ -195,7 +195,7 @@ class Factor:
                     column_rows[column].remove(other)
         self._steps.append(_Elimination(i, j, pivot, rest, multiples))
 
-    def _dense(self, rows: Rows, own_rows: list[int], columns: list[int]) -> _Block:
+    def _dense(self, rows: Rows, own_rows: list[int], columns: list[int]) -> _DenseBlock:
         from flint import fmpq_mat
 
         from tonecli.exact.lifting import DenseFactor
@@ -208,7 +208,7 @@ class Factor:
             entries.append(numerators.entries())
             scales.append(self._rational(scale))
         factor = DenseFactor(entries, self.poll, self._attempt)
-        return _Block(
+        return _DenseBlock(
             factor, [(own_rows[i], scales[i]) for i in factor.rows], [columns[j] for j in factor.columns]
         )
 

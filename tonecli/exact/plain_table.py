@@ -10,7 +10,7 @@ from tonecli.exact.digits import exact_text
 from tonecli.exact.linear import Form, Vector, coprime, fractions
 
 
-class Table:
+class PlainTable:
     def __init__(self, rows: Iterable[Vector]) -> None:
         self._rows = list(rows)
 
@@ -23,20 +23,20 @@ class Table:
     def tuples(self) -> list[Vector]:
         return self._rows
 
-    def slice(self, first: int, last: int) -> Table:
-        return Table(self._rows[first:last])
+    def slice(self, first: int, last: int) -> PlainTable:
+        return PlainTable(self._rows[first:last])
 
-    def take(self, indices: Sequence[int]) -> Table:
-        return Table(self._rows[index] for index in indices)
+    def take(self, indices: Sequence[int]) -> PlainTable:
+        return PlainTable(self._rows[index] for index in indices)
 
-    def extend(self, other: Table) -> None:
+    def extend(self, other: PlainTable) -> None:
         self._rows += other._rows
 
-    def mapped(self, forms: Sequence[Form]) -> Table:
-        return Table(coprime([form.numerator(row) for form in forms]) for row in self._rows)
+    def mapped(self, forms: Sequence[Form]) -> PlainTable:
+        return PlainTable(coprime([form.numerator(row) for form in forms]) for row in self._rows)
 
-    def where(self, forms: Sequence[Form], is_zero: bool) -> Table:
-        return Table(row for row in self._rows if any(form.numerator(row) for form in forms) != is_zero)
+    def where(self, forms: Sequence[Form], is_zero: bool) -> PlainTable:
+        return PlainTable(row for row in self._rows if any(form.numerator(row) for form in forms) != is_zero)
 
     def supports(self, forms: Sequence[Form]) -> list[int]:
         return [sum(1 << bit for bit, form in enumerate(forms) if form.numerator(row)) for row in self._rows]
@@ -50,7 +50,7 @@ class Table:
 
     def writer(
         self, forms: Sequence[Form], texts: Sequence[str], rounded: Callable[[int, int], str] | None
-    ) -> Callable[[Table], list[str]]:
+    ) -> Callable[[PlainTable], list[str]]:
         def line(row: Vector) -> str:
             values = (form.value(row) for form in forms)
             numbers = (rounded(*v.as_integer_ratio()) if rounded else exact_text(v) for v in values)
@@ -59,19 +59,23 @@ class Table:
         return lambda table: list(map(line, table._rows))
 
 
-def incidence(rows: Table, rays: Table) -> list[list[int]]:
+def incidence(rows: PlainTable, rays: PlainTable) -> list[list[int]]:
     return [
         [i for i, row in enumerate(rows.tuples()) if not sum(map(mul, row, ray))] for ray in rays.tuples()
     ]
 
 
-class RowSet:
+class PlainRowSet:
     def __init__(self) -> None:
-        self.rows = Table(())
+        self.rows = PlainTable(())
         self._seen: set[Vector] = set()
 
-    def add(self, batch: Table) -> Table:
-        new = Table(row for row in dict.fromkeys(batch.tuples()) if row not in self._seen)
+    def add(self, batch: PlainTable) -> PlainTable:
+        new = PlainTable(row for row in dict.fromkeys(batch.tuples()) if row not in self._seen)
         self._seen.update(new.tuples())
         self.rows.extend(new)
         return new
+
+
+# Under the kernel's names, this module can stand in for it.
+Table, RowSet = PlainTable, PlainRowSet

@@ -19,8 +19,7 @@ from tonecli.formats.table import Table, bimatrix_game, lcp, numbered, spanned
 from tonecli.model.builder import ModelBuilder
 from tonecli.model.errors import InputError
 from tonecli.model.forms import Affine, affine
-from tonecli.model.hull import Generators
-from tonecli.model.problem import Game, Objective, Polyhedron, System
+from tonecli.model.problem import Game, Generators, Objective, Polyhedron, System
 
 # A longer equation goes by its row, as writing it out would take more time than reading it.
 _SPELLED_TERMS = 30

@@ -16,8 +16,7 @@ from tonecli.interruptible.allocation import require
 from tonecli.model.builder import ModelBuilder
 from tonecli.model.errors import InputError
 from tonecli.model.forms import Affine, affine
-from tonecli.model.hull import Generators
-from tonecli.model.problem import Game, Matrix, Polyhedron
+from tonecli.model.problem import Game, Generators, Matrix, Polyhedron
 
 ZERO = Fraction(0)
 # Up to this, all rows share one denominator.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from tonecli.model.problem import Game
-from tonecli.render.listing import Group, Listing, Section
+from tonecli.render.listing import AnswerTable, Group, Section
 from tonecli.render.summary import Summary
 
 
@@ -15,7 +15,7 @@ class GameSummary(Summary):
     is_set = False
     system_title = "The system of best responses:"
 
-    def listing(self, separator: str, slack_name: Callable[[str], str] = str) -> Listing:
+    def listing(self, separator: str, slack_name: Callable[[str], str] = str) -> AnswerTable:
         game, equilibria = self.problem, self.result.equilibria
         groups = [
             Group(game.row_labels, game.players[0]),
@@ -23,7 +23,7 @@ class GameSummary(Summary):
             Group(game.players, "payoff"),
         ]
         rows = (tuple(self.numbers(part, separator) for part in equilibrium) for equilibrium in equilibria)
-        return Listing(groups, [Section("equilibrium", len(equilibria), rows)])
+        return AnswerTable(groups, [Section("equilibrium", len(equilibria), rows)])
 
     def opening(self) -> Iterator[str]:
         if self.result.equilibria:

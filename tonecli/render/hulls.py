@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterator
 
 from tonecli.exact.linear import Vector
 from tonecli.model.forms import affine, sum_words
-from tonecli.model.hull import Generators
 from tonecli.model.planes import Planes
 from tonecli.model.points import separated
-from tonecli.model.problem import Constraint, Polyhedron
+from tonecli.model.problem import Constraint, Generators, Polyhedron
 from tonecli.model.result import HullResult
-from tonecli.render.listing import Group, Listing, Section
+from tonecli.render.listing import AnswerTable, Group, Section
 from tonecli.render.summary import Summary
 from tonecli.render.words import counted, joined
 
@@ -32,7 +31,7 @@ class HullSummary(Summary):
         if self.result.equations or self.result.inequalities:
             yield "A row is the constant plus each coefficient times its variable. That is = 0, or >= 0."
 
-    def listing(self, separator: str, slack_name: Callable[[str], str] = str) -> Listing:
+    def listing(self, separator: str, slack_name: Callable[[str], str] = str) -> AnswerTable:
         def section(noun: str, planes: Planes) -> Section:
             constant, coefficients = planes.forms[:1], separated(planes.forms[1:], separator)
             parts = (planes.rows.text(part, decimal=self.decimal) for part in (constant, coefficients))
@@ -40,7 +39,7 @@ class HullSummary(Summary):
 
         result = self.result
         sections = [section("equation", result.equations), section("inequality", result.inequalities)]
-        return Listing([Group(["constant"]), Group(result.variables)], sections)
+        return AnswerTable([Group(["constant"]), Group(result.variables)], sections)
 
     def remarks(self) -> Iterator[str]:
         result = self.result

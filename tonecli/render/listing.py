@@ -24,7 +24,7 @@ class Section(NamedTuple):
     rows: Iterable[tuple[str, ...]]
 
 
-class Listing(NamedTuple):
+class AnswerTable(NamedTuple):
     groups: Sequence[Group]
     sections: Sequence[Section]
 

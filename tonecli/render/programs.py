@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain, repeat
 
 from tonecli.model.problem import Program
-from tonecli.render.listing import Group, Listing, Section
+from tonecli.render.listing import AnswerTable, Group, Section
 from tonecli.render.summary import Summary, plain_form_title
 from tonecli.render.words import counted
 
@@ -23,7 +23,7 @@ class ProgramSummary(Summary):
     def system_title(self) -> str | None:
         return "The Kuhn-Tucker system:" if self.problem.is_ordinary else plain_form_title(self.problem)
 
-    def listing(self, separator: str, slack_name: Callable[[str], str] = str) -> Listing:
+    def listing(self, separator: str, slack_name: Callable[[str], str] = str) -> AnswerTable:
         result, sections = self.result, []
         if result.objective is not None:
             points = result.optima.x_text(separator, decimal=self.decimal)
@@ -37,7 +37,7 @@ class ProgramSummary(Summary):
         if result.kkt_points:
             rows = ((self.numbers(x, separator), self.number(value)) for x, value in result.kkt_points)
             sections.append(Section("KKT point", len(result.kkt_points), rows))
-        return Listing([Group(result.variables), Group(["objective"])], sections)
+        return AnswerTable([Group(result.variables), Group(["objective"])], sections)
 
     def remarks(self) -> Iterator[str]:
         """The multipliers that are not zero."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from tonecli.render.listing import Group, Listing, Section
+from tonecli.render.listing import AnswerTable, Group, Section
 from tonecli.render.summary import Summary, plain_form_title
 
 
@@ -13,7 +13,7 @@ class SetSummary(Summary):
     def system_title(self) -> str | None:
         return plain_form_title(self.problem)
 
-    def listing(self, separator: str, slack_name: Callable[[str], str] = str) -> Listing:
+    def listing(self, separator: str, slack_name: Callable[[str], str] = str) -> AnswerTable:
         result = self.result
         groups, sections = [Group(result.variables)], []
         if result.slacks:
@@ -23,7 +23,7 @@ class SetSummary(Summary):
             if result.slacks:
                 parts.append(points.slack_text(separator, decimal=self.decimal))
             sections.append(Section(noun, len(points), zip(*parts, strict=True)))
-        return Listing(groups, sections)
+        return AnswerTable(groups, sections)
 
     def remarks(self) -> Iterator[str]:
         yield from super().remarks()

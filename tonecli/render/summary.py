@@ -12,7 +12,7 @@ from typing import Any
 from tonecli.exact.digits import decimal_text, exact_text
 from tonecli.model.problem import System
 from tonecli.model.result import Piece, Result, lists
-from tonecli.render.listing import Listing
+from tonecli.render.listing import AnswerTable
 from tonecli.render.words import counted, joined, plural
 
 # The characters of a fraction that a person still takes in.
@@ -51,7 +51,7 @@ class Summary(ABC):
         return None
 
     @abstractmethod
-    def listing(self, separator: str, slack_name: Callable[[str], str] = str) -> Listing: ...
+    def listing(self, separator: str, slack_name: Callable[[str], str] = str) -> AnswerTable: ...
 
     @abstractmethod
     def conclusion(self) -> str:

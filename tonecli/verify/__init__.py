@@ -11,8 +11,8 @@ from tonecli.checker.claims import Result
 from tonecli.checker.cones import Rejected
 from tonecli.language.names import same_name
 from tonecli.model.errors import UsageError
-from tonecli.model.hull import Hull, hull_of
-from tonecli.model.problem import Problem
+from tonecli.model.hull import hull_of
+from tonecli.model.problem import Hull, Problem
 from tonecli.verify.claim import Claim, read_claim
 from tonecli.verify.findings import Findings, Verdict
 from tonecli.verify.witnesses import NoWitness

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from operator import mul
 
 from tonecli.exact.linear import Vector, coprime
-from tonecli.model.hull import Generators
+from tonecli.model.problem import Generators
 from tonecli.verify.algebra import rank, sparse
 from tonecli.verify.findings import Findings, unless
 from tonecli.verify.hull_claim import EQUATION, INEQUALITY, NO_FACET, Described, Plane

@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import gcd
 
 from tonecli.exact.linear import Vector
-from tonecli.model.hull import Generators, Hull
+from tonecli.model.problem import Generators, Hull
 from tonecli.verify import hull_points, hull_systems
 from tonecli.verify.claim import Claim
 from tonecli.verify.findings import Findings

@@ -11,8 +11,7 @@ from tonecli.formats.table import ZERO, numbered, spanned
 from tonecli.model.builder import ModelBuilder
 from tonecli.model.errors import UsageError
 from tonecli.model.forms import Affine, affine
-from tonecli.model.hull import Generators, Hull
-from tonecli.model.problem import Polyhedron, System
+from tonecli.model.problem import Generators, Hull, Polyhedron, System
 
 
 def read_ext(source: Source) -> System | Hull:

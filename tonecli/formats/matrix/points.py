@@ -15,7 +15,7 @@ from tonecli.formats.matrix.file import MatrixFile, fitting
 from tonecli.formats.numbers import counted, is_number, quoted
 from tonecli.formats.table import Table
 from tonecli.model.errors import InputError
-from tonecli.model.hull import Generators, Hull
+from tonecli.model.problem import Generators, Hull
 
 _COMMENTS = r"(?:\s*#.*\n)*\s*"
 _GAP = r"(?:\s|#.*\n)+"
