@@ -9,6 +9,7 @@ CASES = [
         {"rays": ["0 0 0 1 1 0", "0 0 1 0 0 0", "0 0 1 0 1 0", "0 0 1 1 0 0", "1 3 0 0 8 2"]},
     ),
     ("solve tone1975-program.cone", {"objective": "-15/4", "optima": ["1/2 3/2"], "unique": True}),
+    ("solve two-stages.cone", {"rays": ["1 0 0", "1 0 1"]}),
     ("solve pieces.cone", {"vertices": ["0 0", "0 2", "2 3", "4 0"], "convex": False}),
     ("solve control.cone", {"vertices": ["0 10 0", "0 10 2", "6 4 5"], "rays": ["0 0 1"]}),
     ("solve leader.cone", {"objective": "-7", "optima": ["1 3"], "unique": True}),

@@ -133,7 +133,7 @@ class Context(NamedTuple):
             return
         self.record.engine, self.record.why = engine, why
         if (asked := self.settings.engine) not in ("auto", engine):
-            self.notes.add(f"the {asked} engine does not apply here, so {engine} ran in its place: {why}")
+            self.notes.add(f"{engine} ran in place of the {asked} engine, which only enumerates: {why}")
 
     def report(self, engine: str, answers: int, **where: Any) -> None:
         if progress := self.settings.progress:

@@ -2,6 +2,10 @@
 
 Rays are kept in coprime integers and not scaled to 1'x = 1, as in the paper's own example.
 A set of coordinates is an int with one bit for each.
+
+Dropping the rays that break a condition loses nothing. No needed parent goes: a new ray's support is the
+union of its parents', less the new slack, so if it meets the conditions, so did they. No witness of the
+Degeneracy Test goes either: its support is inside the pair's, so it meets every condition that they meet.
 """
 
 from __future__ import annotations
