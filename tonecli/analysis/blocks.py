@@ -2,40 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from itertools import chain
 
+from tonecli.exact.components import connected_components
+from tonecli.interruptible import polled
 from tonecli.model.problem import Constraint, Program, System
 
 
 def independent_groups(problem: System, poll: Callable[[], None]) -> list[list[int]]:
     """The finest groups of variables such that no constraint, condition or product holds two."""
-    width = len(problem.variables)
-    leader = list(range(width))
-
-    def find(j: int) -> int:
-        while leader[j] != j:
-            leader[j] = leader[leader[j]]
-            j = leader[j]
-        return j
-
-    def link(variables: Iterable[int]) -> None:
-        first, *others = {find(j) for j in variables}
-        for j in others:
-            leader[j] = first
-
-    for constraint in problem.constraints:
-        poll()
-        link(constraint.form.coefficients or [0])
-    holder = [*range(width), *map(owner, problem.inequalities)]
-    for condition in problem.conditions:
-        link(holder[factor] for factor in condition)
-    for objective in problem.objectives:
-        for pair in objective.quadratic:
-            link(pair)
-    groups: dict[int, list[int]] = {}
-    for j in range(width):
-        groups.setdefault(find(j), []).append(j)
-    return list(groups.values())
+    holder = [*range(len(problem.variables)), *map(owner, problem.inequalities)]
+    links = chain(
+        (constraint.form.coefficients for constraint in polled(problem.constraints, poll)),
+        (map(holder.__getitem__, condition) for condition in problem.conditions),
+        *(objective.quadratic for objective in problem.objectives),
+    )
+    return connected_components(range(len(problem.variables)), links)
 
 
 def program_groups(program: Program, poll: Callable[[], None]) -> list[list[int]]:

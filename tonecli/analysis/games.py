@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 from tonecli.analysis.pieces import shape
+from tonecli.exact.components import connected_components
 from tonecli.exact.linear import Vector, fractions
 from tonecli.interruptible import Poll, polled
 from tonecli.model.errors import Stopped
@@ -44,9 +44,8 @@ def result(game: Game, found: Outcome, context: Context) -> GameResult:
     answer = replace(answer, status="solved", convex=convex)
     if subsets is None:
         return answer
-    return replace(
-        answer, pieces=tuple(Piece(equilibria=s) for s in subsets), components=_components(subsets)
-    )
+    linked = tuple(map(tuple, connected_components(range(len(points)), subsets)))
+    return replace(answer, pieces=tuple(Piece(equilibria=s) for s in subsets), components=linked)
 
 
 def _equilibrium(game: Game, row: Vector) -> Equilibrium:
@@ -63,16 +62,3 @@ def _equilibrium_conditions(game: Game, poll: Poll) -> System:
     rows += [affine([*enumerate(row), (size + 1, -q)]) for row in polled(B, poll)]
     conditions = tuple((strategy, size + 2 + strategy) for strategy in range(size))
     return Polyhedron(("",) * (size + 2), tuple(Constraint(row, "") for row in rows), conditions)
-
-
-def _components(subsets: Sequence[tuple[int, ...]]) -> tuple[tuple[int, ...], ...]:
-    """The unions of subsets that are linked by shared equilibria."""
-    component_of: dict[int, set[int]] = {}
-    for subset in subsets:
-        parts = sorted((component_of.setdefault(i, {i}) for i in subset), key=len)
-        largest = parts.pop()
-        for part in parts:
-            if part is not largest:
-                largest |= part
-                component_of.update(dict.fromkeys(part, largest))
-    return tuple(sorted(tuple(sorted(part)) for part in {id(p): p for p in component_of.values()}.values()))

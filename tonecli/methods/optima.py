@@ -43,7 +43,10 @@ def optima_among(found: Outcome, program: Program, context: Context) -> Outcome:
     """The optima of a bounded program, from all of its extreme solutions."""
     best = least_points(found.vertices, program)
     level = found.rays.where_zero([program.cost.linear_part.in_integers()])
-    return found._replace(vertices=best, rays=recession_rays(level, best, program, context))
+    # Of an optimum's several multipliers the last count, and so they are the same from every engine.
+    return found._replace(
+        vertices=best.ordered(context.poll), rays=recession_rays(level, best, program, context)
+    )
 
 
 def least_points(points: Rows, program: Program) -> Rows:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 
+from tonecli.exact.components import connected_components
 from tonecli.exact.linear import Form, Vector, fractions
 from tonecli.model.forms import Affine
 from tonecli.model.problem import Constraint, Polyhedron, System
@@ -48,15 +49,8 @@ def on_face(
 
 def linked(system: System, seeds: Iterable[int], among: Collection[int]) -> list[int]:
     """The variables of `among` that constraints join to the seeds, directly or through one another."""
-    neighbours: dict[int, list[set[int]]] = {j: [] for j in among}
-    for constraint in system.constraints:
-        group = {j for j in constraint.form.coefficients if j in neighbours}
-        for j in group:
-            neighbours[j].append(group)
-    reached = {j for j in seeds if j in neighbours}
-    waiting = list(reached)
-    while waiting:
-        for group in neighbours[waiting.pop()]:
-            waiting += group - reached
-            reached |= group
-    return sorted(reached)
+    nodes, seeds = set(among), set(seeds)
+    groups = connected_components(
+        nodes, (nodes.intersection(c.form.coefficients) for c in system.constraints)
+    )
+    return sorted(j for group in groups if not seeds.isdisjoint(group) for j in group)

@@ -33,7 +33,11 @@ def read_header(path: Path) -> dict[str, object]:
 
 def generation_of(path: Path | None) -> Generation:
     """The generation of a checkpoint; the current one for a run that resumes nothing."""
-    return generation_in(header) if path and (header := read_header(path)) else Generation.CURRENT
+    # A file that cannot be read is reported by the search that opens it.
+    with contextlib.suppress(OSError):
+        if path and (header := read_header(path)):
+            return generation_in(header)
+    return Generation.CURRENT
 
 
 def generation_in(header: dict[str, object]) -> Generation:
