@@ -33,7 +33,7 @@ class _Excess(NamedTuple):
     """At a bound the square is steeper than its secant, and that bound's multiplier makes up for it."""
 
     variable: int
-    bound: Fraction | int
+    bound: tuple[int, int]
     slack: int
     excess: Fraction
 
@@ -84,7 +84,9 @@ def blocked_concave_terms(problem: Program) -> Reduction[Program]:
             for own, other in ((low, high), (high, low)):
                 if half and (slack := own.coordinate - width) >= 0:
                     rate = half / problem.inequalities[slack].form.coefficients[j]
-                    excesses.append(_Excess(j, own.value, slack, rate * (own.value - other.value)))
+                    excesses.append(
+                        _Excess(j, own.value.as_integer_ratio(), slack, rate * (own.value - other.value))
+                    )
         elif len(factors := [j] * (j not in problem.free) + blocking[j]) <= _MOST_FACTORS:
             conditions.append(tuple(factors))
     objective = Objective.of(Cost(tuple(gradient), constant))
@@ -101,7 +103,8 @@ def blocked_concave_terms(problem: Program) -> Reduction[Program]:
 def _without_secants(excesses: Sequence[_Excess], pricing: Pricing, optimum: Vector) -> Multipliers:
     found = multipliers_at(optimum, pricing)
     values = list(found.inequalities)
-    for j, bound, slack, excess in excesses:
-        if optimum[1 + j] * bound.denominator == optimum[0] * bound.numerator:
-            values[slack] += excess
+    for j, (numerator, denominator), slack, excess in excesses:
+        if optimum[1 + j] * denominator == optimum[0] * numerator:
+            # Where optima are many, most of these are zero, and a sum of Fractions is slow.
+            values[slack] = values[slack] + excess if values[slack] else excess
     return found._replace(inequalities=tuple(values))
