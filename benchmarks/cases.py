@@ -101,6 +101,7 @@ def built_in(folder: Path) -> list[Case]:
         Case("redundant-1000-10", "hull", [_redundant(folder / "redundant-1000-10.ine")], (peers.REDUND,)),
         from_file(_box_program(folder / "box-25.lp", 25)),
         from_file(_box_program(folder / "box-50.lp", 50)),
+        from_file(_box_program(folder / "box-pairs-50.lp", 50, pairs=25)),
         from_file(_equilibrium_program(folder / "equilibrium-30.lp")),
         Case("sparse-lp-600", "solve", [_sparse_program(folder / "sparse-lp-600.lp")], _LINEAR),
         Case("least-squares-120", "solve", [_least_squares(folder / "least-squares-120.lp")], (peers.HIGHS,)),
@@ -138,13 +139,15 @@ def _redundant(path: Path) -> Path:
     return _ine(path, generator.sample(tangents + sums, 1000))
 
 
-def _box_program(path: Path, size) -> Path:
+def _box_program(path: Path, size, pairs=0) -> Path:
+    """A dense indefinite objective on the unit box. Of each of the first `pairs`, one variable is zero."""
     generator, names = random.Random(1), [f"x{i}" for i in range(size)]
     linear = " ".join(f"{generator.randint(-50, 50):+} {x}" for x in names)
     terms = [f"{x}^2" for x in names] + [f"{x} * {y}" for x, y in itertools.combinations(names, 2)]
     products = "\n".join(f" {generator.randint(-100, 100):+} {term}" for term in terms)
     bounds = "".join(f" {x} <= 1\n" for x in names)
-    path.write_text(f"Maximize\n obj: {linear} + [ {products} ] / 2\nSubject To\nBounds\n{bounds}End\n")
+    sets = "SOS\n" * bool(pairs) + "".join(f" s{i}: S1:: x{2 * i}:1 x{2 * i + 1}:2\n" for i in range(pairs))
+    path.write_text(f"Maximize\n obj: {linear} + [ {products} ] / 2\nSubject To\nBounds\n{bounds}{sets}End\n")
     return path
 
 

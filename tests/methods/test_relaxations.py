@@ -6,8 +6,9 @@ from functools import cache
 import numpy as np
 import pytest
 
-from support.active_sets import BOX, box_points, evaluate, objective_at
-from support.nonconvex import degenerate
+from support.active_sets import BOX, ZERO, box_points, evaluate, objective_at
+from support.nonconvex import degenerate, with_conditions
+from tonecli import parse
 from tonecli.analysis import cost_bounds
 from tonecli.analysis.finite_box import finite_box
 from tonecli.linear import Region
@@ -15,6 +16,7 @@ from tonecli.methods.branch_and_bound.relaxations import mccormick
 from tonecli.methods.branch_and_bound.relaxations.lifted import LiftedProgram
 from tonecli.methods.branch_and_bound.relaxations.semidefinite import certificate
 from tonecli.methods.branch_and_bound.relaxations.semidefinite.frame import Frame
+from tonecli.methods.branch_and_bound.relaxations.semidefinite.relaxation import Semidefinite
 from tonecli.methods.branch_and_bound.relaxations.semidefinite.splitting import Iterate, Splitting
 from tonecli.methods.branch_and_bound.spatial.box import POSITIVE, BoxNode
 from tonecli.methods.branch_and_bound.spatial.exact import ExactProgram, fraction
@@ -29,15 +31,17 @@ def poll():
 
 
 @cache
-def cases(shape):
+def cases(shape, has_conditions=False):
     """Programs that minimize, each with its cube and with the stationary points of all its faces."""
     found = []
     for seed in range(10):
         stated = degenerate(seed, shape, most=3)
         program = stated.with_objective(Objective.of(stated.cost))
+        rows = program.with_objective(ZERO) if has_conditions else program
+        program = with_conditions(program, seed) if has_conditions else program
         if points := box_points(program, BOX):
             model = ScaledProgram(
-                ExactProgram(program), finite_box(program, Region(program, poll), poll), poll
+                ExactProgram(program, has_conditions), finite_box(rows, Region(rows, poll), poll), poll
             )
             found.append((program, model, sorted((objective_at(program.objective, x), x) for x in points)))
     assert len(found) > 5
@@ -58,10 +62,11 @@ def assert_holds(node, program, x):
     assert all(slack <= Fraction(most) * fraction(unit) for slack, most, unit in limits)
 
 
+@pytest.mark.parametrize("has_conditions", [False, True])
 @pytest.mark.parametrize("shape", ["box", "rows", "simplex"])
-def test_a_spoiled_certificate_proves_nothing_false(shape):
+def test_a_spoiled_certificate_proves_nothing_false(shape, has_conditions):
     random, tight, narrowed = np.random.default_rng(0), 0, 0
-    for program, model, points in cases(shape):
+    for program, model, points in cases(shape, has_conditions):
         least = points[0][0]
         frame = Frame(BoxNode.whole(model, least - 1))
         splitting = Splitting(Iterate.blank(frame))
@@ -83,7 +88,18 @@ def test_a_spoiled_certificate_proves_nothing_false(shape):
                 narrowed += not noise and np.any(node.high - node.low < 0.2)
                 for x in (x for value, x in points if value == least):
                     assert_holds(node, program, x)
-    assert min(tight, narrowed) > len(cases(shape))
+    assert min(tight, narrowed) > len(cases(shape, has_conditions))
+
+
+@pytest.mark.parametrize("condition", ["x*y = 0", "0 <= x _|_ 3*y - x >= 0"])
+def test_a_condition_is_an_rlt_equation(condition):
+    """The cost is zero at every solution, and negative on most of the box."""
+    cost = "-x*y" if "|" not in condition else "x*(x - 3*y)"
+    program = parse(f"minimize {cost}; x <= 1; y <= 1; {condition}")
+    model = ScaledProgram(ExactProgram(program, True), ((Fraction(0), Fraction(1)),) * 2, poll)
+    node, relaxation = BoxNode.whole(model, Fraction(-9)), Semidefinite()
+    bound = max(relaxation.improve(node, np.inf, poll).dual_bound for _ in range(5))
+    assert -1e-3 < model.exact(bound) <= 0
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf, 1e308])
@@ -123,7 +139,7 @@ def test_spoiled_weights_of_the_linear_bound_prove_nothing_false(shape, monkeypa
 
 
 @pytest.mark.parametrize("shape", ["free box", "simplex", "held by the cost"])
-def test_the_ranges_hold_every_optimum_and_the_first_floor_is_below_it(shape):
+def test_the_ranges_hold_every_optimum_and_the_first_dual_bound_is_below_it(shape):
     for program, model, points in cases(shape):
         least = points[0][0]
         assert cost_bounds.first_dual_bound(program.cost, Region(program, poll), model.ranges, poll) <= least

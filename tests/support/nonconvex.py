@@ -1,5 +1,6 @@
 """Small nonconvex programs full of ties and degenerate corners, and larger ones that need the bound."""
 
+from dataclasses import replace
 from random import Random
 
 from tonecli import parse
@@ -57,3 +58,11 @@ def box_text(n, seed, rows=0, term=lambda j: f"x{j}"):
     return "\n".join(
         ["free " + ", ".join(f"x{j}" for j in range(n)), f"minimize {cost}", *knapsacks, *bounds]
     )
+
+
+def with_conditions(program, seed):
+    """Some conditions on any signs and inequalities, which may overlap, or have one factor or three."""
+    random = Random(seed)
+    signed = [k for k in range(len(program.coordinates)) if k not in program.free]
+    sizes = [min(len(signed), random.choice([1, 2, 2, 2, 2, 2, 3])) for _ in program.variables[1:]]
+    return replace(program, conditions=tuple(tuple(sorted(random.sample(signed, size))) for size in sizes))

@@ -9,6 +9,7 @@ from tonecli.analysis.programs import proved_optimal
 from tonecli.exact.rows import Rows
 from tonecli.methods.branch_and_bound.face_search import FaceSearch
 from tonecli.methods.branch_and_bound.findings import BestFindings
+from tonecli.methods.branch_and_bound.qpcc_search import QpccSearch
 from tonecli.methods.branch_and_bound.relaxations.convex import convex_relaxation
 from tonecli.methods.branch_and_bound.tree import Tree
 from tonecli.methods.enumeration.search import extreme_solutions
@@ -49,9 +50,7 @@ def solve(
         return int(found.best is not None)
 
     with context.timing():
-        search = root or FaceSearch(
-            program, convex_relaxation if is_convex else nonconvex_relaxation, context.settings, context.poll
-        )
+        search = root or _search(program, context, is_convex=is_convex)
         tree = Tree(search)
         Search(tree, context, take).finish(tree)
     if found.half_line:
@@ -68,6 +67,19 @@ def solve(
     except Stopped as stop:
         return Outcome(ties.optima.close() or first, reason=stop.reason)
     return Outcome(ties.optima.close(), has_other_optima=ties.has_others)
+
+
+def _search(program: Program, context: Context, *, is_convex: bool) -> FaceSearch:
+    """A checkpoint that was begun on faces alone is resumed so."""
+    settings = context.settings
+    if is_convex:
+        return FaceSearch(program, convex_relaxation, settings, context.poll)
+    search = QpccSearch(program, nonconvex_relaxation, settings, context.poll)
+    if settings.checkpoint:
+        from tonecli.runtime.checkpoint_header import read_header
+
+        search.uses_boxes &= read_header(settings.checkpoint).get("problem") != FaceSearch.fingerprint(search)
+    return search
 
 
 def with_trace(solve: Callable[[Context], Outcome], program: Program, context: Context) -> Outcome:

@@ -132,6 +132,8 @@ class Settings(NamedTuple):
     exact_trials: bool = True
     # A gap below this part of the cost's variation counts as a tie, as the relaxations converge no further.
     tied_gap: float = 1e-4
+    # The work that a nonconvex QPCC gets on faces before boxes are tried, in units of what that try costs.
+    secant_effort: float = 1
 
     @classmethod
     def of(cls, options: Mapping[str, object]) -> "Settings":

@@ -15,6 +15,7 @@ from tonecli.methods.branch_and_bound.spatial.scaled import (
     TINY,
     Flags,
     Floats,
+    Indices,
     ScaledProgram,
     require_doubles,
     rounding,
@@ -121,10 +122,11 @@ class BoxNode:
         self.low[self.model.is_box_only & (high < 0)] = 1
 
     def propagate(self) -> None:
-        """Bound propagation through the rows and the gradient, by interval arithmetic."""
+        """Bound propagation through the rows, the conditions and the gradient, by interval arithmetic."""
         model = self.model
         for _ in range(_SWEEPS):
             width = self.high - self.low
+            self._propagate_conditions()
             self._match_facets()
             general = model.side == 0
             # The stacked rows and their absolute values, or the absolute values of the cost or the slacks.
@@ -135,7 +137,7 @@ class BoxNode:
             self.learn_gradient(*self.ranges(model.cost[1:]))
             self._match_facets()
             self.learn_slacks(*self.ranges(model.slacks))
-            if np.all(self.high - self.low >= 0.9 * width):
+            if not self._propagate_conditions() and np.all(self.high - self.low >= 0.9 * width):
                 break
 
     def ranges(self, rows: Floats) -> tuple[Floats, Floats]:
@@ -147,6 +149,23 @@ class BoxNode:
         """Which variables are box-only and strictly between their bounds, and so stationary."""
         is_level: Flags = self.model.is_box_only & self._is_off(-1) & self._is_off(1)
         return is_level
+
+    def unmet_conditions(self) -> tuple[Indices, Flags]:
+        """The factors of each condition that has no zero one yet, and which of them are open."""
+        states = np.append(self.states, POSITIVE)[self.model.factors]
+        is_unmet = (states != ZERO).all(axis=1)
+        return self.model.factors[is_unmet], states[is_unmet] == OPEN
+
+    def _propagate_conditions(self) -> bool:
+        """Sets the last open factor of each condition to zero, and says whether there was one."""
+        if not len(self.model.factors):
+            return False
+        factors, is_open = self.unmet_conditions()
+        if not is_open.any(axis=1).all():
+            raise EmptyNode
+        last = factors[is_open & (is_open.sum(axis=1, keepdims=True) == 1)]
+        self.states[last] = ZERO
+        return len(last) > 0
 
     def _is_off(self, side: int) -> Flags:
         is_off: Flags = self.low > -1 if side < 0 else self.high < 1

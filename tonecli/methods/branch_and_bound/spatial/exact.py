@@ -22,9 +22,10 @@ Row = dict[int, fmpq]
 class KktPoint(NamedTuple):
     """A Kuhn-Tucker point z: its row `(d, *x, *multipliers)`, its cost, and which slacks are positive at it.
 
-    Let x be an optimum at which all of those are positive too. On the line through both, the cost is a
-    parabola that is level at x and does not fall at z. So x is no better than z. To be as good, x must be
-    on each slack that has a multiplier at z. If the cost is strictly convex there, z `is_strict`.
+    Let x be an optimum at which all of those are positive too, and the `held` ones zero. The line from z goes
+    on beyond x without violating a row or a condition. On it the cost is a parabola that is level at x and
+    does not fall at z. So x is no better than z. To be as good, x must be zero in each slack that has a
+    multiplier at z. If the cost is strictly convex there, z `is_strict`.
     """
 
     row: Vector
@@ -32,6 +33,8 @@ class KktPoint(NamedTuple):
     support: list[bool]
     # Which slacks have a multiplier.
     has_multiplier: list[bool]
+    # The slacks whose multipliers are negative: only conditions keep them at zero.
+    held: list[int]
     is_strict: bool = False
     # The multipliers of its active rows, if those are known to determine it.
     multipliers: dict[int, fmpq] | None = None
@@ -41,9 +44,10 @@ class ExactProgram:
     """The cost is v'`hessian`v / 2. The `rows` are the slacks, which are >= 0, and then the equations.
 
     The slacks are the variables' signs, then the inequalities. Each of `conditions` lists some of them.
+    They are `imposed` in a QPCC. Otherwise they only repeat what holds at the optima without them.
     """
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, imposes_conditions: bool = False) -> None:
         self.width = width = len(program.variables)
         signed = [j for j in range(width) if j not in program.free]
         slacks = [Affine({j: Fraction(1)}) for j in signed] + [c.form for c in program.inequalities]
@@ -59,6 +63,7 @@ class ExactProgram:
         )
         slack = {c: k for k, c in enumerate([*signed, *range(width, width + len(program.inequalities))])}
         self.conditions = [[slack[coordinate] for coordinate in factors] for factors in program.conditions]
+        self.imposed = [sorted(set(factors)) for factors in self.conditions if imposes_conditions]
 
     def kkt_point(self, active: Sequence[int], poll: Poll) -> KktPoint | None:
         """The Kuhn-Tucker point at which only these rows have multipliers, if there is just one."""
@@ -87,10 +92,9 @@ class ExactProgram:
         for j, k in holder.items():
             paid = sum(multipliers[i] * self.rows[i].get(j, 0) for i in general)
             multipliers[k] = (dot(self.hessian[j], v) - paid) / self.rows[k][j]
-        signed = [multiplier for k, multiplier in multipliers.items() if k < self.slacks]
         whole = _cleared(v + [multipliers.get(k, fmpq(0)) for k in range(self.signs, len(self.rows))])
         found = self.described(coprime([int(entry.p) for entry in whole]))
-        if not found or min(signed, default=0) < 0:
+        if not found or (found.held and not self.imposed):
             return None
         has_multiplier = [
             self.rows[k] for k, multiplier in multipliers.items() if multiplier or k >= self.slacks
@@ -117,7 +121,8 @@ class ExactProgram:
         support, has_multiplier = (
             [entry > 0 for entry in entries[: self.slacks]] for entries in (values, multipliers)
         )
-        return KktPoint(row, fraction(cost), support, has_multiplier)
+        held = [k for k in range(self.slacks) if multipliers[k] < 0]
+        return KktPoint(row, fraction(cost), support, has_multiplier, held)
 
     def is_strictly_convex_on(self, rows: list[Row], poll: Poll) -> bool:
         """Whether the cost is strictly convex where these rows are constant."""

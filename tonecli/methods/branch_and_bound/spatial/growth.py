@@ -76,8 +76,10 @@ def zero_slacks(growth: Growth, node: BoxNode) -> list[int] | None:
     limits = [
         rational(Fraction(value)) * unit for value, unit in zip(most, node.model.slack_units, strict=True)
     ]
+    # A negative multiplier does no harm where its slack is zero.
     left = {
         k: multiplier - sum(r * limits[i] for i, r in rates.items())
         for k, (multiplier, rates) in growth.items()
+        if multiplier > 0 or limits[k]
     }
     return [k for k, rest in left.items() if rest] if all(rest >= 0 for rest in left.values()) else None

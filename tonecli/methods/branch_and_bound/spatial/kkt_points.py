@@ -13,7 +13,7 @@ from tonecli.interruptible import Poll
 from tonecli.methods.branch_and_bound.spatial.box import OPEN, POSITIVE, ZERO, BoxNode, States
 from tonecli.methods.branch_and_bound.spatial.exact import ExactProgram, KktPoint
 from tonecli.methods.branch_and_bound.spatial.growth import Growth, growth, zero_slacks
-from tonecli.methods.branch_and_bound.spatial.local_search import LocalSearch
+from tonecli.methods.branch_and_bound.spatial.local_search import local_minimum
 from tonecli.methods.branch_and_bound.spatial.scaled import Floats, ScaledProgram
 from tonecli.model.problem import Program
 
@@ -24,8 +24,8 @@ NEAR = 1e-8
 class KktPoints:
     """The points that were about as good as the incumbent when they were found. Threads share it."""
 
-    def __init__(self, program: Program) -> None:
-        self.exact = ExactProgram(program)
+    def __init__(self, program: Program, imposes_conditions: bool = False) -> None:
+        self.exact = ExactProgram(program, imposes_conditions)
         self.by_support: dict[tuple[bool, ...], KktPoint] = {}
         self._scaled: ScaledProgram | None = None
         self._tried: set[tuple[int, ...]] = set()
@@ -45,8 +45,8 @@ class KktPoints:
 
     def dominating(self, states: States) -> list[KktPoint]:
         """The points that no optimum with these states is better than."""
-        is_positive = states == POSITIVE
-        return [point for point in self.by_support.values() if is_positive[point.support].all()]
+        is_positive, points = states == POSITIVE, self.by_support.values()
+        return [p for p in points if is_positive[p.support].all() and (states[p.held] == ZERO).all()]
 
     def tighten_bounds(self, point: KktPoint, node: BoxNode, poll: Poll) -> None:
         """Raises the node's dual bound to the point's cost, if second-order growth shows that."""
@@ -64,8 +64,7 @@ class KktPoints:
     ) -> KktPoint | States | None:
         """A new point that is about as good as the best; or, if it is not confirmed, a face to look in."""
         model = node.model
-        search = LocalSearch(model, start, poll)
-        if not (search.is_feasible and search.minimize(model.cost)):
+        if not (search := local_minimum(node, start, poll)):
             return None
         point, active = search.point, search.active
         if point @ model.cost @ point > model.above(best) + NEAR or active in self._tried:
@@ -74,5 +73,5 @@ class KktPoints:
         if found := self.exact.kkt_point(active, poll):
             return found
         states = np.where(model.slacks @ point > NEAR, POSITIVE, OPEN).astype(np.uint8)
-        states[search.multipliers()[: len(states)] > NEAR] = ZERO
+        states[np.abs(search.multipliers()[: len(states)]) > NEAR] = ZERO
         return states

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from tonecli.interruptible import Poll
+from tonecli.methods.branch_and_bound.spatial.box import POSITIVE, BoxNode
 from tonecli.methods.branch_and_bound.spatial.scaled import Floats, Indices, ScaledProgram, require_doubles
 
 # Each inequality is moved out by about this much, so that no vertex is degenerate. Like the tolerances below
@@ -16,35 +17,59 @@ _AT_BOUND = 0.99
 _PIVOT, _FIRM = 1e-9, 1e-3
 # A smaller slope or curvature counts as zero.
 _FLAT = 1e-12
+# The most faces of the conditions that one search visits. The tree reaches those that it misses.
+_FACES = 4
 # What a column is when it is no slack's or equation's.
 _SUPERBASIC = -1
+
+
+def local_minimum(node: BoxNode, start: Floats, poll: Poll) -> LocalSearch | None:
+    """A search that has ended on the face of the conditions that is nearest to `start`, or on a next one."""
+    model, found, zeros = node.model, None, None
+    # The padding of conditions is the worst choice of all.
+    distances = np.append(model.slacks @ np.append(1, start) + (node.states == POSITIVE), np.inf)
+    for _ in range(_FACES):
+        nearest = np.take_along_axis(model.factors, distances[model.factors].argmin(axis=1)[:, None], axis=1)
+        if zeros == (zeros := sorted(set(nearest.ravel().tolist()))):
+            break
+        search = LocalSearch(model, start, zeros, poll)
+        if not (search.is_feasible and search.minimize(model.cost)):
+            break
+        found, start = search, search.point[1:]
+        # Of two factors that are zero, the one that the cost pushes up is let go.
+        distances[:-1] = model.slacks @ search.point
+        distances[:-1] -= (distances[:-1] < _FIRM**2) * (
+            2 + np.tanh(search.multipliers()[: len(model.slacks)])
+        )
+    return found
 
 
 class LocalSearch:
     """A dictionary of the slacks, the equations and (1, *t), in columns that are zero at the current point.
 
     The first column is the constant. Each other one is an active slack or equation, or is superbasic, or is
-    held as the constant is.
+    held as the constant is. The slacks `zeros` count as equations.
     """
 
-    def __init__(self, model: ScaledProgram, start: Floats, poll: Poll) -> None:
-        self._poll, self._slacks = poll, len(model.slacks)
-        self._rows = self._slacks + len(model.equations)
+    def __init__(self, model: ScaledProgram, start: Floats, zeros: list[int], poll: Poll) -> None:
+        self._poll, self._slacks = poll, len(model.slacks) - len(zeros)
+        self._rows = len(model.slacks) + len(model.equations)
+        kept = np.delete(np.arange(len(model.slacks)), zeros)
+        self._order = np.concatenate(
+            [kept, np.array(zeros, np.intp), np.arange(len(model.slacks), self._rows)]
+        )
         size = 1 + model.width
         require_doubles(2 * size * (self._rows + size))
-        self._table = np.vstack([model.slacks, model.equations, np.eye(size)])
+        self._table = np.vstack([model.slacks[kept], model.slacks[zeros], model.equations, np.eye(size)])
         self._table[: self._slacks, 0] += _PERTURBATION * (1 + np.arange(self._slacks) * 0.618034 % 1)
         self._columns = np.full(size, _SUPERBASIC)
         self._columns[0] = self._rows
         # A variable that starts at one of its bounds needs no pivot.
         start, signs = start.copy(), np.ones(size)
-        for k in np.flatnonzero(model.side * start[model.variable] > _AT_BOUND):
-            j = model.variable[k]
-            start[j], signs[1 + j], self._columns[1 + j] = (
-                model.side[k] * self._table[k, 0],
-                -model.side[k],
-                k,
-            )
+        sides, variables = model.side[kept], model.variable[kept]
+        for k in np.flatnonzero(sides * start[variables] > _AT_BOUND):
+            j = variables[k]
+            start[j], signs[1 + j], self._columns[1 + j] = sides[k] * self._table[k, 0], -sides[k], k
         self._table[:, 0] += self._table[:, 1:] @ start
         self._table *= signs
         self._cost = np.zeros((size, size))
@@ -66,13 +91,15 @@ class LocalSearch:
     @property
     def active(self) -> tuple[int, ...]:
         """The slacks and equations that are columns."""
-        return tuple(sorted(k for k in self._columns.tolist() if _SUPERBASIC < k < self._rows))
+        return tuple(
+            sorted(int(self._order[k]) for k in self._columns.tolist() if _SUPERBASIC < k < self._rows)
+        )
 
     def multipliers(self) -> Floats:
         """For each slack, then each equation, the rate at which the cost grows with it."""
         rates = np.zeros(self._rows + 1)
         rates[self._columns] = 2 * self._cost[0]
-        return rates[:-1]
+        return rates[np.argsort(self._order)]
 
     def minimize(self, cost: Floats) -> bool:
         """Goes down to a Kuhn-Tucker point of v'`cost`v, and says whether it got there."""

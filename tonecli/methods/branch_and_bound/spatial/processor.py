@@ -120,6 +120,8 @@ class BoxProcessor:
         gap = cutoff - max(bound.dual_bound, model.above(node.dual_bound))
         if gap < self._settings.tied_gap * bound.variation + NEAR and (rest := self._tied(box)) is not None:
             return rest
+        if children := branching.by_condition(node, bound):
+            return _children(box, children)
         if self._trials.ends_before_split(_leaf(node).states):
             return []
         return _children(box, branching.by_variable(node, bound)) or [_leaf(node)]

@@ -77,7 +77,7 @@ class ScaledProgram:
         self.slack_units = units[: exact.slacks]
 
         self.variable, self.side = np.zeros((2, exact.slacks), np.intp)
-        coupled: set[int] = set()
+        coupled = {j for factors in exact.imposed for k in factors for j in exact.rows[k]}
         for k, (stated, row) in enumerate(zip(exact.rows, rows, strict=True)):
             if k >= exact.slacks or not (j := sole_variable(stated)):
                 coupled.update(stated)
@@ -86,10 +86,15 @@ class ScaledProgram:
             elif row[0] < abs(row[j]):
                 coupled.add(j)
         facets = set(zip(self.variable.tolist(), self.side.tolist(), strict=True))
-        # Such a variable is in no row but its own two bounds, so it moves freely between them.
+        # Such a variable is in no condition and no row but its own two bounds, so it moves freely.
         self.is_box_only = np.array(
             [1 + j not in coupled and {(j, -1), (j, 1)} <= facets for j in range(self.width)]
         )
+        # The factors of each imposed condition. Short ones are padded with a slack that does not exist.
+        longest = max(map(len, exact.imposed), default=0)
+        self.factors = np.full((len(exact.imposed), max(longest, 2)), exact.slacks)
+        for padded, factors in zip(self.factors, exact.imposed, strict=True):
+            padded[: len(factors)] = factors
         # Such a variable is at one bound or the other in each optimum that is looked for.
         self.is_binary = np.zeros(self.width, bool)
         for slacks in exact.conditions:

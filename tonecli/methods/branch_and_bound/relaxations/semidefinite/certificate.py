@@ -84,16 +84,16 @@ class VerifiedBound:
         (products, triangles, weights), squares, factors = certificate
         products = (products + products.T) / 2
         self._frame, self._squares, self._products = frame, squares, np.maximum(products, 0)
-        # A binary variable's (1 + u)(1 - u) is zero, so its weight may have either sign.
+        # The product of complementary rows is zero but for their margins, so its weight may be negative.
         signed = self._products.copy()
-        lower, upper = 1 + frame.binary, 1 + frame.size + frame.binary
-        signed[lower, upper] = signed[upper, lower] = products[lower, upper]
+        signed[frame.complementary] = products[frame.complementary]
         weights = np.maximum(weights, 0)
         rest = remainder(frame, RltMultipliers(signed, triangles, weights))
         rest -= squares.T @ squares + frame.equations.T @ factors
         constant, rest[0, 0] = rest[0, 0], 0
         lost = np.abs(rest + rest.T).sum() / 2 + frame.errors @ sizes(factors)
         rows = sizes(frame.rows)
+        lost += 2 * frame.margins @ (self._products - signed) @ rows
         terms = np.abs(frame.cost).sum() + rows @ np.abs(signed) @ rows + 4 * weights.sum()
         terms += sizes(squares) @ sizes(squares) + sizes(frame.equations) @ sizes(factors)
         chain = 2 * len(rows) + len(weights) + len(squares) + len(factors)

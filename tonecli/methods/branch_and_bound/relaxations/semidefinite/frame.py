@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from tonecli.methods.branch_and_bound.spatial.box import ZERO, BoxNode, EmptyNode
-from tonecli.methods.branch_and_bound.spatial.scaled import TINY, Floats, rounding, roundoff
+from tonecli.methods.branch_and_bound.spatial.scaled import TINY, Floats, Indices, rounding, roundoff
 
 # Equations that are nearer to dependence than this are taken for one, as their inverse would lose half of a
 # double's digits. That can only weaken a bound.
@@ -17,6 +17,7 @@ class Frame:
 
     - the scaled cost is at least `constant` + v'`cost`v;
     - `rows` v >= 0. They are 1, then each 1 + u, then each 1 - u, then the other `slacks` that may be zero;
+    - of each `complementary` pair of rows, one is at most its entry in `margins`;
     - `equations` v is within `errors` of zero.
     """
 
@@ -25,7 +26,6 @@ class Frame:
         self.middle, self.half = (node.low + node.high) / 2, (node.high - node.low) / 2
         self.variables = np.flatnonzero(self.half)
         self.size = size = len(self.variables)
-        self.binary = np.flatnonzero(model.is_binary[self.variables])
         self.cost = self.local(self.local(model.cost).T)
         error = roundoff(3 * model.width) * np.abs(model.cost).sum() + TINY
         self.constant, self.cost[0, 0] = float(self.cost[0, 0] - error), 0
@@ -37,6 +37,10 @@ class Frame:
         slacks[:, 0] += rounding(model.slacks[self.slacks])
         cube = np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
         self.rows = np.vstack([np.hstack([np.ones((1 + 2 * size, 1)), cube]), slacks])
+
+        # How far a row may be above zero where its slack is zero.
+        self.margins = np.append(np.zeros(1 + 2 * size), 3 * rounding(model.slacks[self.slacks]))
+        self.complementary = self._complementary(node)
 
         # The sides of the cube that only repeat what other slacks imply.
         is_implied, is_facet = np.array([node.low == -1, node.high == 1]), model.side != 0
@@ -56,6 +60,23 @@ class Frame:
         t = self.middle.copy()
         t[self.variables] += self.half[self.variables] * u
         return t
+
+    def _complementary(self, node: BoxNode) -> tuple[Indices, Indices]:
+        """The RLT equations, both ways: a binary's two bounds, and a condition's last two open factors."""
+        model, size = node.model, self.size
+        binary = 1 + np.flatnonzero(model.is_binary[self.variables])
+        pairs = np.column_stack([binary, binary + size])
+        if len(model.factors):
+            # A slack is a row if it is general, or a facet that the box still touches. Row 0 is none.
+            row = np.zeros(len(model.slacks), np.intp)
+            row[self.slacks] = 1 + 2 * size + np.arange(len(self.slacks))
+            for side, ends in ((-1, node.low), (1, node.high)):
+                is_row = (model.side == side) & ((ends == side) & (self.half > 0))[model.variable]
+                row[is_row] = 1 + size * (side > 0) + np.searchsorted(self.variables, model.variable[is_row])
+            factors, is_open = node.unmet_conditions()
+            rows = row[factors[is_open & (is_open.sum(axis=1, keepdims=True) == 2)]].reshape(-1, 2)
+            pairs = np.vstack([pairs, rows[rows.all(axis=1)]])
+        return pairs.ravel(), pairs[:, ::-1].ravel()
 
     def _solve_equations(self) -> None:
         """Approximately: the solutions are `basis` (1, *z), and `inverse` undoes the equations' slopes."""

@@ -96,8 +96,7 @@ class Splitting:
         back = frame.basis @ np.roll(np.linalg.inv(upper), 1, axis=0)
         self._constant = float(upper[-1, -1] ** 2)
         self._cost, self._back = back.T @ frame.cost @ back, back
-        lower, higher = 1 + frame.binary, 1 + size + frame.binary
-        self._held = np.append(lower * len(rows) + higher, higher * len(rows) + lower)
+        self._held = frame.complementary[0] * len(rows) + frame.complementary[1]
 
         moments = start.moments
         products = np.maximum(frame.rows @ moments @ frame.rows.T, 0) * np.outer(self._scales, self._scales)
@@ -109,7 +108,7 @@ class Splitting:
         rest[0, 0] -= np.vdot(rest, moments)
         self._constant_dual = float(back[:, -1] @ rest @ back[:, -1]) / self._step
         self._iterate = (products - duals / self._step).astype(np.float32)
-        self._triangles = Triangles(size, len(rows), start.multipliers, self._step)
+        self._triangles = Triangles(size, len(rows), self._held, start.multipliers, self._step)
         self._last = start
         self._is_fresh = True
 

@@ -25,10 +25,14 @@ _MIX = np.array([[1], [1], [-1], [-1]], np.float32)
 
 
 class Triangles:
-    """Their weights are in the units of the splitting, and each projection moves them by one step."""
+    """The triangle inequalities of one splitting, in which the RLT products at `held` are zero.
 
-    def __init__(self, size: int, rows: int, start: RltMultipliers, step: float) -> None:
-        self._size, self._rows = size, rows
+    Their weights are in the units of the splitting, and each projection moves them by one step.
+    """
+
+    def __init__(self, size: int, rows: int, held: Indices, start: RltMultipliers, step: float) -> None:
+        self._size, self._rows, self._is_free = size, rows, np.ones(rows * rows, np.float32)
+        self._is_free[held] = 0
         self._use(start.triangles, start.weights / (8 * step))
 
     def _use(self, triangles: Indices, weights: Floats) -> None:
@@ -41,6 +45,7 @@ class Triangles:
         i, j = np.divmod(pairs, max(size, 1))
         i, j = 1 + i + size * np.array([[0], [1], [0], [1]]), 1 + j + size * np.array([[0], [1], [1], [0]])
         self._entries, self._mirrored = i * self._rows + j, j * self._rows + i
+        self._mask = self._is_free[self._entries]
         self._gather()
 
     def _gather(self) -> None:
@@ -66,11 +71,11 @@ class Triangles:
     def project(self, iterate: Floats, products: Floats) -> None:
         if len(self._weights):
             entries = iterate.take(self._entries)
-            pairs = _MIX[:, 0] / 4 @ np.maximum(entries + self._push, 0)
+            pairs = _MIX[:, 0] / 4 @ (np.maximum(entries + self._push, 0) * self._mask)
             values = 1 + np.append(pairs, -pairs).take(self._signed).sum(axis=0)
             self._weights = np.maximum(self._weights - self._steps * values, 0)
             self._gather()
-            moved = np.maximum(entries + self._push, 0)
+            moved = np.maximum(entries + self._push, 0) * self._mask
             products.put(self._entries, moved)
             products.put(self._mirrored, moved)
 
