@@ -19,7 +19,8 @@ from tonecli.prover import exact
 if TYPE_CHECKING:
     from tonecli.kernel._native import FarkasTableau
 
-# A tableau is dense, and one is kept for each level of the tree.
+# A tableau is dense, and one is kept for each level of the tree: at this size, 1.2 MB a level. Larger cones
+# go to exact linear programs, which are sparse.
 _MOST_ENTRIES = 150_000
 
 

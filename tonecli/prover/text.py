@@ -14,7 +14,8 @@ from tonecli.prover import programs
 from tonecli.prover.hulls import Enumerator, spanning_points
 from tonecli.prover.search import ListedRays, ProofSearch, Step
 
-# Python reads longer numbers only in hexadecimal, whatever its limit on digits is set to.
+# Python's limit on decimal digits can be set as low as 640, and this many bits make at most 603. Longer
+# numbers are written in hexadecimal, which has no limit.
 _DECIMAL_BITS = 2000
 
 

@@ -8,6 +8,7 @@ namespace {
 // Block by block, so that an overflow widens a few rows and not all.
 template <class Visit>
 void for_each_block(const Table& rows, const Visit& visit) {
+  // Enough rows to hide the cost of a slice, and few enough to stay in the cache.
   constexpr std::size_t kBlock = 1024;
   for (std::size_t first = 0; first < rows.rows(); first += kBlock)
     visit(first, rows.slice(first, first + kBlock));
@@ -47,10 +48,15 @@ class Sorter {
   static constexpr bool kIsNarrow = sizeof(Integer) <= sizeof(Limb);
   // Far more than a key's rounding, and less than the gap between two fractions of 16 bits.
   static constexpr double kClose = 1e-13;
+  // Three-way splits go so deep, which parts up to 256 values, and not below so few keys. Elsewhere std::sort
+  // is quicker, and has no bad case.
+  static constexpr int kSplits = 8, kFewKeys = 24;
+  // Some milliseconds of sorting, as a poll calls Python.
+  static constexpr std::size_t kStepsPerPoll = 1 << 18;
 
   void refine(const Run& run) {
     for (Key* key = run.first; key < run.last; ++key) key->value = rounded(key->row, run.column);
-    sort_keys(run.first, run.last, 8);
+    sort_keys(run.first, run.last, kSplits);
     for (Key *first = run.first, *last; first < run.last; first = last) {
       bool are_equal = true;
       for (last = first + 1; last < run.last; ++last) {
@@ -72,7 +78,7 @@ class Sorter {
   // A column often has few distinct values, which three-way splits get through in a pass or two.
   void sort_keys(Key* first, Key* last, int splits) {
     count_work(static_cast<std::size_t>(last - first));
-    if (!splits || last - first < 24)
+    if (!splits || last - first < kFewKeys)
       return std::sort(first, last, [](const Key& a, const Key& b) { return a.value < b.value; });
     const double pivot = first[(last - first) / 2].value;
     Key* const equal = std::partition(first, last, [&](const Key& key) { return key.value < pivot; });
@@ -104,7 +110,7 @@ class Sorter {
   }
 
   void count_work(std::size_t steps) {
-    if ((steps_ += steps) > 1 << 18) steps_ = 0, poll_();
+    if ((steps_ += steps) > kStepsPerPoll) steps_ = 0, poll_();
   }
 
   const std::vector<Integer>& entries_;

@@ -32,6 +32,7 @@ std::string Writer::number_text(Integer numerator, Integer denominator) const {
 template <class Integer>
 bool Writer::add_short_line(const std::vector<Terms<Integer>>& terms,
                             const std::vector<Integer>& denominators, const Integer* row) {
+  // Larger numbers seldom repeat, and would only push others out of the table.
   constexpr std::int64_t kSmall = 10'000;
   make_room(2 * kBlock * blocks_.size());
   char* end = page_.data() + size_;

@@ -23,7 +23,7 @@ class Writer {
   std::vector<std::string_view> lines(Table rows);
 
  private:
-  // A short text, which is copied in one step of fixed size.
+  // A short text, which is copied in one step of fixed size: two vector registers.
   static constexpr std::size_t kBlock = 32;
   struct Block {
     explicit Block(const std::string& from = "") : size(from.copy(text, kBlock)) {}
@@ -32,7 +32,8 @@ class Writer {
     char text[kBlock] = {};
     std::size_t size;
   };
-  // Long lists mostly repeat a few small fractions, so their text is kept.
+  // Long lists mostly repeat a few small fractions, so their text is kept, in a table that fits the
+  // second-level cache.
   static constexpr std::size_t kKnown = 4096;
   struct Known {
     std::int64_t numerator = 0, denominator = 0;

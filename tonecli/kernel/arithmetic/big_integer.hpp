@@ -56,6 +56,7 @@ class Limbs {
   }
 
  private:
+  // Room for the product of two 128-bit numbers. More would enlarge every entry of every table.
   static constexpr std::size_t kInline = 4;
 
   void take(Limbs& other) {
@@ -142,6 +143,7 @@ class ProductSum {
   }
 
  private:
+  // Beside products of longer numbers, an allocation costs little.
   static constexpr std::size_t kOnStack = 32;
 
   // The positive products and then the negative ones, so that no carry runs far.

@@ -16,9 +16,11 @@ void with_size(std::size_t size, const Work& work, std::index_sequence<Sizes...>
   if (!((size == Sizes + 1 && (work(std::integral_constant<std::size_t, Sizes + 1>()), true)) || ...))
     work(size);
 }
+// Each size is one more copy of the loop, and unrolling gains less the longer the loop is.
+constexpr std::size_t kUnrolledLimbs = 10;
 template <class Work>
 void with_size(std::size_t size, const Work& work) {
-  with_size(size, work, std::make_index_sequence<10>());
+  with_size(size, work, std::make_index_sequence<kUnrolledLimbs>());
 }
 
 // target += factor * source over `size` limbs; returns the carry.

@@ -133,6 +133,7 @@ class Table {
   std::size_t bytes_per_row() const {
     std::size_t bytes = read([](const auto& entries) { return sizeof entries[0]; }) * columns_;
     if (const auto* entries = std::get_if<std::vector<BigInteger>>(&entries_); entries && !entries->empty()) {
+      // It is asked often, and only for an estimate of memory.
       constexpr std::size_t kSamples = 16;
       for (std::size_t sample = 0; sample < kSamples; ++sample) {
         const BigInteger* row = entries->data() + rows() * sample / kSamples * columns_;

@@ -38,6 +38,7 @@ long take_digits(std::string_view& text, std::uint64_t& value) {
 }
 
 std::optional<Decimal> parse(std::string_view text) {
+  // Well above the 20 digits of a word with sign and exponent. Longer text is left to Python.
   constexpr std::size_t kLongest = 64;
   if (text.size() > kLongest) return std::nullopt;
   Decimal number;

@@ -9,13 +9,37 @@
 namespace tone {
 namespace {
 
-// A degenerate face up to this dimension always goes to the stages.
+// A degenerate face up to this dimension always goes to the stages. So small a face has few rays, while
+// branching on it would find each of them many times. The benchmarks take about as long with 4 or 12.
 constexpr std::size_t kSmallDimension = 8;
-// Floating point takes over again where the exact entries lie within 2 to the plus or minus this.
+// Floating point takes over again where the exact entries lie within 2 to the plus or minus this. That is
+// about the range which the simplex's tolerance of 1e-9, or 2^-30, can tell from zero.
 constexpr long kWellScaledBits = 28;
-// How much work the stages may put into a face that could be split instead.
+// The work that the stages may put into a face that could be split instead. It is lost if they give up, and
+// with much less they would give up on faces that they do best.
 constexpr double kStageWork = 5e7;
+// After a fruitful face the stages take those of so many more dimensions, and after a poor one of one fewer.
+// Growing is the quicker, as kStageWork caps the cost of a wrong try, and nothing caps that of branching. On
+// k12a100, a step of 1 takes twice the nodes.
+constexpr std::size_t kStageGrowth = 3;
+// Floating point helps while under one node in kExactShare is pivoted exactly, as those cost far more. The
+// first few nodes are too small a sample, so kGraceNodes more are counted as floating-point ones.
+constexpr std::size_t kExactShare = 3, kGraceNodes = 20;
+// In the branching score, the weight of a condition's far factor beside its near one. At 0 a condition that
+// holds at the current point would never be chosen, though its far factor may give an empty child. On game-24
+// and lcp-56, 0 takes half again as many nodes, 1 up to twice as many, and 0.03 to 0.3 are within a quarter.
+constexpr double kFarWeight = 0.1;
+// With simple bounds the far factor only breaks ties.
+constexpr double kTieWeight = 1e-9;
+// A node is charged as this many passes over its tableau: a copy and a few pivots.
+constexpr std::size_t kPassesPerNode = 8;
+// A small node takes only microseconds, so the clock is read once in so many.
+constexpr std::size_t kNodesPerPoll = 8;
+// A slice ends between nodes. One node may overrun the slice's work by this factor before it is interrupted,
+// and lost.
+constexpr double kOverrun = 4;
 
+// A row of two terms bounds one variable by t. From a third of the rows on, they shape the distances.
 bool has_many_simple_bounds(const Cone& cone) {
   const auto is_simple = [](const Terms<BigInteger>& row) { return row.size() == 2; };
   const auto count = static_cast<std::size_t>(std::count_if(cone.rows.begin(), cone.rows.end(), is_simple));
@@ -29,7 +53,7 @@ class Search {
         settings_(settings),
         noise_(noise),
         slice_(budget),
-        budget_(budget.part(4 * budget.work)),
+        budget_(budget.part(kOverrun * budget.work)),
         outliers_(cone) {}
 
   BranchReport run(std::vector<Face> faces, std::optional<Ratio> cutoff) {
@@ -42,8 +66,8 @@ class Search {
       Node node = std::move(stack_.back());
       stack_.pop_back();
       visit(node);
-      budget_.charge(8 * cone_.rows.size() * cone_.columns);
-      if ((++report_.nodes % 8 == 0 || report_.exact_nodes) && slice_.is_spent()) break;
+      budget_.charge(kPassesPerNode * cone_.rows.size() * cone_.columns);
+      if ((++report_.nodes % kNodesPerPoll == 0 || report_.exact_nodes) && slice_.is_spent()) break;
     }
     for (Node& node : stack_) report_.faces.push_back(std::move(node.face));
     return std::move(report_);
@@ -122,9 +146,12 @@ class Search {
     try {
       const std::size_t rays = is_forced ? run_stages(dictionary, face, settings_, budget_)
                                          : run_stages(cone_, face, settings_, budget_.part(kStageWork));
-      const bool floats_help = 3 * report_.exact_nodes < report_.nodes + 20;
-      stage_dimension = rays > dimension / 2 + 2 || !floats_help
-                            ? std::max<std::size_t>(stage_dimension, dimension + 3)
+      const bool floats_help = kExactShare * report_.exact_nodes < report_.nodes + kGraceNodes;
+      // A face that is all solutions has at least `dimension` rays. With half as many it counts as rich; the
+      // 2 keeps a stray ray or two in a tiny face from counting.
+      const bool is_fruitful = rays > dimension / 2 + 2;
+      stage_dimension = is_fruitful || !floats_help
+                            ? std::max<std::size_t>(stage_dimension, dimension + kStageGrowth)
                             : std::max<std::size_t>(stage_dimension, 1) - 1;
       return true;
     } catch (const Interrupted&) {
@@ -192,7 +219,7 @@ class Search {
         near = std::min(near, distances_[factor]);
         far = std::max(far, distances_[factor]);
       }
-      const double score = is_boxed_ ? near + 1e-9 * far : (near + 0.1 * far) * far;
+      const double score = is_boxed_ ? near + kTieWeight * far : (near + kFarWeight * far) * far;
       if (!best || score > best_score) best = &condition, best_score = score;
     }
     return best;
@@ -206,6 +233,7 @@ class Search {
                                           [&](Index a, Index b) { return distances_[a] < distances_[b]; });
     std::iter_swap(factors.begin(), nearest);
     std::vector<Face> children = face.split(factors, cone_);
+    // Warm starts may take half of the memory. Past that, siblings start from scratch.
     bool siblings_fit = true;
     if constexpr (!std::is_same_v<Start, std::monostate>)
       siblings_fit = start.bytes() * stack_.size() < budget_.bytes / 2;
@@ -223,6 +251,7 @@ class Search {
   }
 
   void exact_distances(const Dictionary& dictionary) {
+    // Distances are capped at 2 to this power, so that the product of two is still a double.
     constexpr long kFar = 200;
     distances_.assign(cone_.coordinates(), 0);
     for (std::size_t i = 0; i < dictionary.rows(); ++i) {

@@ -11,7 +11,7 @@ namespace {
 // Scaled entries are at most 1. Those below kTiny are stored as 0 with the size kTinySize, multipliers below
 // kTiny become 0, and bounds lie between kTiny and kHuge. So no product here underflows or overflows.
 constexpr double kTiny = 0x1p-300, kTinySize = 0x1p-240, kHuge = 0x1p300;
-// A larger bound would magnify rounding so much that a margin does better.
+// A larger bound would magnify rounding, 2^-52, well past the simplex's tolerance; a margin does better.
 constexpr double kLoosest = 0x1p24;
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 static_assert(std::numeric_limits<double>::is_iec559);
@@ -28,8 +28,13 @@ TONE_VECTORIZED void accumulate(double* sums, double* errors, const double* entr
 
 // Medians, unlike means, are not moved by what they are to find.
 Outliers::Outliers(const Cone& cone) {
+  // An entry is an outlier from this many bits above its row and column. Ordinary data spreads over a few
+  // digits, and a product of two such entries is at the edge of the simplex's tolerance, 2^-30.
   constexpr long kExcess = 14;
-  constexpr std::size_t kMost = 8, kShortest = 5;
+  // Each outlier can double the number of scaled copies of the cone. With more than this, none is treated.
+  constexpr std::size_t kMost = 8;
+  // The median of fewer entries could itself be an outlier.
+  constexpr std::size_t kShortest = 5;
   const auto median = [](std::vector<long> values) {
     std::nth_element(values.begin(), values.begin() + values.size() / 2, values.end());
     return values.size() < kShortest ? std::nullopt : std::optional(values[values.size() / 2]);
@@ -103,6 +108,7 @@ ScaledCone::ScaledCone(const Cone& cone, const Outliers& outliers, const Face& f
 // Brings the mean binary exponent of each row and column near 0, then the largest entry of each row below 1.
 void ScaledCone::choose_scales(const std::vector<const Terms<BigInteger>*>& exact, const Outliers& outliers,
                                const Face& face) {
+  // Geometric scaling gains most in its first passes, and the exponents are whole numbers anyway.
   constexpr int kRounds = 4;
   exponents_.assign(columns() + exact.size(), 0);
   for (int round = 0; round < kRounds; ++round) {
@@ -163,6 +169,7 @@ void ScaledCone::find_singleton_columns() {
 }
 
 void ScaledCone::repair_multipliers(std::vector<double>& multipliers, const Face& face) const {
+  // Well above the check's relative rounding error, and well below the simplex's tolerance.
   constexpr double kMargin = 1e-11;
   const double on_cutoff = has_cutoff_ ? std::max(multipliers.back(), 0.0) : 0;
   for (Index j = 0; j < columns(); ++j) {

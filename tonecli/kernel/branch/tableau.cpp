@@ -6,8 +6,11 @@
 namespace tone {
 namespace {
 
-// These steer the search alone. A poor choice costs time, never an answer.
+// The share of its own row that gives a basic variable its margin. It must exceed the rounding error of the
+// check, near 1e-13, and stay below the infeasibility, which may be as small as kTolerance.
 constexpr double kPerturbation = 1e-10;
+// A perturbation can touch more variables, which then need one too. After a few rounds exact pivots are
+// surer.
 constexpr int kAttempts = 3;
 
 std::vector<Index> range(std::size_t first, std::size_t count) {

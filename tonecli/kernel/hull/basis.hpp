@@ -43,7 +43,7 @@ class Basis {
     ExactDivider divide(determinant_);
     determinant_ = value(row, own);
     const BigInteger* const vector = (*this)[own];
-    const bool is_slow = determinant_.magnitude().size() > 32;
+    const bool is_slow = determinant_.magnitude().size() > kSlowLimbs;
     for (std::size_t other = 0; other < length_; ++other) {
       if (other == own) continue;
       if (is_slow) budget_.poll();

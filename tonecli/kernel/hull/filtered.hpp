@@ -20,6 +20,7 @@ class Records {
   }
 
  private:
+  // Records in one allocation: few enough that a tiny cone wastes little.
   static constexpr std::size_t kBlock = 64;
 
   std::size_t length_;

@@ -103,14 +103,20 @@ class Quickhull {
   }
 
   // The search for pairs makes no copies and has a better order for degenerate cones, but it takes every row
-  // to every ray. So it gets its turn once about that much work is done. In space, copies are always few.
+  // to every ray. So it gets its turn once about that much work is done.
   bool is_too_degenerate() const {
-    return rows_.length() > 4 && 8 * copies_ > originals_ &&
-           originals_ + copies_ > count_ * (4 + count_ / 32);
+    // With fewer copies than one for so many originals, they waste too little to start again.
+    constexpr std::size_t kOriginalsPerCopy = 8;
+    // The search for pairs tests about rows^2 signs, and a new ray here costs roughly kTestsPerRay of them. A
+    // few rays for each row are made on any input.
+    constexpr std::size_t kTestsPerRay = 32, kBirthsPerRow = 4;
+    return rows_.length() > kSpatialColumns && kOriginalsPerCopy * copies_ > originals_ &&
+           originals_ + copies_ > count_ * (kBirthsPerRow + count_ / kTestsPerRay);
   }
 
-  // So that a stopped run has answers. It may take a small share of the work.
+  // So that a stopped run has answers.
   void publish_some_certain_rays() {
+    // A few floating-point signs are a small share of the exact arithmetic that makes a ray.
     constexpr long kTestsPerBirth = 8;
     credit_ += kTestsPerBirth * static_cast<long>(cone_.born().size());
     for (const Index ray : cone_.born()) {
@@ -134,6 +140,7 @@ class Quickhull {
   }
 
   void publish(Index ray) {
+    // Enough rays to share their gcds among threads, and too few to matter for memory.
     constexpr std::size_t kBatch = 2048;
     places_[ray].is_published = true;
     certain_.push_back(ray);

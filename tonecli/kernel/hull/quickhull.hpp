@@ -7,6 +7,10 @@
 
 namespace tone {
 
+// A polytope in three dimensions has at most twice as many vertices as facets, even if it is made simple. So
+// up to this many columns, Quickhull never holds many rays, however degenerate they are.
+constexpr std::size_t kSpatialColumns = 4;
+
 struct QuickhullSettings {
   // As in SimpleCone.
   bool keeps_minors = true;

@@ -42,6 +42,8 @@ class Clarkson {
 
  private:
   static constexpr Index kNone = ~Index{0};
+  // The greedy rule needs a few pivots for each column. Past this many it is likely to be cycling.
+  static constexpr std::size_t kGreedyPivots = 8;
 
   void set_point(const BigInteger* point) {
     std::copy_n(point, length_, point_.exact(0));
@@ -104,7 +106,7 @@ class Clarkson {
     for (std::size_t step = 0; basis.value(target, top).sign() < 0; ++step) {
       set_point(basis[top]);
       // Bland's rule in the end, which cannot cycle.
-      Index facet = entering(step > 8 * length_);
+      Index facet = entering(step > kGreedyPivots * length_);
       if (facet == kNone && (facet = shoot_ray()) == row) return;
       const std::size_t own = leaving(basis, owners, target, rows_.exact(facet));
       basis.exchange(own, rows_.exact(facet));
@@ -162,8 +164,8 @@ class Clarkson {
 
 void find_facet_rows(const Table& rows, const Table& inside, double noise, const Budget& budget,
                      const std::function<void(Index)>& publish) {
-  // In space there are at most twice as many rays as rows, and one pass settles all.
-  if (rows.columns() <= 4) {
+  // One pass of Quickhull then settles all rows.
+  if (rows.columns() <= kSpatialColumns) {
     Outline outline;
     run_quickhull(rows, {}, {true, noise}, budget, [](Table) {}, outline);
     std::for_each(outline.facet_rows.begin(), outline.facet_rows.end(), publish);

@@ -5,14 +5,30 @@ namespace {
 
 using Verdict = PrincipalPivoting::Verdict;
 
+// A smaller distance or difference in cost may be rounding: it is 100 times the pivoting's own tolerance. A
+// looser one leaves more nodes to exact arithmetic.
 constexpr double kTolerance = 1e-7;
-// The lowest face comes first while there are fewer than this many; then the deepest, which adds no more.
+// Best-first search while fewer nodes are open, as it needs the fewest nodes. Then depth-first, which keeps
+// the list short: it is scanned at every choice, and goes into every checkpoint.
 constexpr std::size_t kBestFirstNodes = 500;
-// A split is tried out until its effect has been seen so often, but only so many at one face.
+// Strong branching on a coordinate ends once its pseudocost rests on so many observations. Each costs a
+// solve, and with none the first branchings, which matter most, are blind.
 constexpr double kReliability = 2;
+// Strong branching looks at only so many of the best conditions, which caps the cost of one node.
 constexpr std::size_t kStrongBranchings = 8;
-// The part of the first shifts below which ranges are not parted any more.
+// Spatial branching ends at this share of the root's secant gap. The gap never reaches zero, so a tie would
+// be split for ever; but ending early leaves more nodes to exact arithmetic.
 constexpr double kLeastGap = 1e-5;
+// A range is split this far from its middle towards the relaxed optimum. A split at the optimum closes the
+// gap there, but may cut off a mere sliver; this way each part keeps an eighth.
+constexpr double kTowardsOptimum = 0.75;
+// Bound tightening halves a range at most so often at one node. Its children go on from a better certificate.
+constexpr int kTighteningRounds = 4;
+// Margins grow by kMarginGrowth in each attempt at a dual bound. An attempt costs a solve, and a large margin
+// weakens the bound, so after a few the node is left to exact arithmetic.
+constexpr int kMarginRounds = 4, kMarginGrowth = 8;
+// Added to each pseudocost, so that the distances still decide where no gain has been seen.
+constexpr double kLeastPseudocost = 1e-6;
 
 ConvexProgram scaled(ConvexProgram program) {
   program.scale();
@@ -95,6 +111,7 @@ std::optional<BranchAndBound::UnresolvedNode> BranchAndBound::visit(
   const std::vector<const Condition*> candidates = violated(states);
   if (candidates.size() < before.size()) return visit(std::move(node), std::nullopt);
   const Condition* chosen = candidates.empty() ? nullptr : &choose_condition(node, candidates, cost);
+  // Each child of a spatial split is expected to gain half of the gap, and a score is a product of two gains.
   if (!chosen || (has_large_gap && std::pow(spatial.gap / 2, 2) > score(states, *chosen))) {
     split(node, spatial);
   } else {
@@ -139,7 +156,8 @@ BranchAndBound::SpatialBranch BranchAndBound::largest_secant_gap() const {
     const std::size_t j = shifted_[i];
     const double lower = box_.lower[j], upper = box_.upper[j], x = pivoting_.value(j);
     const double gap = program_.shifts[j] * (x - lower) * (upper - x);
-    const double place = (6 * x + lower + upper) / 8;
+    const double place =
+        kTowardsOptimum * x + (1 - kTowardsOptimum) / 2 * lower + (1 - kTowardsOptimum) / 2 * upper;
     if (!(gap > 0 && lower < place && place < upper)) continue;
     if (gap > spatial.gap) spatial = {i, place / program_.units[j], gap, spatial.total_gap};
     spatial.total_gap += gap;
@@ -152,7 +170,7 @@ Doubles BranchAndBound::tightened_bounds(bool is_proved) const {
   Doubles bounds;
   for (const std::size_t j : shifted_) {
     double lower = box_.lower[j], upper = box_.upper[j];
-    for (int round = 0; is_proved && round < 4; ++round) {
+    for (int round = 0; is_proved && round < kTighteningRounds; ++round) {
       const double middle = (lower + upper) / 2;
       if (certificate_.dual_bound_with(j, middle, upper) > cutoff_) {
         upper = middle;
@@ -169,7 +187,7 @@ Doubles BranchAndBound::tightened_bounds(bool is_proved) const {
 // needs a reduced cost that is surely not negative, so where it should be zero it is given a margin.
 double BranchAndBound::safe_dual_bound(Verdict verdict) {
   const bool is_feasible = verdict == Verdict::kOptimal;
-  for (int round = 0; round < 4 && verdict != Verdict::kUnknown; ++round) {
+  for (int round = 0; round < kMarginRounds && verdict != Verdict::kUnknown; ++round) {
     is_feasible ? pivoting_.solution(point_) : pivoting_.farkas_ray(margins_, point_);
     double dual_bound = certificate_.dual_bound(point_, box_, is_feasible);
     if (dual_bound == -HUGE_VAL && round == 0) {
@@ -182,7 +200,7 @@ double BranchAndBound::safe_dual_bound(Verdict verdict) {
     bool has_changed = false;
     for (std::size_t j = 0; j < program_.columns(); ++j) {
       const double margin = certificate_.margin(j, box_);
-      if (margin != 0) margins_[j] = 8 * margins_[j] + margin, has_changed = true;
+      if (margin != 0) margins_[j] = kMarginGrowth * margins_[j] + margin, has_changed = true;
     }
     if (!has_changed || (is_feasible && pivoting_.solve(box_, margins_, *control_) != verdict)) break;
   }
@@ -239,7 +257,8 @@ void BranchAndBound::update_pseudocost(const Branching& branching, Verdict verdi
 
 double BranchAndBound::expected_gain(std::size_t coordinate) const {
   const Pseudocost& pseudocost = pseudocosts_[coordinate].count ? pseudocosts_[coordinate] : mean_pseudocost_;
-  const double gain = distances_[coordinate] * (1e-6 + pseudocost.sum / std::max(pseudocost.count, 1.0));
+  const double gain =
+      distances_[coordinate] * (kLeastPseudocost + pseudocost.sum / std::max(pseudocost.count, 1.0));
   return gain >= 0 ? gain : 0;
 }
 

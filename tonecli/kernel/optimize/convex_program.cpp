@@ -10,6 +10,13 @@ constexpr double kUlp = 0x1p-52;
 // Multipliers outside this range are dropped, and scales stay within it, so no reduced cost underflows.
 constexpr double kTiny = 0x1p-100, kHuge = 0x1p100;
 
+// Each pass of geometric scaling carries the sizes one row further. They run once, so a few more cost
+// nothing.
+constexpr int kScalingPasses = 8;
+// A margin is ten times the pivoting's tolerance, or the solve would ignore it, plus a multiple of the
+// rounding error that leaves room for the next point's error to be larger.
+constexpr double kLeastMargin = 1e-8, kErrorsPerMargin = 16;
+
 // The geometric mean of some sizes.
 struct Mean {
   double logarithms = 0, count = 0;
@@ -33,7 +40,7 @@ void ConvexProgram::scale() {
   const std::size_t n = columns();
   units.assign(size(), 1);
   // Entries near 1, and bounds too.
-  for (int pass = 0; pass < 8; ++pass) {
+  for (int pass = 0; pass < kScalingPasses; ++pass) {
     std::vector<Mean> means(size());
     for (std::size_t k = 0; k < size(); ++k) {
       for (const double limit : {box.lower[k], box.upper[k]}) means[k].add(1 / limit);
@@ -115,7 +122,7 @@ double Certificate::dual_bound_with(std::size_t column, double lower, double upp
 double Certificate::margin(std::size_t column, const Box& box) const {
   if (std::isfinite(terms_[column])) return 0;
   const int sign = std::isfinite(box.lower[column]) - std::isfinite(box.upper[column]);
-  return sign * (1e-8 + 16 * errors_[column]);
+  return sign * (kLeastMargin + kErrorsPerMargin * errors_[column]);
 }
 
 }  // namespace tone

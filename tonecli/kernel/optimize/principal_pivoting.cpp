@@ -5,7 +5,25 @@
 namespace tone {
 namespace {
 
-constexpr double kFeasible = 1e-9, kPivot = 1e-8, kDropTolerance = 1e-13, kLevel = 1e-5;
+// The program is scaled to about 1, and pivots lose some digits of a double's 16. Tighter tolerances on
+// feasibility and on a pivot's size chase noise. Looser ones weaken the dual bound that the multipliers give.
+constexpr double kFeasible = 1e-9, kPivot = 1e-8;
+// Smaller entries are what rounding leaves of a zero, and dropping them keeps the tableau sparse. A result
+// has gathered more noise than one entry.
+constexpr double kDropTolerance = 1e-13, kResultDropTolerance = 100 * kDropTolerance;
+// A ray with a smaller slope counts as level. It is above the margins, which can grow to some 1e-6.
+constexpr double kLevel = 1e-5;
+// Every interval is widened by about this much: far above kFeasible, so that it breaks ties, and far below
+// the data, so that it adds few pivots.
+constexpr double kPerturbation = 1e-5;
+// Refinement costs about as much as a pivot or two, so it waits for this many.
+constexpr std::size_t kPivotsPerRefinement = 16;
+// If refinement cannot bring the residual a digit below kFeasible, the tableau is loaded anew.
+constexpr double kResidual = 1e-10;
+// A solve from scratch takes a few pivots for each unknown. One that passes this limit is cycling.
+constexpr std::size_t kLeastIterations = 100, kIterationFactor = 10;
+// A row with more than one nonzero in this many is added whole, as a vector register holds four doubles.
+constexpr std::size_t kDenseShare = 4;
 
 TONE_VECTORIZED void add_multiple(double* target, double factor, const double* source, std::size_t size) {
   for (std::size_t k = 0; k < size; ++k) target[k] += factor * source[k];
@@ -83,7 +101,8 @@ void PrincipalPivoting::set_interval(std::size_t k) {
 
 void PrincipalPivoting::start() {
   input_drifts_.assign(size_, 0), output_drifts_.assign(size_, 0);
-  if (pivots_ > refined_at_ + 16 && !(refine() < 1e-10) && !(refine() < 1e-10)) load();
+  if (pivots_ > refined_at_ + kPivotsPerRefinement && !(refine() < kResidual) && !(refine() < kResidual))
+    load();
   for (std::size_t k = 0; k < size_; ++k) {
     double target = (*margins_)[k];
     if (is_nonbasic(k)) {
@@ -100,7 +119,7 @@ void PrincipalPivoting::start() {
     // Random widths keep two outputs from blocking at once.
     const double spread = 1 + random(),
                  excess = std::max({lows_[k] - outputs_[k], outputs_[k] - highs_[k], 0.0});
-    widths_[k].fill(1e-5 * spread);
+    widths_[k].fill(kPerturbation * spread);
     widths_[k][is_nonbasic(k)] += excess * spread;
   }
 }
@@ -176,7 +195,7 @@ void PrincipalPivoting::exchange(const std::array<Block, count>& blocks) {
     for (std::size_t a = 0; a < count; ++a) {
       if (std::abs(factors[a]) < kDropTolerance) continue;
       const double* const source = row(blocks[a].index);
-      if (4 * nonzeros_[a].size() > size_) {
+      if (kDenseShare * nonzeros_[a].size() > size_) {
         add_multiple(target, factors[a], source, size_);
       } else {
         for (const std::size_t j : nonzeros_[a]) target[j] += factors[a] * source[j];
@@ -197,7 +216,7 @@ PrincipalPivoting::Verdict PrincipalPivoting::solve(const Box& box, const Double
                                                     const Control& control) {
   box_ = &box, margins_ = &margins;
   start();
-  for (std::size_t steps = 0; steps < 100 + 10 * size_; ++steps) {
+  for (std::size_t steps = 0; steps < kLeastIterations + kIterationFactor * size_; ++steps) {
     if (control.stop) throw Interrupted{};
     Block driver{}, block{};
     const double theta = first_block(driver);
@@ -242,7 +261,7 @@ void PrincipalPivoting::solution(Doubles& point) const {
   point.resize(size_);
   for (std::size_t k = 0; k < size_; ++k) {
     point[k] = k < program_.columns() ? value(k) : dual(k);
-    if (std::abs(point[k]) < 100 * kDropTolerance) point[k] = 0;
+    if (std::abs(point[k]) < kResultDropTolerance) point[k] = 0;
   }
 }
 
@@ -253,7 +272,7 @@ void PrincipalPivoting::farkas_ray(const Doubles& margins, Doubles& point) const
     const bool has_margin = !is_nonbasic(input) && program_.shifts[input] == 0;
     const double weight = input == infeasible_.index ? infeasible_.side : has_margin ? margins[input] : 0;
     for (std::size_t k = program_.columns(); weight != 0 && k < size_; ++k) {
-      if (is_nonbasic(k) && std::abs(entry(k, input)) > 100 * kDropTolerance)
+      if (is_nonbasic(k) && std::abs(entry(k, input)) > kResultDropTolerance)
         point[k] += weight * entry(k, input);
     }
   }

@@ -21,7 +21,8 @@ class PrincipalPivoting {
 
   // Back to the program's own numbers, which rounding wears away.
   void load();
-  bool is_fresh() const { return pivots_ <= 4 * size_; }
+  // Whether a failure is the program's fault, so that loading anew would not help.
+  bool is_fresh() const { return pivots_ <= kFreshPivots * size_; }
   // A dual that would be zero is its margin instead.
   Verdict solve(const Box& box, const Doubles& margins, const Control& control);
 
@@ -36,6 +37,9 @@ class PrincipalPivoting {
   double noise = 0;
 
  private:
+  // A solve from scratch may itself take about so many pivots for each unknown.
+  static constexpr std::size_t kFreshPivots = 4;
+
   enum class Place : std::uint8_t { kBasic, kLower, kUpper, kFree };
   // An output, and the end of its interval that it reaches: 1 for the lower one, -1 for the upper.
   struct Block {

@@ -51,6 +51,8 @@ class Control {
   std::atomic<std::size_t> stage_dimension{0};
 
  private:
+  // Enough to hide the cost of a call from Python, and little enough for Python to take in within
+  // milliseconds.
   static constexpr std::size_t kBatchBytes = 1 << 18;
 
   std::mutex mutex_;
@@ -58,6 +60,11 @@ class Control {
 };
 
 struct Interrupted {};
+
+// A product of numbers with more limbs than this takes a microsecond, beside which a poll costs little. Loops
+// over such numbers poll at every step. Other loops poll once in 16 to 4096 steps, the more the shorter a
+// step is.
+constexpr std::size_t kSlowLimbs = 32;
 
 // What one call may spend. Seconds only cut the work into slices; what is tried and given up goes by
 // `work`, a rough count of machine operations, so that no choice depends on the clock.

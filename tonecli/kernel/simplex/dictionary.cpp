@@ -78,7 +78,7 @@ void Dictionary::pivot(std::size_t row, std::size_t column) {
   budget_->charge(rows() * columns() * 4 * pivot.magnitude().size());
   ExactDivider divide(denominator_);
   const bool keeps_scale = (pivot - denominator_).sign() == 0;
-  const bool is_slow = pivot.magnitude().size() > 32;
+  const bool is_slow = pivot.magnitude().size() > kSlowLimbs;
   const auto substitute = [&](Row& target) {
     const BigInteger factor = std::exchange(target[column], {});
     for (std::size_t j = 0; j < target.size(); ++j) {
@@ -150,7 +150,8 @@ Index Dictionary::best_column(const Row& row, int sign, bool by_index) const {
   return best;
 }
 
-// Both methods are greedy at first and then follow Bland's rule, which cannot cycle.
+// Both methods are greedy for rows + columns pivots, which is enough unless they stall. Then they follow
+// Bland's rule, which is slower but cannot cycle.
 bool Dictionary::make_feasible() {
   for (std::size_t step = 0;; ++step) {
     const bool bland = step > rows() + columns();

@@ -5,7 +5,19 @@
 namespace tone {
 namespace {
 
+// The doubles in one AVX2 register.
 constexpr std::size_t kLanes = 4;
+// Costs lie between 1 and 1 + kCostSpread. Multiples of the golden ratio, modulo 1, keep them all well apart.
+constexpr double kGoldenRatio = 0.618033988749895, kCostSpread = 0.125;
+// Only feasibility is sought, so the ratio test may add a constant to the costs. That favours large pivots,
+// which are stable and move far; but costs that count for nothing no longer keep the method from cycling. On
+// lcp-56, 1 to 3 take the fewest pivots, and 1000 a third more; game-24 varies by an eighth from 0.001 to
+// 1000.
+constexpr double kCostOffset = 3;
+// A warm start takes far fewer pivots than there are rows and columns. At this multiple it is cycling.
+constexpr std::size_t kIterationFactor = 4;
+// On a smaller tableau a pivot takes microseconds, and a whole solve is too short to need polling.
+constexpr std::size_t kPolledEntries = 20'000;
 
 std::size_t padded(std::size_t columns) { return (columns + kLanes - 1) / kLanes * kLanes; }
 
@@ -53,7 +65,7 @@ DualSimplex::DualSimplex(std::vector<Index> basic, std::vector<Index> nonbasic, 
 // Uneven costs break the ties that would let the method stall.
 void DualSimplex::reset_costs(std::size_t seed) {
   for (std::size_t j = 1; j < live_; ++j)
-    row(rows())[j] = 1 + std::fmod(static_cast<double>(seed + j - 1) * 0.618033988749895, 1) / 8;
+    row(rows())[j] = 1 + std::fmod(static_cast<double>(seed + j - 1) * kGoldenRatio, 1) * kCostSpread;
 }
 
 // `live_` if it is not among the columns that may enter.
@@ -118,14 +130,14 @@ std::size_t DualSimplex::entering_column(std::size_t i, double sign) const {
   std::size_t best = 0;
   double best_entry = 0, best_cost = 1;
   for (std::size_t j = 1; j < live_; ++j) {
-    // Only feasibility is sought, so the costs may be bent: adding a constant favours large pivots.
-    const double entry = sign * entries[j], cost = std::max(costs[j], 0.0) + 3;
+    const double entry = sign * entries[j], cost = std::max(costs[j], 0.0) + kCostOffset;
     if (entry > kTolerance && entry * best_cost > best_entry * cost)
       best = j, best_entry = entry, best_cost = cost;
   }
   return best;
 }
 
+// It is never quite zero, so that it may divide.
 double DualSimplex::squared_norm(std::size_t i, double sign) const {
   return squared_length(row(i), live_, sign) + 1e-30;
 }
@@ -137,7 +149,7 @@ DualSimplex::Result DualSimplex::solve(const Face& face, Index ignored, const Bu
   for (std::size_t j = live_; --j;) {
     if (is_zero(nonbasic_[j])) retire_column(j);
   }
-  const bool polls = budget && entries_.size() > 20'000;
+  const bool polls = budget && entries_.size() > kPolledEntries;
   for (std::size_t i = 0; i < rows(); ++i) {
     if (!is_zero(basic_[i])) continue;
     if (polls) budget->poll();
@@ -150,7 +162,7 @@ DualSimplex::Result DualSimplex::solve(const Face& face, Index ignored, const Bu
     pivot(i, column);
     retire_column(column);
   }
-  for (std::size_t step = 0; step < 4 * (rows() + live_); ++step) {
+  for (std::size_t step = 0; step < kIterationFactor * (rows() + live_); ++step) {
     if (polls) budget->poll();
     // The row whose half-space is farthest away.
     std::size_t leaving = rows();

@@ -14,7 +14,12 @@ class DualSimplex {
 
  protected:
   static constexpr Index kNone = ~Index{0};
-  static constexpr double kTolerance = 1e-9, kDropTolerance = 1e-11;
+  // Entries are scaled to about 1, and pivots lose some digits of a double's 16. A smaller value or pivot is
+  // taken for zero: a tighter tolerance pivots on noise, and a looser one sends more faces to exact
+  // arithmetic.
+  static constexpr double kTolerance = 1e-9;
+  // Smaller multipliers are noise, which would bring needless rows into a certificate.
+  static constexpr double kDropTolerance = 1e-11;
 
   enum class Status { kFeasible, kInfeasible, kIterationLimit };
   // If it is infeasible, this row times this sign is the Farkas certificate.

@@ -3,11 +3,25 @@
 namespace tone {
 namespace {
 
+// Rational reconstruction: a weight counts as a fraction if a multiple is this near a whole number. The
+// tableau has about 12 good digits, of which the denominator takes 5. Larger denominators would fit any
+// number by chance.
+constexpr double kNearInteger = 1e-7, kLargestDenominator = 1e5;
+// Weights outside this range, relative to the first, would not come out as short exact integers.
+constexpr double kSmallestWeight = 1e-6, kLargestWeight = 1e7;
+// A smaller margin is within the tableau's own error, so the checker would most likely reject the weights.
+constexpr double kLeastMargin = 1e-12;
+// Added to a row's norm, so that a coordinate which cannot fall is far from zero, but not infinitely.
+constexpr double kLeastNorm = 1e-6;
+// Small enough only to break the tie between the two factors of one condition.
+constexpr double kTieWeight = 1e-3;
+
 // The denominator of the first convergent of x that is x, as far as floats can tell.
 std::optional<double> denominator(double x) {
   double before = 0, last = 1;
-  for (double rest = x; last < 1e5; before = std::exchange(last, std::floor(rest) * last + before)) {
-    if (std::abs(x * last - std::round(x * last)) < 1e-7) return last;
+  for (double rest = x; last < kLargestDenominator;
+       before = std::exchange(last, std::floor(rest) * last + before)) {
+    if (std::abs(x * last - std::round(x * last)) < kNearInteger) return last;
     rest = 1 / (rest - std::floor(rest));
   }
   return std::nullopt;
@@ -50,13 +64,13 @@ std::optional<Index> FarkasTableau::branching_coordinate(Index end) const {
   for (std::size_t i = 0; i < rows(); ++i) {
     const Index k = basic_[i];
     if (k >= end || face_.states[k] != Face::kOpen || !(row(i)[0] > kTolerance)) continue;
-    distances[k] = row(i)[0] / (std::sqrt(squared_norm(i, -1)) + 1e-6);
+    distances[k] = row(i)[0] / (std::sqrt(squared_norm(i, -1)) + kLeastNorm);
     if (!farthest || distances[k] > distances[*farthest]) farthest = k;
   }
   // The factor of the conditions that are violated most; of two, the one that is harder to make zero.
   std::vector<double> scores(face_.states.size());
   for (const std::vector<Index>& condition : system_->conditions) {
-    double product = 1, count = 0, least = 1e300;
+    double product = 1, count = 0, least = HUGE_VAL;
     for (const Index k : condition) {
       if (!is_positive(k)) product *= distances[k], ++count, least = std::min(least, distances[k]);
     }
@@ -64,7 +78,7 @@ std::optional<Index> FarkasTableau::branching_coordinate(Index end) const {
     const double violation = std::pow(product, 2 / count);
     for (const Index k : condition) {
       if (face_.states[k] != Face::kOpen) continue;
-      scores[k] += violation * (1 + 1e-3 * (distances[k] > least));
+      scores[k] += violation * (1 + kTieWeight * (distances[k] > least));
       if (!best || scores[k] > scores[*best]) best = k;
     }
   }
@@ -100,8 +114,10 @@ std::optional<FarkasTableau::Weights> FarkasTableau::reconstructed_weights() con
   double scale = 1;
   for (auto& [k, weight] : weights) {
     weight = std::scalbln(weight / std::abs(unit), system_->exponents[first] - system_->exponents[k]);
-    const auto factor = std::abs(weight) > 1e-6 ? denominator(std::abs(weight) * scale) : std::nullopt;
-    if (!factor || !((scale *= *factor) * std::max(std::abs(weight), 1.0) < 1e7)) return std::nullopt;
+    const auto factor =
+        std::abs(weight) > kSmallestWeight ? denominator(std::abs(weight) * scale) : std::nullopt;
+    if (!factor || !((scale *= *factor) * std::max(std::abs(weight), 1.0) < kLargestWeight))
+      return std::nullopt;
   }
   for (auto& [k, weight] : weights) weight = std::round(weight * scale);
   return weights;
@@ -137,7 +153,7 @@ std::optional<FarkasTableau::Weights> FarkasTableau::rounded_weights() const {
     const bool needs_margin = !face_.is_zero(k) && (is_touched[k] || (is_positive(k) && weights[k]));
     if (needs_margin) margin = std::min(margin, weights[k] + size * perturbation[k]);
   }
-  if (!(margin > 1e-12) || !(size > 0)) return std::nullopt;
+  if (!(margin > kLeastMargin) || !(size > 0)) return std::nullopt;
   const double scale = static_cast<double>(system_->rows.size()) / margin;
   Weights rounded;
   long top = 0;

@@ -44,7 +44,8 @@ class AdjacencyTest {
 
  private:
   static constexpr Index kNoRay = ~Index{0};
-  // How many witnesses are tried before the rank, and how many before the trees.
+  // How many witnesses are tried before the rank test, and how many before the trees. One takes a few
+  // instructions, so each list is cut off about where it would cost as much as the test that it may save.
   static constexpr std::size_t kFavourites = 96, kMostWitnesses = 512;
 
   bool holds_witness(Index partner, std::size_t first, std::size_t last) {
@@ -59,7 +60,8 @@ class AdjacencyTest {
     return false;
   }
 
-  // A witness that blocked moves towards the front.
+  // A witness that blocked moves a quarter of the way to the front, so that one lucky hit displaces no steady
+  // one.
   void promote(std::size_t witness) {
     const std::size_t to = std::min(witness, kFavourites) * 3 / 4;
     if (to == witness) return;
@@ -80,6 +82,7 @@ class AdjacencyTest {
     const std::size_t size = whole_.union_size(own, other);
     // One more coordinate raises the dimension by at most one.
     if (size <= std::max(whole_.size(own), whole_.size(other)) + 1) return true;
+    // The residues have 64 rows, so the test could hardly succeed.
     if (size > 64) return false;
     const auto add_column = [&](std::size_t bit) { span_.add(combinatorics.columns[bit]); };
     if (!leader_span_) {

@@ -5,6 +5,13 @@
 namespace tone {
 namespace {
 
+// Fewer candidate pairs are searched in about the time that it takes to start the threads.
+constexpr std::size_t kLeastThreadedPairs = 50'000;
+// The leaders are dealt out in about kTasks subtrees, so that threads finish together although subtrees
+// differ. Each task starts again at the partners' root, which a smaller one does not repay; a larger one
+// holds up the rest.
+constexpr std::size_t kTasks = 64, kSmallestTask = 32, kLargestTask = 1024;
+
 // Goes down one subtree of the leaders, carrying the nodes of the partners' tree that could still pair with a
 // ray below: those whose common part, with the leaders', breaks no condition and is not too large.
 template <class Ops>
@@ -110,11 +117,12 @@ class Walk {
 
 template <std::size_t Words>
 std::vector<Pair> search(Neighbourhood& near, std::size_t most_pairs, const Budget& budget) {
-  const std::size_t threads = near.sides.above.size() * near.sides.below.size() > 50'000 ? budget.threads : 1;
+  const std::size_t threads =
+      near.sides.above.size() * near.sides.below.size() > kLeastThreadedPairs ? budget.threads : 1;
   const Forest<SetOps<Words>> forest(near, threads, budget);
   const auto& leaders = forest.leaders();
 
-  const std::size_t task_size = std::clamp<std::size_t>(leaders.rays() / 64, 32, 1024);
+  const std::size_t task_size = std::clamp<std::size_t>(leaders.rays() / kTasks, kSmallestTask, kLargestTask);
   std::vector<Index> tops{leaders.kRoot};
   for (std::size_t i = 0; i < tops.size(); ++i) {
     for (; leaders.size(tops[i]) > task_size; tops[i] = leaders.below(tops[i]))

@@ -6,9 +6,24 @@
 namespace tone {
 namespace {
 
-// Past this many rows, choosing among them costs more than it saves.
+// Choosing looks at every waiting row at every stage, which is quadratic in the rows. Past this many it costs
+// more than it saves.
 constexpr std::size_t kMostRowsToChoose = 128;
+// A sample of this many rays gives the share on each side of a row to within a few percent.
 constexpr std::size_t kSamples = 512;
+// Rays and rows are scaled to at most 1, so a smaller slack is a rounded zero.
+constexpr double kZeroSlack = 1e-12;
+// The model of a stage's work: its logarithm rises by kPerColumn for each column in play, and falls by
+// kPerRow for each row taken. Only the order that comes out matters. On k12a100, doubling the first or
+// halving the second doubles the rays that the stages handle, and the opposite changes nothing.
+constexpr double kPerColumn = 0.3, kPerRow = 0.6;
+// The plans that the beam search keeps. Its own time grows with this. On weber-seifert, the stages handle 10%
+// more rays with a width of 1, and 6% more with 8.
+constexpr std::size_t kBeamWidth = 32;
+// With fewer columns the stages are too quick to repay a beam search, and the order is greedy.
+constexpr std::size_t kLeastBeamColumns = 48;
+// So it is with more rows, as a plan's key has one bit of a word for each.
+constexpr std::size_t kMostBeamRows = 64;
 
 }  // namespace
 
@@ -37,7 +52,6 @@ RowOrder::RowOrder(const Cone& cone, bool keep_order)
 // A beam search on a rough model: each column in play multiplies the work of a stage, and each row divides
 // it.
 void RowOrder::plan_for_late_columns() {
-  constexpr double kPerColumn = 0.3, kPerRow = 0.6;
   const std::size_t rows = waiting_.size();
   const SetOps<> ops{words_for(cone_.columns)};
   BitSets patterns(ops.words(), rows);
@@ -56,8 +70,7 @@ void RowOrder::plan_for_late_columns() {
     double log_work;
     std::size_t plan, position;
   };
-  // Small cones are not worth a search, and wide beams cost too much on many rows.
-  const std::size_t width = cone_.columns < 48 || rows > 64 ? 1 : 32;
+  const std::size_t width = cone_.columns < kLeastBeamColumns || rows > kMostBeamRows ? 1 : kBeamWidth;
   std::vector<Plan> plans{{-HUGE_VAL, std::vector<Word>(ops.words()), {waiting_.begin(), waiting_.end()}, 0}};
   for (std::size_t taken = 0; taken < rows; ++taken) {
     std::vector<Step> steps;
@@ -110,8 +123,8 @@ std::size_t RowOrder::row_with_fewest_pairs(const Table& rays) const {
     std::size_t above = 0, below = 0;
     for (std::size_t i = 0; i < samples; ++i) {
       const double slack = evaluate(row, &sample[i * columns]);
-      above += slack > 1e-12;
-      below += slack < -1e-12;
+      above += slack > kZeroSlack;
+      below += slack < -kZeroSlack;
     }
     if (above * below < fewest) fewest = above * below, best = position;
   }

@@ -10,9 +10,17 @@
 namespace tone {
 namespace {
 
+// Quickhull holds a degenerate ray once for each of its bases, and their number soars with the dimension.
+constexpr std::size_t kMostQuickhullColumns = 24;
+// Quickhull saves taking every row to every ray, but always computes in long integers. With fewer rows for
+// each column than this, the stages' machine integers count for more.
+constexpr std::size_t kQuickhullRowsPerColumn = 8;
+// The rough work of one multiplication and addition: in machine integers, and in long ones on the heap.
+constexpr std::size_t kWordCost = 2, kLongCost = 200;
+
 template <class Integer>
 std::size_t cost_of(std::size_t terms) {
-  return (terms + 2) * (std::is_same_v<Integer, BigInteger> ? 200 : 2);
+  return (terms + 2) * (std::is_same_v<Integer, BigInteger> ? kLongCost : kWordCost);
 }
 
 // Puts `born` in the place of the rows `dead`, which are in rising order. Other rows move as little as they
@@ -257,7 +265,9 @@ class Stages {
   std::vector<std::vector<const Condition*>> conditions_with_;
 };
 
-// Sparse equations under conditions make small stages, and elimination would fill them in.
+// Sparse equations under conditions make small stages, and elimination would fill them in. They count as
+// such with a condition for every two columns, as in normal surfaces, and at most a third of their entries
+// set.
 bool equations_suit_stages(const Cone& cone, const Face& face) {
   std::size_t equations = 0, terms = 0;
   for (std::size_t k = 0; k < cone.rows.size(); ++k) {
@@ -269,7 +279,9 @@ bool equations_suit_stages(const Cone& cone, const Face& face) {
 // The rays of a cone with many rows and no condition, or nothing if Quickhull does not suit it after all.
 std::optional<std::size_t> try_quickhull(const Cone& cone, Forms lift, const Budget& budget) {
   const std::size_t columns = cone.columns;
-  if (!cone.conditions.empty() || columns > 24 || cone.rows.size() < 8 * columns) return std::nullopt;
+  if (!cone.conditions.empty() || columns > kMostQuickhullColumns ||
+      cone.rows.size() < kQuickhullRowsPerColumn * columns)
+    return std::nullopt;
   std::vector<BigInteger> entries(cone.coordinates() * columns);
   std::vector<Index> equations;
   for (std::size_t j = 0; j < columns; ++j) entries[j * columns + j] = 1;

@@ -24,7 +24,7 @@ class SupportTree {
     if (rays_.empty()) return;
     Scratch scratch(ops.words());
     const auto count = static_cast<Index>(rays_.size());
-    build({kRoot, kRoot + 1, 0, count}, std::max<Index>(count / 2, 1024), scratch);
+    build({kRoot, kRoot + 1, 0, count}, std::max<Index>(count / 2, kSmallTree), scratch);
   }
   std::size_t parts() const { return parts_.size(); }
   void finish(std::size_t part) {
@@ -71,6 +71,14 @@ class SupportTree {
   }
 
  private:
+  // A subtree of up to this many rays is built by one thread, as it is too quick to share.
+  static constexpr Index kSmallTree = 1024;
+  // The rays that choose a split. A poor split high in the tree slows every search, while the many small
+  // nodes make up the time to build it.
+  static constexpr Index kLargeSample = 256, kSmallSample = 24;
+  // A split must leave more than one ray in this many on each side, which keeps the depth logarithmic.
+  static constexpr Index kLopsided = 64;
+
   // A node to fill from rays_[first, first + size), whose descendants start at `free`.
   struct Part {
     Index node, free, first, size;
@@ -101,7 +109,7 @@ class SupportTree {
   // Moves to the front the rays that have one coordinate, and counts them. Only that side learns a new
   // common coordinate, so the best is one that three quarters of the rays have. A sample decides.
   Index split(Index* rays, Index size, Scratch& scratch) const {
-    const std::size_t samples = std::min<Index>(size, size > 1024 ? 256 : 24);
+    const std::size_t samples = std::min<Index>(size, size > kSmallTree ? kLargeSample : kSmallSample);
     const auto sample = [&](std::size_t i) { return supports_[rays[i * (size / samples)]]; };
     Word* const varying = scratch.varying.data();
     std::fill_n(varying, ops_.words(), 0);
@@ -123,7 +131,7 @@ class SupportTree {
       left += has;
     }
     // Any split is correct, and a lopsided one would make the tree a list.
-    return std::min(left, size - left) > size / 64 ? left : size / 2;
+    return std::min(left, size - left) > size / kLopsided ? left : size / 2;
   }
 
   const Ops ops_;
