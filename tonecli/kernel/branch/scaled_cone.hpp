@@ -1,4 +1,14 @@
-// A cone in floating point, scaled by powers of two, and the rigorous test of a Farkas certificate on it.
+// A cone in floating point, scaled by powers of two, and the rigorous check of a Farkas certificate on it.
+//
+// Multipliers are checked against the original rows, never the tableau, with a bound on all rounding. So any
+// multipliers that pass are a proof. The hard part is the variables whose coefficient should be exactly 0:
+// - If the variable has an upper bound, its error is charged to the coefficient of t (Neumaier and
+//   Shcherbina).
+// - If one row alone holds it, that row's multiplier is corrected, often to exactly 0.
+// - If it is basic, the tableau adds a little of its own row, which makes the coefficient safely positive.
+//
+// A few entries that dwarf their row and column get a scaling that depends on the face, and the search
+// branches on their rows' conditions first.
 #pragma once
 
 #include "simplex/dictionary.hpp"

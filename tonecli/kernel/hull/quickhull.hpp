@@ -1,4 +1,21 @@
-// The stages for many rows in few dimensions, without conditions: Quickhull (Barber, Dobkin, Huhdanpaa).
+// Quickhull (Barber, Dobkin and Huhdanpaa): the stages for many rows in few dimensions, without conditions.
+//
+// Each row waits in the conflict list of one ray that is below it. The furthest row of a ray goes next, and
+// the rays that it cuts off are found through stored neighbours, so a stage touches only what it changes.
+//
+// What must hold:
+// - A row whose ray died need only be tried on the new rays. The rays below a row are connected, so if they
+//   include a dead one and a survivor, they include a new one between the two.
+// - A ray on a row counts as above it (simple_cone.hpp). That gives the cone in which each row is relaxed by
+//   far more than all before it. This cone is simple, and its rays tend to the true ones. Those that tend to
+//   the same ray are recognized by their parents, and are listed once.
+// - Every sign is exact (filtered.hpp). Each ray and row has a rounded copy of its own exact integers, so
+//   errors never add up. A product that lies within its error bound is computed in integers.
+// - A new ray needs no gcd. Its entries are minors of the rows, and the factor to divide out is a minor too.
+//   A ray is made coprime once, when it is reported.
+//
+// A degenerate ray is held many times. Once that has cost about as much as the search for pairs would,
+// Quickhull gives up, and that search takes over.
 #pragma once
 
 #include <functional>

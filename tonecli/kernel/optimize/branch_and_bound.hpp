@@ -1,5 +1,17 @@
-// The floating-point side of the search by bound. It drops a face only by a rigorous bound, and hands
-// every face that it cannot drop or split to its caller, who computes exactly.
+// Branch and bound in floating point, for a linear or quadratic program with complementarity constraints
+// (LPCC, QPCC). A node is a face, and it branches on a condition that the optimum of its relaxation violates.
+//
+// What must hold:
+// - A node is pruned only by a rigorous dual bound that is strictly above the cutoff, so ties are kept.
+//   Principal pivoting proposes a point and multipliers, and any such numbers give a true bound once all
+//   rounding is taken off (convex_program.hpp). A bad proposal costs only time.
+// - Reduced-cost fixing marks a factor positive without branching only if the same bound, with that factor at
+//   zero, already exceeds the cutoff.
+// - A nonconvex cost comes as a convex one less a diagonal shift, which is a sum of squares. Each square is
+//   replaced by its secant, which lies above it within the variable's bounds, so the relaxation lies below
+//   the cost. Spatial branching splits those ranges.
+// - No point, value or ray comes from here. A node that seems to hold a better solution or a tie, or whose
+//   bound fails, goes to the caller, who solves it exactly.
 #pragma once
 
 #include <optional>

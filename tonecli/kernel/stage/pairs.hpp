@@ -1,4 +1,17 @@
-// Step 2.4 without the arithmetic: which rays on opposite sides of a hyperplane make a new ray.
+// The search for adjacent pairs: which rays on opposite sides of a hyperplane make a new ray. It is step 2.4
+// of the paper, on supports alone.
+//
+// Let U be the union of a pair's supports. The face on U has the dimension |U| less the rank of U's columns,
+// and the pair is adjacent when that is 2. Each short cut follows from this:
+// - Whole subtrees of pairs are skipped. A tree node holds the coordinates that all its rays share. If those
+//   of two nodes together violate a condition, or number more than the rank plus 2, so does every U below
+//   them.
+// - If U is one larger than either support, the pair is adjacent, as one more coordinate raises the dimension
+//   by at most 1.
+// - If the rank of U's columns modulo 3 is |U| - 2, the pair is adjacent, as a rank modulo a prime never
+//   exceeds the true rank. If this test fails, nothing is concluded.
+// - Otherwise the pair is adjacent exactly if no third ray has its support inside U. Rays that blocked
+//   earlier pairs are tried before the trees.
 #pragma once
 
 #include "search/control.hpp"

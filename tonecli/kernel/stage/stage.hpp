@@ -1,4 +1,18 @@
-// The stage engine: Tone's method, one half-space at a time.
+// The stage engine: Tone's double description method, which adds one half-space at a time and drops each ray
+// that violates a complementarity condition. Steps and formulas are numbered as in his paper.
+//
+// What must hold:
+// - No needed parent is dropped. A new ray's support is the union of its parents' supports, less the new
+//   slack. So if it meets the conditions, they did too.
+// - No needed witness is dropped. A ray that shows a pair not to be adjacent has its support inside the union
+//   of theirs, so it meets every condition that they meet together.
+// - A ray may be reported before the last stage. If it is extremal and meets all rows and conditions to come,
+//   it is extremal in the smaller cone too.
+// - Every operation on machine integers checks for overflow. The step is then done again in the next width:
+//   16, 32, 64 or 128 bits, or unbounded.
+// - Floating point only chooses the next row (row_order.hpp).
+//
+// pairs.hpp says why the short cuts in the search for adjacent pairs are right.
 #pragma once
 
 #include "simplex/dictionary.hpp"
