@@ -30,7 +30,7 @@ class AdjacencyTest {
   bool passes(Index partner, const Word* support) {
     ops_.unite(union_.data(), near_.supports[leader_], support);
     const std::size_t favourites = std::min(witness_rays_.size(), kFavourites);
-    if (holds_witness(partner, 0, favourites) || breaks_long_condition()) return false;
+    if (holds_witness(partner, 0, favourites) || violates_long_condition()) return false;
     Index third = kNoRay;
     if (!passes_rank_test(partner)) {
       if (holds_witness(partner, favourites, std::min(witness_rays_.size(), kMostWitnesses))) return false;
@@ -69,7 +69,7 @@ class AdjacencyTest {
     std::swap_ranges(witnesses_[witness], witnesses_[witness + 1], witnesses_[to]);
   }
 
-  bool breaks_long_condition() const {
+  bool violates_long_condition() const {
     return std::any_of(forest_.long_conditions.begin(), forest_.long_conditions.end(),
                        [&](const Word* condition) { return ops_.is_subset(condition, union_.data()); });
   }

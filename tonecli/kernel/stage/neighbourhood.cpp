@@ -46,10 +46,10 @@ Neighbourhood::Neighbourhood(const Combinatorics& combinatorics, Sides all_sides
       original.push_back(std::exchange(ray, static_cast<Index>(original.size())));
     }
   }
-  std::vector<Index> breakable;
+  std::vector<Index> violable;
   for (Index c = 0; c < combinatorics.conditions.size(); ++c) {
     if (!ops.is_subset(combinatorics.conditions[c], kept.data())) continue;
-    breakable.push_back(c);
+    violable.push_back(c);
     // A condition keeps all of its factors.
     ops.subtract(always.data(), always.data(), combinatorics.conditions[c]);
   }
@@ -73,7 +73,7 @@ Neighbourhood::Neighbourhood(const Combinatorics& combinatorics, Sides all_sides
     return to;
   };
   supports = copy(combinatorics.supports, original);
-  conditions = copy(combinatorics.conditions, breakable);
+  conditions = copy(combinatorics.conditions, violable);
 }
 
 }  // namespace tone

@@ -13,7 +13,7 @@ constexpr std::size_t kLeastThreadedPairs = 50'000;
 constexpr std::size_t kTasks = 64, kSmallestTask = 32, kLargestTask = 1024;
 
 // Goes down one subtree of the leaders, carrying the nodes of the partners' tree that could still pair with a
-// ray below: those whose common part, with the leaders', breaks no condition and is not too large.
+// ray below: those whose common part, with the leaders', violates no condition and is not too large.
 template <class Ops>
 class Walk {
  public:
@@ -37,7 +37,7 @@ class Walk {
     return slot + 2 * leaders_.size(leaders_.below(node));
   }
 
-  // A coordinate is forbidden to a ray's partners if it is all that the ray lacks to break a condition.
+  // A coordinate is forbidden to a ray's partners if it is all that the ray lacks to violate a condition.
   void note_forbidden(Index node, std::size_t slot) {
     Word* const forbidden = forbidden_[slot];
     if (leaders_.size(node) > 1) {

@@ -175,7 +175,7 @@ class Stages {
     return born;
   }
 
-  // Gives the slack a bit. Returns the rays that now break a condition: the Sub-Complementarity Test.
+  // Gives the slack a bit. Returns the rays that now violate a condition: the Sub-Complementarity Test.
   std::vector<Index> add_slack(std::size_t row, const std::vector<Index>& above) {
     const std::size_t bit = combinatorics_.columns.size(), first_new = conditions_.size();
     combinatorics_.columns.push_back(-Residues::single(combinatorics_.rank, 1));
@@ -185,14 +185,14 @@ class Stages {
     for (const Condition* condition : conditions_with_[row]) activate(*condition);
     const SetOps<> ops{supports_.words()};
     const std::size_t end = conditions_.size();
-    std::vector<Index> broken;
+    std::vector<Index> violating;
     for (const Index ray : above) {
       set_bit(supports_[ray], bit);
       std::size_t c = first_new;
       while (c < end && !ops.is_subset(conditions_[c], supports_[ray])) ++c;
-      if (c < end) broken.push_back(ray);
+      if (c < end) violating.push_back(ray);
     }
-    return broken;
+    return violating;
   }
 
   // Other rows only pick out a face, which the zeros of its rays describe as well.
