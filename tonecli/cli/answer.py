@@ -12,10 +12,10 @@ import click
 from tonecli import api, kinds
 from tonecli.cli import renderers
 from tonecli.cli.exit_codes import ExitCode
-from tonecli.cli.messages import Notes, say
+from tonecli.cli.messages import NotePrinter, say
 from tonecli.cli.options import Request
 from tonecli.cli.output import STANDARD_OUTPUT, Output, check_writable, display_of, open_output
-from tonecli.cli.table_rule import Table, choose_table, traced_if_short
+from tonecli.cli.table_rule import TableChoice, choose_table, traced_if_short
 from tonecli.model.errors import Stopped, UsageError
 from tonecli.model.problem import Problem
 from tonecli.model.result import Result, Stats, blank, stopped
@@ -32,11 +32,11 @@ def answer(read: Callable[[], Problem], request: Request, *, typed: bool = False
     """Read, solve, write the result, and return the exit code. A `typed` problem is one from a .cone file."""
     with request.deadline.enforced_with_memory(_READING_GRACE):
         problem = read()
-    notes, format = Notes(request.quiet, problem.notes), request.format
+    notes, format = NotePrinter(request.quiet, problem.notes), request.format
     renderers.check_fit(format, problem)
     _check_files(request)
     table = choose_table(problem, request, typed)
-    traced = table is Table.YES or (request.trace and format in renderers.WITH_TRACE)
+    traced = table is TableChoice.YES or (request.trace and format in renderers.WITH_TRACE)
     if (request.table or request.trace) and not traced:
         notes.add(f"{format} output has no {'trace' if request.trace else 'stage table'}")
     settings = request.settings._replace(
@@ -94,12 +94,12 @@ def _solve_and_stream(problem: Problem, request: Request, settings: Settings, ou
 
     stream = Stream(request.decimal)
     streaming = settings._replace(on_answers=lambda batch: out.write(stream.batch_lines(batch)))
-    result = _solve(problem, request, streaming, Table.NO)
+    result = _solve(problem, request, streaming, TableChoice.NO)
     out.write(stream.last_lines(result))
     return result
 
 
-def _solve(problem: Problem, request: Request, settings: Settings, table: Table) -> Result:
+def _solve(problem: Problem, request: Request, settings: Settings, table: TableChoice) -> Result:
     deadline = request.deadline
     settings = settings._replace(cancel=deadline.cancel, time_limit=deadline.seconds_left)
     try:
@@ -109,7 +109,9 @@ def _solve(problem: Problem, request: Request, settings: Settings, table: Table)
 
                 settings = settings._replace(progress=stack.enter_context(showing_progress()))
             stack.enter_context(deadline.moved_by_signal(_SOLVING_GRACE))
-            short = table is Table.IF_SHORT and not settings.trace and traced_if_short(problem, settings)
+            short = (
+                table is TableChoice.IF_SHORT and not settings.trace and traced_if_short(problem, settings)
+            )
             return short or api.solve_with(problem, settings)
     except Stopped as stop:
         return stopped(blank(kinds.analysis(problem).RESULT, problem), stop.reason)

@@ -7,7 +7,7 @@ import click
 from tonecli import formats
 from tonecli.cli.exit_codes import ExitCode
 from tonecli.cli.inputs import encoding_option, from_option
-from tonecli.cli.messages import Notes
+from tonecli.cli.messages import NotePrinter
 from tonecli.cli.options import PATH, output_option, quiet_option
 from tonecli.cli.output import open_output
 from tonecli.model.errors import UsageError
@@ -42,7 +42,7 @@ def convert(
     from tonecli.language.writer import cone_text
 
     problem = formats.load(file, source_format, encoding=encoding)
-    notes = Notes(quiet, problem.notes)
+    notes = NotePrinter(quiet, problem.notes)
     if isinstance(problem, Game) and to == "ine":
         raise UsageError("a game has conditions, which an .ine file would lose", "use --to system")
     if isinstance(problem, Game) and to == "cone":

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
-from tonecli.cli.messages import Notes
+from tonecli.cli.messages import NotePrinter
 from tonecli.exact.linear import fractions
 from tonecli.model.forms import affine
 from tonecli.model.hull import Generators, Hull
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _MOST_DOTS = 2000
 
 
-def hull_figure(problem: Hull, result: Result, run: Callable[..., Result], notes: Notes) -> Figure:
+def hull_figure(problem: Hull, result: Result, run: Callable[..., Result], notes: NotePrinter) -> Figure:
     """`run` solves a problem in the time that is left."""
     keep = (problem.keep or tuple(range(len(problem.variables))))[:3]
     if len(problem.variables) > 3 and not result.reason:

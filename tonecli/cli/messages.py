@@ -26,7 +26,7 @@ def say(text: str) -> None:
             sys.stderr.flush()
 
 
-class Notes:
+class NotePrinter:
     """Says each note once, unless `quiet`."""
 
     def __init__(self, quiet: bool, first: Iterable[str] = ()) -> None:

@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from tonecli import api
-from tonecli.cli.messages import Notes
+from tonecli.cli.messages import NotePrinter
 from tonecli.cli.options import Request
 from tonecli.cli.output import check_writable, open_output
 from tonecli.model.builder import classified
@@ -45,7 +45,7 @@ def check_picture(path: str) -> None:
         raise UsageError("--plot needs Matplotlib", hint) from None
 
 
-def save_picture(path: str, problem: Problem, result: Result, request: Request, notes: Notes) -> None:
+def save_picture(path: str, problem: Problem, result: Result, request: Request, notes: NotePrinter) -> None:
     from tonecli.render.plot.canvas import file_bytes
 
     figure = _set_figure(problem, result, request) if isinstance(problem, System) else None
@@ -104,7 +104,7 @@ def _set_figure(problem: System, result: Result, request: Request) -> Figure | N
     return draw(problem, result, feasible, solutions)
 
 
-def _growth_figure(problem: Problem, result: Result, request: Request, notes: Notes) -> Figure:
+def _growth_figure(problem: Problem, result: Result, request: Request, notes: NotePrinter) -> Figure:
     from tonecli.render.plot.growth import growth_figure
 
     system = complementarity_system(problem)

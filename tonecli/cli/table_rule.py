@@ -16,28 +16,28 @@ _MOST_COLUMNS = 16
 _MOST_ROWS = 60
 
 
-class Table(Enum):
+class TableChoice(Enum):
     YES = auto()
     NO = auto()
     # The number of rows is known only after a run.
     IF_SHORT = auto()
 
     def is_shown(self, result: Result) -> bool:
-        if result.trace is None or self is Table.NO:
+        if result.trace is None or self is TableChoice.NO:
             return False
-        return self is Table.YES or sum(len(stage.born) for stage in result.trace.stages) <= _MOST_ROWS
+        return self is TableChoice.YES or sum(len(stage.born) for stage in result.trace.stages) <= _MOST_ROWS
 
 
 class _TooLong(Exception):
     """Ends a run on the paper engine that was only started for the sake of its table."""
 
 
-def choose_table(problem: Problem, request: Request, typed: bool) -> Table:
+def choose_table(problem: Problem, request: Request, typed: bool) -> TableChoice:
     """A `typed` problem is one from a .cone file."""
     if request.format not in renderers.WITH_TABLE or request.table is False:
-        return Table.NO
+        return TableChoice.NO
     if request.table or (request.trace and request.format not in renderers.WITH_TRACE):
-        return Table.YES
+        return TableChoice.YES
     settings = request.settings
     limits = (
         settings.time_limit,
@@ -53,7 +53,7 @@ def choose_table(problem: Problem, request: Request, typed: bool) -> Table:
         isinstance(problem, Cone | Polyhedron)
         and len(problem.variables) + len(problem.constraints) <= _MOST_COLUMNS
     )
-    return Table.IF_SHORT if typed and is_plain_run and is_narrow else Table.NO
+    return TableChoice.IF_SHORT if typed and is_plain_run and is_narrow else TableChoice.NO
 
 
 def traced_if_short(problem: Problem, settings: Settings) -> Result | None:

@@ -13,7 +13,7 @@ import click
 from tonecli import formats
 from tonecli.cli.exit_codes import ExitCode
 from tonecli.cli.inputs import columns_option, encoding_option, from_option, header_option
-from tonecli.cli.messages import Notes
+from tonecli.cli.messages import NotePrinter
 from tonecli.cli.options import PATH, quiet_option
 from tonecli.cli.output import STANDARD_OUTPUT, open_output
 from tonecli.formats.source import MEBIBYTE, Source, read_source
@@ -65,7 +65,7 @@ def verify(
     problem = _load_problem(files, claim, source_format, encoding, header, columns)
     if keep is not None:
         problem = hull_of(problem, keep)
-    Notes(quiet, problem.notes)
+    NotePrinter(quiet, problem.notes)
     with _reading(proof) as file:
         verdict = check(problem, claim.text, claim.name, file)
     wrong = "The proof is rejected." if verdict.is_proof_rejected else "The result is wrong."
