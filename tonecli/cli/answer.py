@@ -108,7 +108,10 @@ def _solve(problem: Problem, request: Request, settings: Settings, table: TableC
                 from tonecli.cli.progress import showing_progress
 
                 settings = settings._replace(progress=stack.enter_context(showing_progress()))
-            stack.enter_context(deadline.moved_by_signal(_SOLVING_GRACE))
+            memory_limit = stack.enter_context(deadline.moved_by_signal(_SOLVING_GRACE))
+            # This machine's default is no limit for the workers of a cluster.
+            if not settings.scheduler:
+                settings = settings._replace(memory_limit=memory_limit)
             short = (
                 table is TableChoice.IF_SHORT and not settings.trace and traced_if_short(problem, settings)
             )

@@ -51,14 +51,14 @@ class Deadline:
         return _watching(self._clock(grace))
 
     @contextmanager
-    def enforced_with_memory(self, grace: float) -> Iterator[None]:
-        """As `enforced`, and also once the memory is past its limit."""
-        require = _Memory(self._memory_limit).require
-        with allocation.checked_by(require), _watching(self._clock(grace), lambda: require(0)):
-            yield
+    def enforced_with_memory(self, grace: float) -> Iterator[int]:
+        """As `enforced`, and also once the memory is past its limit, which this yields."""
+        watch = _Memory(self._memory_limit)
+        with allocation.checked_by(watch.require), _watching(self._clock(grace), lambda: watch.require(0)):
+            yield watch.limit
 
     @contextmanager
-    def moved_by_signal(self, grace: float) -> Iterator[None]:
+    def moved_by_signal(self, grace: float) -> Iterator[int]:
         """As `enforced_with_memory`. A first signal is the deadline; a second raises Interrupted."""
 
         def react() -> None:
@@ -68,8 +68,8 @@ class Deadline:
             elif time.monotonic() - self.moment > _ECHO_SECONDS:
                 _interrupt()
 
-        with self.enforced_with_memory(grace), _handling(_ENDING, react):
-            yield
+        with self.enforced_with_memory(grace) as limit, _handling(_ENDING, react):
+            yield limit
 
     def _clock(self, grace: float) -> Callable[[], None]:
         last = time.monotonic()
@@ -88,11 +88,11 @@ class _Memory:
 
     def __init__(self, limit: int | None) -> None:
         # Both are read now, as they import modules. The alarm may ring inside an import, and must make none.
-        self._limit, self._settled = limit or memory.default_limit(), memory.in_use()
+        self.limit, self._settled = limit or memory.default_limit(), memory.in_use()
 
     def require(self, size: int) -> None:
         used = memory.in_use()
-        if used + size > max(self._limit, self._settled + _SPARE_BYTES):
+        if used + size > max(self.limit, self._settled + _SPARE_BYTES):
             self._settled = used
             raise Stopped("memory limit")
 
