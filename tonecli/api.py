@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, SupportsIndex, cast
 from tonecli import interruptible, kinds
 from tonecli.interruptible import allocation
 from tonecli.model.errors import Stopped, UsageError
-from tonecli.model.hull import Hull, hull_of
+from tonecli.model.hull import hull_of
 from tonecli.model.outcome import Outcome
-from tonecli.model.problem import Problem, Program
+from tonecli.model.problem import Hull, Problem, Program
 from tonecli.model.questions import check_question, notes_on_question
 from tonecli.model.result import HullResult, Result, Stats, blank, stopped
 from tonecli.model.settings import Options, Settings

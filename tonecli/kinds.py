@@ -8,11 +8,11 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol, cast
 
-from tonecli.model.hull import Hull
 from tonecli.model.problem import (
     Cone,
     ControlProblem,
     Game,
+    Hull,
     ParametricProgram,
     Polyhedron,
     Problem,

@@ -10,8 +10,7 @@ from tonecli.formats.matrix import MatrixFile, read_bimatrix, read_lcp
 from tonecli.formats.matrix.pairs import read_pairs
 from tonecli.formats.matrix.points import read_points
 from tonecli.model.errors import InputError
-from tonecli.model.hull import Hull
-from tonecli.model.problem import Game
+from tonecli.model.problem import Game, Hull
 
 MATRICES = [
     'Title\n"",a,b\nx,1.5,-2 # c\n"y",3,4,\n',

@@ -12,7 +12,7 @@ from support.hulls import ENTRIES, dot, drawn_generators, drawn_system, generato
 from tonecli.analysis.hulls import result as hull_result
 from tonecli.methods.hulls import projection, redundancy
 from tonecli.methods.hulls.description import FacetListing
-from tonecli.model.hull import Generators, Hull
+from tonecli.model.problem import Generators, Hull
 from tonecli.model.settings import Settings
 from tonecli.runtime.context import Context
 from tonecli.verify import verify

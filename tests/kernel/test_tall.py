@@ -13,8 +13,8 @@ from support.hulls import ENTRIES, dot, drawn_generators, drawn_system, whole
 from tonecli.exact.linear import Form
 from tonecli.exact.rows import Rows
 from tonecli.methods.enumeration.tall import Clarkson, Quickhull
-from tonecli.model.hull import Hull
 from tonecli.model.points import separated
+from tonecli.model.problem import Hull
 from tonecli.model.settings import Settings
 from tonecli.runtime.context import Context
 

@@ -12,7 +12,7 @@ from support.command import EXAMPLES, ROOT, tone
 from support.proofs import generators, objection, proof_of, solved
 from tonecli import checker, formats, prover
 from tonecli.checker.cones import Cone
-from tonecli.model.hull import Hull
+from tonecli.model.problem import Hull
 from tonecli.prover.text import proof_lines
 from tonecli.runtime.limits import Limits
 

@@ -7,7 +7,7 @@ import pytest
 from support.proofs import ignore_digests, objection, proof_of, solved
 from tonecli import checker, parse
 from tonecli.checker import claims, cones, rules
-from tonecli.model.hull import Hull
+from tonecli.model.problem import Hull
 from tonecli.prover import programs, text
 
 EMPTY = {"status": "infeasible"}

@@ -18,8 +18,8 @@ from support.proofs import ignore_digests, objection, proof_of, solved
 from tonecli import kernel, parse, solve
 from tonecli.checker.cones import Rejected
 from tonecli.formats.arrays import game_from_arrays, lcp_from_arrays
-from tonecli.model.hull import Hull, hull_of
-from tonecli.model.problem import Constraint
+from tonecli.model.hull import hull_of
+from tonecli.model.problem import Constraint, Hull
 from tonecli.prover import oracle
 
 LISTS = ("vertices", "rays", "lines", "equilibria", "inequalities", "equations")

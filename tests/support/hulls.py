@@ -6,8 +6,7 @@ from itertools import combinations
 from math import gcd, lcm
 
 from tonecli.model.forms import affine
-from tonecli.model.hull import Generators
-from tonecli.model.problem import Constraint, Polyhedron
+from tonecli.model.problem import Constraint, Generators, Polyhedron
 
 ENTRIES = {
     "ties": lambda r: r.randint(-1, 1),

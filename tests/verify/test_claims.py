@@ -9,7 +9,8 @@ from support import active_sets, cells
 from support.followers import random_bilevel
 from tonecli import from_arrays, parse, solve
 from tonecli.formats.arrays import game_from_arrays
-from tonecli.model.hull import Generators, Hull, hull_of
+from tonecli.model.hull import hull_of
+from tonecli.model.problem import Generators, Hull
 from tonecli.verify import hull_systems, shapes, verify
 
 RING = "x + y + z = 1; x y z = 0"

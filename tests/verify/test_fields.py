@@ -13,7 +13,8 @@ import pytest
 from support.proofs import proof_of
 from tonecli import InputError, from_arrays, parse, solve
 from tonecli.formats.arrays import game_from_arrays
-from tonecli.model.hull import Generators, Hull, hull_of
+from tonecli.model.hull import hull_of
+from tonecli.model.problem import Generators, Hull
 from tonecli.model.result import ControlResult, GameResult, HullResult, ProgramResult, SetResult
 from tonecli.verify import verify
 from tonecli.verify.findings import Findings, Noun, Undecided

@@ -11,8 +11,7 @@ from tonecli.cli.messages import NotePrinter
 from tonecli.cli.options import PATH, output_option, quiet_option
 from tonecli.cli.output import open_output
 from tonecli.model.errors import UsageError
-from tonecli.model.hull import Hull
-from tonecli.model.problem import Game, System
+from tonecli.model.problem import Game, Hull, System
 from tonecli.plan import complementarity_system
 
 

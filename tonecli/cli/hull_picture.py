@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, cast
 from tonecli.cli.messages import NotePrinter
 from tonecli.exact.linear import fractions
 from tonecli.model.forms import affine
-from tonecli.model.hull import Generators, Hull
-from tonecli.model.problem import Constraint
+from tonecli.model.problem import Constraint, Generators, Hull
 from tonecli.model.result import HullResult, Result
 from tonecli.render.hulls import as_problem
 from tonecli.render.plot.canvas import new_figure

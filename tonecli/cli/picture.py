@@ -16,8 +16,7 @@ from tonecli.cli.options import Request
 from tonecli.cli.output import check_writable, open_output
 from tonecli.model.builder import classified
 from tonecli.model.errors import UsageError
-from tonecli.model.hull import Hull
-from tonecli.model.problem import Cone, Problem, System
+from tonecli.model.problem import Cone, Hull, Problem, System
 from tonecli.model.result import ControlResult, Result
 from tonecli.model.settings import Progress
 from tonecli.plan import complementarity_system

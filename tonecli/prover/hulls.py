@@ -10,8 +10,7 @@ from tonecli.checker.claims import Result, number, system_cone
 from tonecli.checker.cones import Cone, Rejected, T
 from tonecli.exact.linear import Vector, coprime
 from tonecli.model.forms import affine
-from tonecli.model.hull import Generators, Hull
-from tonecli.model.problem import Constraint, Polyhedron, System
+from tonecli.model.problem import Constraint, Generators, Hull, Polyhedron, System
 from tonecli.prover import exact
 
 # Gives the vertices, rays and lines of a system, as rows `(d, *x)`.

@@ -8,8 +8,7 @@ from typing import Any
 from tonecli.checker import HEADING, digest, rules
 from tonecli.checker.claims import CLAIMS, Result
 from tonecli.checker.cones import T
-from tonecli.model.hull import Hull
-from tonecli.model.problem import Problem
+from tonecli.model.problem import Hull, Problem
 from tonecli.prover import programs
 from tonecli.prover.hulls import Enumerator, spanning_points
 from tonecli.prover.search import ListedRays, ProofSearch, Step

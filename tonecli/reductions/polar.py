@@ -8,8 +8,7 @@ from dataclasses import replace
 from tonecli.exact.linear import entries, spread
 from tonecli.exact.rows import Rows
 from tonecli.model.forms import affine
-from tonecli.model.hull import Generators
-from tonecli.model.problem import Cone, Constraint
+from tonecli.model.problem import Cone, Constraint, Generators
 from tonecli.reductions.reduction import Reduction, Step
 
 

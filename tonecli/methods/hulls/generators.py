@@ -11,9 +11,9 @@ from tonecli.exact.rows import Rows, RowSet
 from tonecli.methods.enumeration.search import extreme_solutions
 from tonecli.methods.enumeration.tall import Quickhull, suits_quickhull
 from tonecli.methods.hulls.description import FacetListing
-from tonecli.model.hull import Generators, Hull
 from tonecli.model.outcome import Outcome
 from tonecli.model.planes import Planes
+from tonecli.model.problem import Generators, Hull
 from tonecli.model.trace import Trace
 from tonecli.reductions.affine_hull import on_affine_hull
 from tonecli.reductions.polar import polar, projected, with_origin

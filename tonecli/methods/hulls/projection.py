@@ -16,8 +16,7 @@ from tonecli.methods.hulls.description import FacetListing
 from tonecli.methods.hulls.generators import polar_generators
 from tonecli.methods.hulls.redundancy import PROGRAM_MICROSECONDS, find_facets, interior, row_cost
 from tonecli.model.forms import affine
-from tonecli.model.hull import Generators
-from tonecli.model.problem import System
+from tonecli.model.problem import Generators, System
 from tonecli.reductions.affine_hull import on_affine_hull
 from tonecli.runtime.context import Context
 
