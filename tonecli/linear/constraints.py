@@ -44,15 +44,13 @@ class IntegerConstraints:
         self.rows: list[SparseRow] = []
         self.constants: list[int] = []
         self._origins: list[Origin] = []
-        slacks = iter(range(self.width, self.width + self.count))
-        for k, ((terms, constant), _, is_equation) in enumerate(system.constraints):
+        for k, ((terms, constant), _, _) in enumerate(system.constraints):
             poll()
-            coordinate = None if is_equation else next(slacks)
             if len(terms) != 1:
                 scale, (first, *values) = cleared((constant, *terms.values()))
                 self.rows.append(dict(zip(terms, values, strict=True)))
                 self.constants.append(first)
-                self._origins.append(Origin(k, scale, coordinate))
+                self._origins.append(Origin(k, scale, system.slack_coordinates[k]))
 
     def bounds(self, zeros: Collection[int], ignored: Collection[int]) -> ActiveBounds:
         """The bounds when some coordinates are held at zero, and the signs of some others are ignored."""

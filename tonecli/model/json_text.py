@@ -97,7 +97,7 @@ def _entries(key: str, answers: Sequence[object], decimal: bool) -> Iterator[str
     def ending(multipliers: object) -> str:
         return f', "multipliers": {json_text(multipliers, decimal)}}}' if multipliers else "}"
 
-    layout = ['{"x": ', *vector(answers.x_forms)]
+    layout = ['{"x": ', *vector(answers.forms)]
     if key != "optima":
         layout += [', "slack": ', *vector(answers.slack_forms)]
     if not callable(own := answers.multipliers):

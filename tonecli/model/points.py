@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, overload
 
 from tonecli.exact.linear import Form, Vector, cleared, entries, fractions
 from tonecli.exact.rows import Rows
@@ -13,7 +14,11 @@ from tonecli.model.arrays import array_of
 from tonecli.model.problem import System
 
 if TYPE_CHECKING:
+    from typing import Self
+
     from numpy.typing import DTypeLike, NDArray
+
+_Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True)
@@ -55,10 +60,52 @@ def multipliers_at(optimum: Vector, pricing: Pricing) -> Multipliers:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Points(Sequence[Point]):
-    """Vertices, rays or lines, which stay integer rows until one is read."""
+class RowList(Sequence[_Item]):
+    """A list whose items stay integer rows in the kernel until one is read."""
+
+    _PLURAL = "rows"
 
     rows: Rows = field(default_factory=Rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @overload
+    def __getitem__(self, index: int) -> _Item: ...
+    @overload
+    def __getitem__(self, index: slice) -> Self: ...
+    def __getitem__(self, index: int | slice) -> _Item | Self:
+        if isinstance(index, slice):
+            return replace(self, rows=self.rows[index])
+        return self._item(self.rows[index])
+
+    def __iter__(self) -> Iterator[_Item]:
+        return map(self._item, self.rows)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def __repr__(self) -> str:
+        return repr(list(self)) if len(self) <= 20 else f"<{len(self)} {self._PLURAL}>"
+
+    @property
+    def forms(self) -> list[Form]:
+        """For `rows.text`, the forms that pick each number after a row's denominator."""
+        return entries(range(1, self.rows.width))
+
+    @abstractmethod
+    def _item(self, row: Vector) -> _Item: ...
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Points(RowList[Point]):
+    """Vertices, rays or lines."""
+
+    _PLURAL = "points"
+
     slack_forms: Sequence[Form] = ()
     multipliers: Pricing | None = None
     # The number of variables, which no row tells where there is none.
@@ -68,46 +115,18 @@ class Points(Sequence[Point]):
     def of(cls, rows: Rows, problem: System) -> Points:
         return cls(rows, problem.slack_forms if rows else ())
 
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    @overload
-    def __getitem__(self, index: int) -> Point: ...
-    @overload
-    def __getitem__(self, index: slice) -> Points: ...
-    def __getitem__(self, index: int | slice) -> Point | Points:
-        if isinstance(index, slice):
-            return replace(self, rows=self.rows[index])
-        return self._point(self.rows[index])
-
-    def __iter__(self) -> Iterator[Point]:
-        return map(self._point, self.rows)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sequence) and list(self) == list(other)
-
-    def __hash__(self) -> int:
-        return hash(tuple(self))
-
-    def __repr__(self) -> str:
-        return repr(list(self)) if len(self) <= 20 else f"<{len(self)} points>"
-
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return array_of(self.rows, (len(self), self.width), dtype)
 
-    @property
-    def x_forms(self) -> list[Form]:
-        return entries(range(1, self.rows.width))
-
     def x_text(self, separator: str, *, decimal: bool = False) -> Iterator[str]:
         """For each point, its variables in lowest terms or as decimals, joined by `separator`."""
-        return self.rows.text(separated(self.x_forms, separator), decimal=decimal)
+        return self.rows.text(separated(self.forms, separator), decimal=decimal)
 
     def slack_text(self, separator: str, *, decimal: bool = False) -> Iterator[str]:
         """As `x_text`, for the slacks."""
         return self.rows.text(separated(self.slack_forms, separator), decimal=decimal)
 
-    def _point(self, row: Vector) -> Point:
+    def _item(self, row: Vector) -> Point:
         own = self.multipliers and multipliers_at(row, self.multipliers)
         point = object.__new__(Point)
         vars(point).update(x=fractions(row), multipliers=own, _row=row, _slack_forms=self.slack_forms)

@@ -136,16 +136,19 @@ class System:
         return [*variables, *(c.form for c in self.inequalities)]
 
     @cached_property
+    def slack_coordinates(self) -> list[int | None]:
+        """For each constraint, the coordinate of its slack. An equation has none."""
+        slacks = count(len(self.variables))
+        return [None if c.is_equation else next(slacks) for c in self.constraints]
+
+    @cached_property
     def columns(self) -> tuple[Variable, ...]:
         """Each variable with its bounds. They stay among the constraints, as their slacks are numbered."""
-        width = len(self.variables)
-        bounds = [[] if j in self.free else [Bound(0, 1, None, j)] for j in range(width)]
-        slacks = count(width)
-        for k, ((terms, constant), _, is_equation) in enumerate(self.constraints):
-            coordinate = None if is_equation else next(slacks)
+        bounds = [[] if j in self.free else [Bound(0, 1, None, j)] for j in range(len(self.variables))]
+        for k, ((terms, constant), _, _) in enumerate(self.constraints):
             if len(terms) == 1:
                 [(j, slope)] = terms.items()
-                bounds[j].append(Bound(Fraction(-constant, slope), slope, k, coordinate))
+                bounds[j].append(Bound(Fraction(-constant, slope), slope, k, self.slack_coordinates[k]))
         return tuple(map(Variable.of, self.variables, bounds))
 
     @property
@@ -197,7 +200,7 @@ class Program(System):
     @property
     def is_ordinary(self) -> bool:
         """Whether it has only constraints."""
-        return self.is_plain and not self.conditions
+        return not self.has_pieces
 
     @cached_property
     def cost(self) -> Cost:
@@ -259,6 +262,7 @@ class Game:
     """A two-player game in which both maximize. Both matrices have a row for each strategy of the first."""
 
     kind: ClassVar[str] = "game"
+    slacks: ClassVar[tuple[str, ...]] = ()
 
     row_payoffs: Matrix
     column_payoffs: Matrix
@@ -267,25 +271,23 @@ class Game:
     players: tuple[str, str] = ("Row", "Column")
     title: str = ""
     notes: tuple[str, ...] = field(default=(), compare=False)
+    # Empty until it is asked for. A `cached_property` could take no poll, and a large game needs one.
+    _cleared: list[Payoffs] = field(default_factory=list, init=False, compare=False, repr=False)
 
     @property
     def variables(self) -> tuple[str, ...]:
         return self.row_labels + self.column_labels
 
-    @cached_property
-    def payoffs(self) -> tuple[Payoffs, Payoffs]:
+    @property
+    def payoffs(self) -> Sequence[Payoffs]:
         return self.cleared_payoffs(never)
 
-    def cleared_payoffs(self, poll: Poll) -> tuple[Payoffs, Payoffs]:
-        """Computes `payoffs` under a poll, and caches them."""
-        if "payoffs" not in vars(self):
+    def cleared_payoffs(self, poll: Poll) -> Sequence[Payoffs]:
+        """Each player's payoffs in integers."""
+        if not self._cleared:
             columns = zip(*self.column_payoffs, strict=True)
-            vars(self)["payoffs"] = Payoffs.of(self.row_payoffs, poll), Payoffs.of(columns, poll)
-        return self.payoffs
-
-    @property
-    def slacks(self) -> tuple[str, ...]:
-        return ()
+            self._cleared[:] = Payoffs.of(self.row_payoffs, poll), Payoffs.of(columns, poll)
+        return self._cleared
 
 
 @dataclass(frozen=True)
@@ -305,6 +307,7 @@ class Hull:
     """The closed convex hull of what `source` spans or allows, projected on the variables `keep`."""
 
     kind: ClassVar[str] = "hull"
+    slacks: ClassVar[tuple[str, ...]] = ()
 
     source: Generators | System
     keep: tuple[int, ...] | None = None
@@ -317,10 +320,6 @@ class Hull:
     def variables(self) -> tuple[str, ...]:
         names = self.source.variables
         return names if self.keep is None else tuple(names[j] for j in self.keep)
-
-    @property
-    def slacks(self) -> tuple[str, ...]:
-        return ()
 
 
 Problem = System | Game | Hull

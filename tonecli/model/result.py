@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, TypeVar
 
+from tonecli.model.arrays import ExactArray, system_arrays
 from tonecli.model.json_text import NULL, Document, json_chunks
 from tonecli.model.planes import Planes
 from tonecli.model.points import Points
+from tonecli.model.problem import Problem
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from tonecli.model.arrays import ExactArray
-    from tonecli.model.problem import Problem
     from tonecli.model.trace import Trace
 
 Status = Literal["solved", "optimal", "infeasible", "unbounded", "incomplete"]
@@ -231,8 +230,6 @@ class HullResult(Result):
 
     @cached_property
     def _arrays(self) -> tuple[ExactArray, ...]:
-        from tonecli.model.arrays import system_arrays
-
         size = len(self.variables)
         rows = [(-1, *(0,) * size)] if self.status == "infeasible" else self.inequalities
         return system_arrays(rows, size) + system_arrays(self.equations, size, is_equation=True)
@@ -241,9 +238,9 @@ class HullResult(Result):
         return {"dimension": self.dimension}, {"essential": self.essential, "incidence": self.incidence}
 
 
-def blank(result_type: type[_R], problem: Problem, status: Status = "incomplete") -> _R:
+def blank(result_type: type[_R], problem: Problem) -> _R:
     """A result that lists nothing yet."""
-    return result_type(problem.kind, status, problem.variables, problem.slacks)
+    return result_type(problem.kind, "incomplete", problem.variables, problem.slacks)
 
 
 def lists(result: Result) -> dict[str, Sequence[Any]]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import count
 from typing import NamedTuple
 
 from tonecli.exact.linear import Vector, cleared
@@ -162,8 +161,7 @@ class ConstraintChecks:
 
         The gradient is linear in the row, so the multipliers of several rows mix as the rows do.
         """
-        coordinates = count(self.width)
-        slacks = [None if c.is_equation else next(coordinates) for c in self.problem.constraints]
+        slacks = self.problem.slack_coordinates
         for follower, matrix in zip(self.problem.followers, self._follower_matrices, strict=True):
             columns = {1 + j for j in follower.variables}
             own = {*follower.variables, *(slacks[k] for k in follower.constraints)}
