@@ -6,7 +6,7 @@ import pytest
 from flint import fmpz_mat
 
 from support.certificates import gram, never, small
-from tonecli.linear import is_semidefinite
+from tonecli.exact.semidefinite import is_semidefinite
 from tonecli.model.forms import affine
 
 

@@ -63,17 +63,17 @@ def test_lines_are_a_basis():
     assert count > 10
 
 
-def check_lcp(rows, free, answer):
+def check_lcp(rows, answer):
     if isinstance(answer, Infeasible):
         pairs = list(zip(answer.weights, rows, strict=True))
         assert sum(w * row.constant for w, row in pairs) < 0
         for j, weight in enumerate(answer.weights):
             total = sum(w * row.coefficients.get(j, 0) for w, row in pairs)
-            assert total == 0 if j in free else total <= 0 <= weight
+            assert total <= 0 <= weight
         return
     z = fractions(answer)
     for i, row in enumerate(rows):
-        assert row.value(z) == 0 if i in free else min(z[i], row.value(z)) == 0
+        assert min(z[i], row.value(z)) == 0
 
 
 @pytest.mark.parametrize("number", [small, nearly_small])
@@ -89,8 +89,7 @@ def test_monotone_lcps_with_scaled_rows(limits, number):
             scale = Fraction(7) ** random.randint(-9, 9)
             terms = ((j, scale * (m + skew[i][j] - skew[j][i])) for j, m in enumerate(row))
             rows.append(affine(terms, scale * number(random)))
-        free = [i for i in range(size) if random.random() < 0.2]
-        check_lcp(rows, free, answer := solve_lcp(rows, never, free, limits))
+        check_lcp(rows, answer := solve_lcp(rows, never, limits))
         seen[isinstance(answer, Infeasible)] += 1
     assert len(seen) == 2
 

@@ -85,6 +85,15 @@ def coprime(integers: Sequence[int]) -> Vector:
     return tuple(integers) if divisor <= 1 else tuple(value // divisor for value in integers)
 
 
+def eliminated(row: Vector, pivot_row: Vector, column: int, poll: Poll) -> Vector:
+    """One step of fraction-free elimination: the row times the pivot, less a multiple of the pivot's row."""
+    factor, pivot = row[column], pivot_row[column]
+    if not factor:
+        return row
+    poll()
+    return coprime([pivot * a - factor * b for a, b in zip(row, pivot_row, strict=True)])
+
+
 def echelon(
     rows: Iterable[Sequence[int]], poll: Poll = never, *, flint_work: int = _FLINT_WORK
 ) -> tuple[list[Vector], list[int]]:
@@ -102,7 +111,7 @@ def echelon(
             _reduce_with_flint, nonzero, poll, work=work.elimination(height, width, bits), poll=poll
         )
     else:
-        reduced = list(map(coprime, _reduce(nonzero, poll)))
+        reduced = _reduce(nonzero, poll)
     pivots = [next(compress(range(width), row)) for row in reduced]
     for i, (row, j) in enumerate(zip(reduced, pivots, strict=True)):
         if row[j] < 0:
@@ -129,28 +138,19 @@ def moved_along(point: Vector, lines: Sequence[Vector], poll: Poll) -> tuple[Vec
     """The point, moved along the lines until it is zero in their pivot columns; and those."""
     reduced, pivots = echelon(lines, poll)
     for line, j in zip(reduced, pivots, strict=True):
-        poll()
-        if point[j]:
-            point = coprime([line[j] * a - point[j] * b for a, b in zip(point, line, strict=True)])
+        point = eliminated(point, line, j, poll)
     return point, pivots
 
 
-def _reduce(rows: Sequence[Sequence[int]], poll: Poll) -> list[Sequence[int]]:
-    def eliminated(row: Sequence[int], pivot_row: Sequence[int], column: int) -> Sequence[int]:
-        factor, pivot = row[column], pivot_row[column]
-        if not factor:
-            return row
-        poll()
-        return coprime([pivot * a - factor * b for a, b in zip(row, pivot_row, strict=True)])
-
-    waiting = list(rows)
-    done: list[Sequence[int]] = []
+def _reduce(rows: Sequence[Sequence[int]], poll: Poll) -> list[Vector]:
+    waiting = list(map(coprime, rows))
+    done: list[Vector] = []
     for column in range(len(rows[0])):
         index = next((i for i, row in enumerate(waiting) if row[column]), None)
         if index is not None:
             pivot_row = waiting.pop(index)
-            waiting = [eliminated(row, pivot_row, column) for row in waiting]
-            done = [*(eliminated(row, pivot_row, column) for row in done), pivot_row]
+            waiting = [eliminated(row, pivot_row, column, poll) for row in waiting]
+            done = [*(eliminated(row, pivot_row, column, poll) for row in done), pivot_row]
     return done
 
 

@@ -27,11 +27,12 @@ class Rows(Sequence[Vector]):
     """Immutable integer rows of one length. `(d, *x)` is the point x / d, or with d = 0 the direction x."""
 
     def __init__(self, rows: Iterable[Vector] | Table = ()) -> None:
-        rows = rows._table if isinstance(rows, Rows) else rows
-        self._table: Table = rows if isinstance(rows, tables.Table) else tables.Table(list(rows))
+        rows = rows.table if isinstance(rows, Rows) else rows
+        # The rows as the kernel's engines take them.
+        self.table: Table = rows if isinstance(rows, tables.Table) else tables.Table(list(rows))
 
     def __len__(self) -> int:
-        return len(self._table)
+        return len(self.table)
 
     @overload
     def __getitem__(self, index: int) -> Vector: ...
@@ -40,8 +41,8 @@ class Rows(Sequence[Vector]):
     def __getitem__(self, index: int | slice) -> Vector | Rows:
         chosen = range(len(self))[index]
         if isinstance(chosen, int):
-            return self._table.take([chosen]).tuples()[0]
-        return Rows(self._table.slice(chosen.start, chosen.stop)) if chosen.step == 1 else self.take(chosen)
+            return self.table.take([chosen]).tuples()[0]
+        return Rows(self.table.slice(chosen.start, chosen.stop)) if chosen.step == 1 else self.take(chosen)
 
     def __iter__(self) -> Iterator[Vector]:
         return chain.from_iterable(batch.tuples() for batch in self._batches(self.width))
@@ -54,16 +55,11 @@ class Rows(Sequence[Vector]):
         parts = iter(parts)
         whole = next(parts, Rows())[:]
         for part in parts:
-            whole._table.extend(part._table)
+            whole.table.extend(part.table)
         return whole
 
     def __reduce__(self) -> tuple[type[Rows], tuple[list[Vector]]]:
         return Rows, (list(self),)
-
-    @property
-    def table(self) -> Table:
-        """The rows as the kernel's engines take them."""
-        return self._table
 
     @property
     def width(self) -> int:
@@ -71,24 +67,24 @@ class Rows(Sequence[Vector]):
 
     @property
     def bytes(self) -> int:
-        return self._table.bytes()
+        return self.table.bytes()
 
     def take(self, indices: Sequence[int]) -> Rows:
-        return Rows(self._table.take(indices))
+        return Rows(self.table.take(indices))
 
     def mapped(self, forms: Sequence[Form]) -> Rows:
         """For each row, the numerators of the forms, divided by their common factor."""
-        if len(self._table) * len(forms) > _BATCH:
+        if len(self.table) * len(forms) > _BATCH:
             require(self.bytes * len(forms) // self.width - self.bytes)
-        return Rows(self._table.mapped(forms))
+        return Rows(self.table.mapped(forms))
 
     def where_zero(self, forms: Sequence[Form]) -> Rows:
         """The rows on which every form is zero."""
-        return Rows(self._table.where(forms, True))
+        return Rows(self.table.where(forms, True))
 
     def where_not_zero(self, forms: Sequence[Form]) -> Rows:
         """The rows on which some form is not zero."""
-        return Rows(self._table.where(forms, False))
+        return Rows(self.table.where(forms, False))
 
     def points(self) -> Rows:
         return self.where_not_zero(entries([0]))
@@ -101,7 +97,7 @@ class Rows(Sequence[Vector]):
 
     def supports(self, forms: Sequence[Form]) -> list[int]:
         """For each row, the bit set of the forms that are not zero on it."""
-        return self._table.supports(forms)
+        return self.table.supports(forms)
 
     def incidence(self, others: Rows, poll: Callable[[], None]) -> Iterator[list[int]]:
         """For each of the others, the indices of these rows whose product with it is zero."""
@@ -109,11 +105,11 @@ class Rows(Sequence[Vector]):
         for first in range(0, len(others), step):
             poll()
             some = others[first : first + step]
-            yield from tables.incidence(self._table, some._table) if self else [[] for _ in some]
+            yield from tables.incidence(self.table, some.table) if self else [[] for _ in some]
 
     def order(self, poll: Callable[[], None] = lambda: None) -> list[int]:
         """The indices, in the lexicographic order of x / (d or 1)."""
-        return self._table.order(poll)
+        return self.table.order(poll)
 
     def ordered(self, poll: Callable[[], None] = lambda: None) -> Rows:
         return self.take(self.order(poll))
@@ -129,14 +125,14 @@ class Rows(Sequence[Vector]):
         for part in layout:
             texts[-1:] = [texts[-1] + part] if isinstance(part, str) else [texts[-1], ""]
         forms = [part for part in layout if not isinstance(part, str)]
-        write = self._table.writer(forms, texts, _rounded if decimal else None)
+        write = self.table.writer(forms, texts, _rounded if decimal else None)
         return chain.from_iterable(map(write, self._batches(len(forms))))
 
     def _batches(self, numbers_in_a_row: int) -> Iterator[Table]:
         # The time for a number grows with the square of its length.
         length = self.bytes // (len(self) * self.width * 32 + 1) + 1
         size = _BATCH // ((numbers_in_a_row + 1) * length**2) + 1
-        return (self._table.slice(first, first + size) for first in range(0, len(self), size))
+        return (self.table.slice(first, first + size) for first in range(0, len(self), size))
 
 
 class RowSet:
@@ -150,7 +146,7 @@ class RowSet:
 
     def add(self, rows: Rows) -> Rows:
         """Adds the rows, and returns those that are new."""
-        return Rows(self._set.add(rows._table))
+        return Rows(self._set.add(rows.table))
 
     def rows(self) -> Rows:
         return Rows(self._set.rows)[:]

@@ -11,12 +11,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum
 from fractions import Fraction
 from itertools import chain
-from math import lcm
 from operator import mul
 from typing import NamedTuple
 
 from tonecli.exact.factor import Factor, Rows, factors, null_vectors
 from tonecli.exact.factor import Poll as Poll
+from tonecli.exact.linear import cleared
 from tonecli.interruptible import polled
 
 SparseRow = Mapping[int, int]
@@ -125,8 +125,7 @@ class BasicSolution:
         rest = [
             (low if status == LOWER else high if status == UPPER else 0) or 0 for status, low, high in bounds
         ]
-        common = lcm(*{value.denominator for value in rest})
-        z = [value.numerator * (common // value.denominator) for value in rest]
+        common, z = cleared(rest)
         basic = [i for i, status in enumerate(self.basis) if status == BASIC]
         scale, solved = self.factor.solve(
             {i: -lcp.constants[i] * common - product(lcp.rows[i], z) for i in basic}

@@ -128,14 +128,12 @@ class Region:
         )
 
 
-def solve_lcp(
-    rows: Sequence[Affine], poll: Poll, free: Collection[int] = (), limits: PivotLimits = LIMITS
-) -> Vector | Infeasible:
+def solve_lcp(rows: Sequence[Affine], poll: Poll, limits: PivotLimits = LIMITS) -> Vector | Infeasible:
     """A vertex `(d, *z)` among the solutions, where some positive multiples of the rows are monotone.
 
-    z_i and row i are nonnegative and one of them is zero; or z_i is `free`, and then row i is zero.
+    z_i and row i are nonnegative and one of them is zero.
     """
-    size, free = len(rows), frozenset(free)
+    size = len(rows)
     entries, constants = [], []
     for terms, constant in rows:
         poll()
@@ -145,15 +143,13 @@ def solve_lcp(
 
     def refute(_: Sequence[int]) -> Infeasible | None:
         """A Farkas certificate. A monotone LCP has a solution whenever its constraints have one."""
-        constraints = tuple(Constraint(row, "", i in free) for i, row in enumerate(rows))
-        found = Region(Polyhedron(("",) * size, constraints, free=free), poll, limits).minimize(Affine({}))
+        constraints = tuple(Constraint(row, "") for row in rows)
+        found = Region(Polyhedron(("",) * size, constraints), poll, limits).minimize(Affine({}))
         return found if isinstance(found, Infeasible) else None
 
-    lower = [None if i in free else 0 for i in range(size)]
+    lcp = MixedLcp(entries, constants, [0] * size, [None] * size, size, is_program=False)
     solver = LcpSolver(poll, limits)
-    solution = solver.solve(
-        MixedLcp(entries, constants, lower, [None] * size, size, is_program=False), refute
-    )
+    solution = solver.solve(lcp, refute)
     return _point(solver.at_vertex(solution), size) if isinstance(solution, BasicSolution) else solution
 
 

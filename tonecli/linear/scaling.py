@@ -8,6 +8,7 @@ from operator import add
 from typing import NamedTuple
 
 from tonecli.exact.doubles import rounded, size
+from tonecli.interruptible import polled
 from tonecli.linear.mixed_lcp import BASIC, LOWER, BasicSolution, MixedLcp, Poll, SparseRow
 
 Sizes = dict[int, float]
@@ -36,10 +37,7 @@ class ScaledMatrix(NamedTuple):
 
 
 def scaled_by(matrix: Sequence[SparseRow], rows: list[int], columns: list[int], poll: Poll) -> ScaledMatrix:
-    entries = []
-    for row, shift in zip(matrix, rows, strict=True):
-        poll()
-        entries.append(scaled_row(row, shift, columns))
+    entries = [scaled_row(row, shift, columns) for row, shift in zip(polled(matrix, poll), rows, strict=True)]
     return ScaledMatrix(rows, columns, entries)
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from operator import mul
 from typing import NamedTuple
 
-from tonecli.exact.linear import Vector, cleared, coprime, primitive
+from tonecli.exact.linear import Vector, cleared, coprime, eliminated, primitive
 from tonecli.exact.semidefinite import is_semidefinite
 from tonecli.model.forms import Affine, Numbers, affine
 
@@ -89,9 +89,7 @@ class Cost(NamedTuple):
         for i in range(size):
             if rows[i][i] > 0:
                 square = rows.pop(i)
-                for k, row in rows.items():
-                    poll()
-                    rows[k] = coprime([square[i] * a - row[i] * b for a, b in zip(row, square, strict=True)])
+                rows = {k: eliminated(row, square, i, poll) for k, row in rows.items()}
         return [coprime(row[size:]) for row in rows.values()]
 
     def is_convex(self, poll: Callable[[], None]) -> bool:
