@@ -6,7 +6,7 @@ import pytest
 
 from support.active_sets import random_program
 from tonecli import InputError, parse, solve
-from tonecli.exact.linear import echelon
+from tonecli.exact.linear import echelon, sparse
 from tonecli.formats.arrays import game_from_arrays
 from tonecli.model.json_text import json_chunks
 from tonecli.model.result import document
@@ -310,7 +310,7 @@ def test_the_rank_of_a_large_sparse_matrix(seed):
     rows = [[random.choice([-1, 1, 2]) * (random.random() < 0.04) for _ in range(60)] for _ in range(55)]
     rows += [[a + b for a, b in zip(*random.sample(rows, 2), strict=True)] for _ in range(seed)]
     expected = len(echelon([row[1:] for row in rows])[0])
-    assert algebra.rank([algebra.sparse(row) for row in rows], range(1, 60)) == expected
+    assert algebra.rank([sparse(row) for row in rows], range(1, 60)) == expected
 
 
 def test_numbers_of_any_length():

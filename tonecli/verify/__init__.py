@@ -19,6 +19,10 @@ from tonecli.verify.witnesses import NoWitness
 
 __all__ = ["Verdict", "verify"]
 
+_HEADING = "schema", "kind", "variables", "slacks"
+# The statuses of a whole run, for the kinds that are not just solved or infeasible.
+_STATUSES = {"cone": ("solved",), "game": ("solved",), "program": ("optimal", "unbounded", "infeasible")}
+
 
 def verify(problem: Problem, result_text: str, name: str, proof: BinaryIO | None = None) -> Verdict:
     """Check the JSON text of a result, which is called `name`. Text that is no result is an InputError."""
@@ -30,9 +34,8 @@ def verify(problem: Problem, result_text: str, name: str, proof: BinaryIO | None
     # A stopped run, and lists that are not said to be whole, claim nothing more.
     modest = ["status"] * claim.is_stopped + ["all"] * (not claim.is_whole)
     try:
-        if findings.require(
-            _heading_faults(problem, claim), "schema", "kind", "variables", "slacks", *modest
-        ):
+        fits = findings.require(_heading_faults(problem, claim), *_HEADING, *modest)
+        if fits and findings.require(_status_faults(claim)):
             kinds.checker(problem)(problem, claim, findings)
     except NoWitness:
         if not findings.has_faults:
@@ -67,3 +70,9 @@ def _heading_faults(problem: Problem, claim: Claim) -> Iterator[str]:
         yield "A result has a reason exactly when its status is incomplete."
     if claim.is_stopped and claim.root.flag("all"):
         yield "all is wrong: the run was stopped."
+
+
+def _status_faults(claim: Claim) -> Iterator[str]:
+    statuses = _STATUSES.get(claim.kind, ("solved", "infeasible"))
+    if not claim.is_stopped and claim.status not in statuses:
+        yield f"The status of a {claim.kind} is {', '.join(statuses)} or incomplete."

@@ -9,7 +9,7 @@ from itertools import chain
 from flint import fmpz_mat, nmod_mat
 
 from tonecli.exact import work
-from tonecli.exact.linear import dense
+from tonecli.exact.linear import Vector, coprime, dense, eliminated
 from tonecli.interruptible import MOMENT, call, never
 
 Form = Mapping[int, int]
@@ -24,12 +24,23 @@ def value(form: Form, row: Sequence[int]) -> int:
     return sum([coefficient * row[j] for j, coefficient in form.items()])
 
 
-def sparse(row: Iterable[int]) -> Form:
-    return {j: entry for j, entry in enumerate(row) if entry}
+def negated(row: Vector) -> Vector:
+    return tuple(-entry for entry in row)
 
 
 def restricted(form: Form, columns: Collection[int]) -> Form:
     return {j: coefficient for j, coefficient in form.items() if j in columns}
+
+
+def modulo(rows: Iterable[Sequence[int]], lines: Sequence[Vector]) -> list[Vector]:
+    """Each row in a form that neither a positive factor nor adding a multiple of a line changes."""
+    reduced = [coprime(row) for row in chain(lines, rows)]
+    for _ in lines:
+        line, *reduced = reduced
+        if pivot := next((j for j, entry in enumerate(line) if j and entry), None):
+            line = line if line[pivot] > 0 else negated(line)
+            reduced = [eliminated(row, line, pivot, never) for row in reduced]
+    return reduced
 
 
 def rank(forms: Sequence[Form], columns: Collection[int]) -> int:

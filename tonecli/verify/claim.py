@@ -10,13 +10,12 @@ from typing import NamedTuple
 
 from tonecli.exact.digits import parse_digits
 from tonecli.model.errors import InputError, Position
-from tonecli.verify.findings import Findings
 
 Number = Fraction | int
 
 _SCHEMA = 1
 _HINT = "give what `tone solve --json` wrote"
-_EXACT = re.compile(r"(-?)([0-9]+)(?:/(0*[1-9][0-9]*))?")
+_EXACT = re.compile(r"(-?[0-9]+)(?:/(0*[1-9][0-9]*))?")
 
 
 class _Numbers(dict[str, Number]):
@@ -26,8 +25,8 @@ class _Numbers(dict[str, Number]):
         match = _EXACT.fullmatch(text)
         if match is None:
             raise KeyError(text)
-        numerator = -parse_digits(match[2]) if match[1] else parse_digits(match[2])
-        self[text] = Fraction(numerator, parse_digits(match[3])) if match[3] else numerator
+        numerator = _integer(match[1])
+        self[text] = Fraction(numerator, parse_digits(match[2])) if match[2] else numerator
         return self[text]
 
 
@@ -78,6 +77,9 @@ class Part(NamedTuple):
             raise self._error("is not a whole number")
         return self.value
 
+    def whole_numbers(self) -> builtins.list[int]:
+        return [entry.whole_number() for entry in self.entries()]
+
     def number(self) -> Number:
         if type(self.value) in (int, float):
             raise self._error(
@@ -114,13 +116,6 @@ class Claim(NamedTuple):
     def is_whole(self) -> bool:
         """Whether it says that it lists every answer."""
         return not self.is_stopped and self.root.flag("all") is not False
-
-    def has_status(self, statuses: tuple[str, ...], findings: Findings) -> bool:
-        """Whether the status is one of its kind's. Any other is a fault."""
-        if not self.is_stopped and self.status not in statuses:
-            findings.fault(f"The status of a {self.kind} is {', '.join(statuses)} or incomplete.")
-            return False
-        return True
 
 
 def read_claim(text: str, name: str) -> Claim:

@@ -6,13 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from tonecli.exact.bit_sets import bit_set
 from tonecli.exact.linear import Vector, cleared
 from tonecli.model.problem import BoxCondition, System
 from tonecli.verify.algebra import Form, products, rank, restricted, value
 from tonecli.verify.claim import Claim, Part
 from tonecli.verify.findings import Findings, unless
 from tonecli.verify.objectives import ObjectiveMatrix
-from tonecli.verify.supports import bits, broken
+from tonecli.verify.supports import broken
 from tonecli.verify.witnesses import weights
 
 
@@ -39,7 +40,7 @@ class ConstraintChecks:
     def __init__(self, problem: System, findings: Findings) -> None:
         self.problem = problem
         self.width = len(problem.variables)
-        self.conditions = [bits(condition) for condition in problem.conditions]
+        self.conditions = [bit_set(condition) for condition in problem.conditions]
         self._findings = findings
         self._names = problem.variables + problem.slacks
         scaled = [c.form.in_integers() for c in problem.inequalities]
@@ -56,7 +57,7 @@ class ConstraintChecks:
         self._boxes = [box for box in problem.box_conditions if self._has_interior(box)]
         for lower, upper, form in self._boxes:
             positive = len(self._names) + 2 * len(self._splits)
-            self.conditions += [bits((lower, positive)), bits((upper, positive + 1))]
+            self.conditions += [bit_set((lower, positive)), bit_set((upper, positive + 1))]
             self._splits.append(dict(form.in_integers().terms))
         self._follower_matrices = [ObjectiveMatrix(follower.objective) for follower in problem.followers]
 
@@ -97,7 +98,7 @@ class ConstraintChecks:
         all_values = products(rows, self._inequalities + self.equations)
         for (part, scale, _), row, values in zip(read, rows, all_values, strict=True):
             coordinates = [*row[1:], *values]
-            support = bits(k for k in self._marked if coordinates[k])
+            support = bit_set(k for k in self._marked if coordinates[k])
             for k, form in enumerate(self._splits):
                 if side := value(form, row):
                     support |= 1 << len(self._names) + 2 * k + (side < 0)

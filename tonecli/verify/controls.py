@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from itertools import chain
 
-from tonecli.exact.linear import Vector, coprime
+from tonecli.exact.linear import sparse
 from tonecli.model.problem import System
-from tonecli.verify.algebra import sparse
+from tonecli.verify.algebra import modulo
 from tonecli.verify.claim import Claim
 from tonecli.verify.constraints import ConstraintChecks, Entry
 from tonecli.verify.findings import Findings, unless
@@ -18,8 +18,6 @@ from tonecli.verify.witnesses import weights
 
 
 def check(problem: System, claim: Claim, findings: Findings) -> None:
-    if not claim.has_status(("solved", "infeasible"), findings):
-        return
     constraints = ConstraintChecks(problem, findings)
     if claim.status == "infeasible":
         constraints.check_infeasible(claim, "vertices", "rays", "lines", "pieces")
@@ -102,13 +100,5 @@ def _spans(piece: Sequence[Entry], entry: Entry) -> bool:
 
 def _without_lines(entries: Sequence[Entry], lines: Sequence[Entry]) -> list[Entry]:
     """The entries with rows that neither a positive multiple nor a shift along the lines changes."""
-    rows = [coprime(entry.row) for entry in (*lines, *entries)]
-    for _ in lines:
-        line, *rows = rows
-        rows = [_eliminated(row, line) for row in rows]
+    rows = modulo((entry.row for entry in entries), [line.row for line in lines])
     return [entry._replace(row=row) for entry, row in zip(entries, rows, strict=True)]
-
-
-def _eliminated(row: Vector, line: Vector) -> Vector:
-    pivot, entry = next(((a, b) for a, b in zip(line, row, strict=True) if a), (1, 0))
-    return coprime([pivot * (pivot * b - entry * a) for a, b in zip(line, row, strict=True)])

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from tonecli.exact.linear import cleared
+from tonecli.exact.bit_sets import bit_set
+from tonecli.exact.linear import cleared, sparse
 from tonecli.model.problem import Game
-from tonecli.verify.algebra import rank, sparse, value
+from tonecli.verify.algebra import rank, value
 from tonecli.verify.claim import Claim, Number, Part
 from tonecli.verify.findings import Findings, Noun, incompleteness, unless
 from tonecli.verify.shapes import ListedPiece, Members, check_convex, check_pieces
-from tonecli.verify.supports import bits, broken, union
+from tonecli.verify.supports import broken, union
 
 _EQUILIBRIUM = Noun("equilibrium", "equilibria")
 
@@ -53,8 +54,6 @@ class _PlayerChecks:
 
 
 def check(game: Game, claim: Claim, findings: Findings) -> None:
-    if not claim.has_status(("solved",), findings):
-        return
     players = _PlayerChecks(game.row_payoffs), _PlayerChecks(list(zip(*game.column_payoffs, strict=True)))
     listed = claim.root.need("equilibria").entries()
     none = "The status is solved, but no equilibrium is listed, and every game has one."
@@ -74,12 +73,12 @@ def check(game: Game, claim: Claim, findings: Findings) -> None:
     if findings.has_faults:
         return
     count = len(game.row_labels) + len(game.column_labels)
-    conditions = [bits((k, count + k)) for k in range(count)]
+    conditions = [bit_set((k, count + k)) for k in range(count)]
     supports = {"equilibria": [profile.support for profile in profiles]}
     check_convex(claim, broken(union(supports["equilibria"]), conditions) is None, doubt, findings)
     pieces = check_pieces(claim, supports, conditions, doubt, findings)
     if pieces is not None and (components := claim.root.get("components")):
-        stated = sorted(sorted(i.whole_number() for i in part.entries()) for part in components.entries())
+        stated = sorted(sorted(part.whole_numbers()) for part in components.entries())
         linked = "the sets of equilibria that the pieces connect"
         faults = unless(stated == _components(pieces), f"The components are not {linked}.")
         findings.prove(f"the components are {linked}", faults, "components")
@@ -95,8 +94,8 @@ def _profile(part: Part, game: Game, players: tuple[_PlayerChecks, _PlayerChecks
             )
     first, second = players[0].replies(column), players[1].replies(row)
     shares = row + column
-    used = bits(k for k, share in enumerate(shares) if share)
-    worse = bits(range(len(shares))) & ~(bits(first.best) | bits(second.best) << len(row))
+    used = bit_set(k for k, share in enumerate(shares) if share)
+    worse = bit_set(range(len(shares))) & ~(bit_set(first.best) | bit_set(second.best) << len(row))
     if used & worse:
         label = (game.row_labels + game.column_labels)[(used & worse).bit_length() - 1]
         return _Profile(part.path, f"is no equilibrium: it plays {label}, which is no best response")

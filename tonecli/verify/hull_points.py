@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from operator import mul
 
-from tonecli.exact.linear import Vector, coprime
+from tonecli.exact.linear import Vector, coprime, sparse
 from tonecli.model.problem import Generators
-from tonecli.verify.algebra import rank, sparse
+from tonecli.verify.algebra import rank
 from tonecli.verify.findings import Findings, unless
 from tonecli.verify.hull_claim import EQUATION, INEQUALITY, NO_FACET, Described, Plane
 

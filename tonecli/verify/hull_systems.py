@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from tonecli.checker.claims import system_cone
 from tonecli.checker.cones import Rejected
 from tonecli.exact.bit_sets import members
-from tonecli.exact.linear import Vector, coprime, dense, kernel_basis
+from tonecli.exact.linear import Vector, dense, kernel_basis, sparse
 from tonecli.model.problem import System
-from tonecli.verify.algebra import Form, products, rank, sparse, value
+from tonecli.verify.algebra import Form, modulo, negated, products, rank, value
 from tonecli.verify.findings import Findings, Undecided, unless
 from tonecli.verify.hull_claim import EQUATION, INEQUALITY, NO_FACET, Described, Plane
 from tonecli.verify.witnesses import counterexample, propose_on_planes
@@ -65,7 +65,7 @@ class _SolutionSet:
         while len(found) + len(equations) + len(on) < width:
             # The first is a point. Each later one leaves a plane through those before.
             across = kernel_basis([*found, *equations, *on], width)[0] if found else dense([(0, -1)], width)
-            vector = self.below(tuple(across), on) or (found and self.below(_negated(across), on))
+            vector = self.below(tuple(across), on) or (found and self.below(negated(across), on))
             if not vector:
                 return False
             found.append(vector)
@@ -90,14 +90,14 @@ def check(system: System, keep: Sequence[int] | None, described: Described, find
         return
 
     def off(plane: Plane) -> str | None:
-        is_broken = solutions.below(plane.row) or solutions.below(_negated(plane.row))
+        is_broken = solutions.below(plane.row) or solutions.below(negated(plane.row))
         return "does not hold on the set" if is_broken else None
 
     equations = described.planes(EQUATION)
     # The dimension and the facets rest on the equations.
     if findings.each(EQUATION, f"holds on {described.subject}", equations, off, "equations") != equations:
         return
-    if keep is None and system.is_plain and not system.conditions:
+    if keep is None and not system.has_pieces:
         _check_own_rows(solutions, described, findings)
     else:
         _check_by_spanning(solutions, described, findings)
@@ -124,15 +124,9 @@ def _check_own_rows(solutions: _SolutionSet, described: Described, findings: Fin
     """Checks that each facet is an irredundant row of the system, modulo the equations."""
     width, count = solutions.width, len(solutions.rows)
     equations = list(map(sparse, described.equations))
-    pivots = list(zip(described.pivots, described.equations, strict=True))
+    rows = (dense(form.items(), width) for form in (*solutions.rows, *solutions.signs))
     numbers: dict[Vector, list[int]] = {}
-    for number, form in enumerate([*solutions.rows, *solutions.signs]):
-        row = coprime(dense(form.items(), width))
-        for pivot, equation in pivots:
-            if row[pivot]:
-                row = coprime(
-                    [equation[pivot] * a - row[pivot] * b for a, b in zip(row, equation, strict=True)]
-                )
+    for number, row in enumerate(modulo(rows, described.equations)):
         if any(row[1:]):
             numbers.setdefault(row, []).append(number)
     forms = {row: sparse(row) for row in (*numbers, tuple(dense([(0, 1)], width)))}
@@ -169,7 +163,3 @@ def _check_own_rows(solutions: _SolutionSet, described: Described, findings: Fin
         faults = unless(is_right, f"The essential rows are not {first}.")
         findings.prove(f"the essential rows are {first}", faults, "essential")
         findings.by_proof("no other row is essential", NO_FACET, "essential")
-
-
-def _negated(row: Sequence[int]) -> Vector:
-    return tuple(-entry for entry in row)

@@ -13,8 +13,6 @@ from tonecli.verify.hull_claim import INEQUALITY, NO_FACET, Described
 
 
 def check(problem: Hull, claim: Claim, findings: Findings) -> None:
-    if not claim.has_status(("solved", "infeasible"), findings):
-        return
     described = _read(problem, claim, findings)
     if findings.has_faults:
         return
@@ -48,12 +46,8 @@ def _read(problem: Hull, claim: Claim, findings: Findings) -> Described:
 
     equations, inequalities = rows("equations"), rows("inequalities")
     dimension = part.whole_number() if (part := root.get("dimension")) else None
-    essential = (
-        [entry.whole_number() for entry in part.entries()] if (part := root.get("essential")) else None
-    )
-    incidence = None
-    if part := root.get("incidence"):
-        incidence = [[entry.whole_number() for entry in on.entries()] for on in part.entries()]
+    essential = part.whole_numbers() if (part := root.get("essential")) else None
+    incidence = [on.whole_numbers() for on in part.entries()] if (part := root.get("incidence")) else None
     subject = "the set" if problem.keep is None else f"the projection on {', '.join(problem.variables)}"
     described = Described(subject, dimension, equations, inequalities, essential, incidence)
     if findings.has_faults:

@@ -23,8 +23,6 @@ _NOT_GLOBAL = "Global optimality: the check cannot tell whether a better solutio
 
 
 def check(problem: Program, claim: Claim, findings: Findings) -> None:
-    if not claim.has_status(("optimal", "unbounded", "infeasible"), findings):
-        return
     root = claim.root
     program = _ProgramChecks(problem, findings)
     witness, objective, listed = root.get("witness"), root.get("objective"), root.list("optima")

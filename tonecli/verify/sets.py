@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from tonecli.exact.linear import sparse
 from tonecli.model.problem import Cone, System
-from tonecli.verify.algebra import rank, sparse
+from tonecli.verify.algebra import rank
 from tonecli.verify.claim import Claim, Part
 from tonecli.verify.constraints import ConstraintChecks, Entry
 from tonecli.verify.findings import Findings, Noun, Undecided, incompleteness, unless
@@ -24,9 +25,6 @@ class _Edge(NamedTuple):
 
 
 def check(problem: System, claim: Claim, findings: Findings) -> None:
-    has_apex = isinstance(problem, Cone)
-    if not claim.has_status(("solved",) if has_apex else ("solved", "infeasible"), findings):
-        return
     constraints = ConstraintChecks(problem, findings)
     if claim.status == "infeasible":
         constraints.check_infeasible(claim, "vertices", "rays", "lines", "pieces", "edges")
@@ -36,6 +34,7 @@ def check(problem: System, claim: Claim, findings: Findings) -> None:
     _check_extreme(constraints, RAY, rays, findings)
     if findings.has_faults:
         return
+    has_apex = isinstance(problem, Cone)
     true_rays = rays if has_apex else _rays_from_vertices(constraints, vertices, rays, claim, findings)
     mixes = broken(union(entry.support for entry in vertices + true_rays), constraints.conditions) is None
     # A condition of one factor is an equation.
@@ -83,7 +82,7 @@ def _check_edges(
         )
         return None if are_adjacent else "is no edge: its ends are not adjacent"
 
-    edges = [_Edge(part.path, tuple(end.whole_number() for end in part.entries())) for part in parts]
+    edges = [_Edge(part.path, tuple(part.whole_numbers())) for part in parts]
     findings.each(_EDGE, "joins two neighbours within the solution set", edges, fault, "edges")
     findings.distinct(_EDGE, edges, lambda edge: edge.ends)
     findings.may_be_missing("an edge", "edges")

@@ -7,10 +7,6 @@ from functools import reduce
 from operator import or_
 
 
-def bits(coordinates: Iterable[int]) -> int:
-    return sum(1 << coordinate for coordinate in coordinates)
-
-
 def union(supports: Iterable[int]) -> int:
     return reduce(or_, supports, 0)
 
