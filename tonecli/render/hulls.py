@@ -22,10 +22,7 @@ class HullSummary(Summary):
     result: HullResult
 
     is_set, is_system = False, True
-
-    @property
-    def system_title(self) -> str:
-        return "The polar cone, of the rows (a0, a1, ...) that hold on every input row:"
+    system_title = "The polar cone, of the rows (a0, a1, ...) that hold on every input row:"
 
     def opening(self) -> Iterator[str]:
         if self.result.equations or self.result.inequalities:

@@ -7,7 +7,7 @@ from itertools import chain, repeat
 
 from tonecli.model.problem import Program
 from tonecli.render.listing import AnswerTable, Group, Section
-from tonecli.render.summary import Summary, plain_form_title
+from tonecli.render.summary import Summary
 from tonecli.render.words import counted
 
 # The optima whose multipliers are shown, where each has its own.
@@ -21,7 +21,7 @@ class ProgramSummary(Summary):
 
     @property
     def system_title(self) -> str | None:
-        return "The Kuhn-Tucker system:" if self.problem.is_ordinary else plain_form_title(self.problem)
+        return "The Kuhn-Tucker system:" if self.problem.is_ordinary else super().system_title
 
     def listing(self, separator: str, slack_name: Callable[[str], str] = str) -> AnswerTable:
         result, sections = self.result, []

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from typing import NamedTuple
 
 from tonecli import kinds
-from tonecli.exact.digits import decimal_text, exact_text
 from tonecli.model.problem import Problem
 from tonecli.model.result import Result
 from tonecli.render.display import Display
@@ -26,6 +24,3 @@ class Report(NamedTuple):
     @property
     def summary(self) -> Summary:
         return kinds.summary(self.problem)(self.problem, self.result, self.decimal)
-
-    def number(self, value: Fraction | int) -> str:
-        return decimal_text(value) if self.decimal else exact_text(value)

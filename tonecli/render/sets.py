@@ -5,14 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from tonecli.render.listing import AnswerTable, Group, Section
-from tonecli.render.summary import Summary, plain_form_title
+from tonecli.render.summary import Summary
 
 
 class SetSummary(Summary):
-    @property
-    def system_title(self) -> str | None:
-        return plain_form_title(self.problem)
-
     def listing(self, separator: str, slack_name: Callable[[str], str] = str) -> AnswerTable:
         result = self.result
         groups, sections = [Group(result.variables)], []

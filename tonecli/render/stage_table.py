@@ -21,6 +21,7 @@ def stage_grid(trace: Trace, report: Report) -> Grid:
     column_of = {coordinate: column for column, coordinate in enumerate(coordinates, _LABELS)}
     ends = {number: (s.number, failure) for s in trace.stages for number, failure in s.dropped.items()}
 
+    text = report.summary.number
     rows: list[list[str]] = []
     underlined = set()
     for stage in trace.stages:
@@ -29,9 +30,9 @@ def stage_grid(trace: Trace, report: Report) -> Grid:
             last, failure = ends.get(ray.number, (len(trace.stages), None))
             for condition in failure.conditions if failure else ():
                 underlined |= {(len(rows), column_of[coordinate]) for coordinate in condition}
-            x = [report.number(value) if value else "" for value in ray.x]
+            x = [text(value) if value else "" for value in ray.x]
             slacks = [
-                report.number(ray.slacks[row] * cone.rows[row].scale) if number <= last else "*"
+                text(ray.slacks[row] * cone.rows[row].scale) if number <= last else "*"
                 for number, row in added
             ]
             rows.append(["", _label(ray), *x, *slacks])

@@ -10,7 +10,6 @@ from itertools import islice
 from typing import Any
 
 from tonecli.exact.digits import decimal_text, exact_text
-from tonecli.model.problem import System
 from tonecli.model.result import Piece, Result, lists
 from tonecli.render.listing import AnswerTable
 from tonecli.render.words import counted, joined, plural
@@ -48,7 +47,11 @@ class Summary(ABC):
     @property
     def system_title(self) -> str | None:
         """The heading of the system that a table or trace is about, unless that is the problem itself."""
-        return None
+        if self.problem.follower:
+            return "The system with the follower's Kuhn-Tucker conditions:"
+        if self.problem.followers:
+            return "The Kuhn-Tucker system of both programs (Theorem 3):"
+        return None if self.problem.is_plain else "The system with helper variables:"
 
     @abstractmethod
     def listing(self, separator: str, slack_name: Callable[[str], str] = str) -> AnswerTable: ...
@@ -97,7 +100,7 @@ class Summary(ABC):
             )
         if self.result.linear_feasible:
             return "the linear constraints have solutions, but none of them meets the conditions"
-        if self.result.linear_feasible is False or (self.problem.is_plain and not self.problem.conditions):
+        if self.result.linear_feasible is False or not self.problem.has_pieces:
             return "the linear constraints alone have no solution"
         return "no point meets both the constraints and the conditions"
 
@@ -115,19 +118,11 @@ class Summary(ABC):
         rows = islice(self.listing(" ").labelled_rows(), 20)
         return any(len(word) > _READABLE and "/" in word for _, row in rows for word in " ".join(row).split())
 
-    def number(self, value: Fraction) -> str:
+    def number(self, value: Fraction | int) -> str:
         return decimal_text(value) if self.decimal else exact_text(value)
 
     def numbers(self, values: Iterable[Fraction], separator: str) -> str:
         return separator.join(map(self.number, values))
-
-
-def plain_form_title(problem: System) -> str | None:
-    if problem.follower:
-        return "The system with the follower's Kuhn-Tucker conditions:"
-    if problem.followers:
-        return "The Kuhn-Tucker system of both programs (Theorem 3):"
-    return None if problem.is_plain else "The system with helper variables:"
 
 
 def _members(piece: Piece) -> str:

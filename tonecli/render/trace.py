@@ -37,7 +37,7 @@ class _Narrator:
         self.cone = trace.cone
         self.size = len(trace.cone.columns)
         self.names = coordinate_names(trace, report.display)
-        self.number = report.number
+        self.number = report.summary.number
         self.times = report.display.sign("·", "*")
 
     def initialization(self, stage: Stage) -> Iterator[str]:

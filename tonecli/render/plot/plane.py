@@ -149,17 +149,9 @@ def _draw_optimum(axes: Axes, result: Result, window: Sequence[Scale]) -> None:
 
 
 def _draw_contours(axes: Axes, objective: Objective, best: Fraction | None, window: Sequence[Scale]) -> None:
-    def value(*point: Fraction) -> Fraction:
-        linear = sum(c * point[i] for i, c in objective.linear.coefficients.items())
-        return (
-            objective.linear.constant
-            + linear
-            + sum(c * point[i] * point[j] for (i, j), c in objective.quadratic.items())
-        )
-
     x, y = window
     xs, ys = x.steps(), y.steps()
-    values = [[value(across, up) for across in xs] for up in ys]
+    values = [[objective.value((across, up)) for across in xs] for up in ys]
     low, high = min(map(min, values)), max(map(max, values))
     if low == high:
         return
