@@ -15,14 +15,13 @@ from tonecli.cli.exit_codes import ExitCode
 from tonecli.cli.messages import say, show_error
 from tonecli.cli.output import ClosedPipe
 from tonecli.cli.signals import Interrupted, ending_on_signal
+from tonecli.kernel import describe
 from tonecli.model.errors import Stopped, ToneError
 from tonecli.model.version import __version__
 
 
 def _show_version(context: click.Context, _option: click.Parameter, asked: bool) -> None:
     if asked and not context.resilient_parsing:
-        from tonecli.kernel import describe
-
         click.echo(f"tone {__version__}\nkernel: {describe()}")
         context.exit()
 

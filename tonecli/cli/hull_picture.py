@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, cast
+from typing import cast
+
+from matplotlib.figure import Figure
 
 from tonecli.cli.messages import NotePrinter
 from tonecli.exact.linear import fractions
@@ -17,9 +19,6 @@ from tonecli.render.plot.geometry import Point, Shape, shapes
 from tonecli.render.plot.plane import plane_figure
 from tonecli.render.plot.solid import solid_figure
 from tonecli.render.plot.window import window_for
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # More dots only blacken the picture, and swell an SVG file.
 _MOST_DOTS = 2000

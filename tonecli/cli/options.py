@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 import click
+from click import option
 
 from tonecli.cli.output import STANDARD_OUTPUT
 from tonecli.cli.signals import Deadline
@@ -70,71 +71,65 @@ def _choice(*values: str) -> click.Choice[str]:
     return click.Choice(values, case_sensitive=False)
 
 
-def _option(*names: str, text: str, **attributes: Any) -> Callable[[Command], Command]:
-    return click.option(*names, help=text, **attributes)
-
-
-output_option = _option(
+output_option = option(
     "-o",
     "--output",
     type=PATH,
     metavar="FILE",
     default=STANDARD_OUTPUT,
-    text="Write to FILE, which is replaced only when the new one is whole.",
+    help="Write to FILE, which is replaced only when the new one is whole.",
 )
-quiet_option = _option("-q", "--quiet", is_flag=True, text="No notes and no progress.")
+quiet_option = option("-q", "--quiet", is_flag=True, help="No notes and no progress.")
 
 _COUNT = click.IntRange(min=1)
 _SOLVER_OPTIONS = (
-    _option("--table/--no-table", default=None, text="The stage table. Default: for a small .cone problem."),
-    _option("--trace", is_flag=True, text="Every step in words and numbers; in JSON, the stages."),
-    _option("--json", is_flag=True, text="The same as --format json."),
-    _option(
+    option("--table/--no-table", default=None, help="The stage table. Default: for a small .cone problem."),
+    option("--trace", is_flag=True, help="Every step in words and numbers; in JSON, the stages."),
+    option("--json", is_flag=True, help="The same as --format json."),
+    option(
         "--format",
         type=_choice("text", "json", "jsonl", "csv", "ext", "ine", "cone", "latex"),
-        text="Default: text.",
+        help="Default: text.",
     ),
     output_option,
-    _option("--float", "decimal", is_flag=True, text="Decimal numbers, rounded once, at output."),
-    _option("--one", is_flag=True, text="One solution, equilibrium or global optimum, with no ties."),
-    _option("--pieces", is_flag=True, text="Also the maximal convex pieces, and a game's components."),
-    _option("--kkt", is_flag=True, text="Also every extreme Kuhn-Tucker point of a program."),
-    _option(
+    option("--float", "decimal", is_flag=True, help="Decimal numbers, rounded once, at output."),
+    option("--one", is_flag=True, help="One solution, equilibrium or global optimum, with no ties."),
+    option("--pieces", is_flag=True, help="Also the maximal convex pieces, and a game's components."),
+    option("--kkt", is_flag=True, help="Also every extreme Kuhn-Tucker point of a program."),
+    option(
         "--engine",
         type=_choice("auto", "paper", "stage", "branch"),
         default="auto",
-        text="All give the same result. A table or a trace comes from paper.",
+        help="All give the same result. A table or a trace comes from paper.",
     ),
-    _option(
+    option(
         "--order",
         type=_choice("given", "auto"),
-        text="Of the constraints. Default: given for a table or trace.",
+        help="Of the constraints. Default: given for a table or trace.",
     ),
-    _option(
+    option(
         "--degeneracy",
         type=_choice("every", "final"),
         default="every",
-        text="When the paper engine makes its Degeneracy Test. Default: at every stage.",
+        help="When the paper engine makes its Degeneracy Test. Default: at every stage.",
     ),
-    _option("--jobs", type=_COUNT, metavar="N", text="Cores to use. Default: all."),
-    _option("--time-limit", type=_parse_seconds, metavar="S", text="Stop after S seconds."),
-    _option("--memory-limit", type=parse_size, metavar="SIZE", text="Stay under SIZE, such as 150M or 2G."),
-    _option("--max-results", type=_COUNT, metavar="N", text="Stop after N answers."),
-    _option(
-        "--checkpoint", type=PATH, metavar="FILE", text="Save finished work in FILE, and resume from it."
-    ),
-    _option("--scheduler", metavar="ADDRESS", text="Run on the Dask cluster at ADDRESS."),
-    _option("--proof", type=PATH, metavar="FILE", text="Write a proof that nothing is missing, for verify."),
-    _option("--plot", type=PATH, metavar="FILE", text="Draw a picture in FILE, an .svg or a .png."),
+    option("--jobs", type=_COUNT, metavar="N", help="Cores to use. Default: all."),
+    option("--time-limit", type=_parse_seconds, metavar="S", help="Stop after S seconds."),
+    option("--memory-limit", type=parse_size, metavar="SIZE", help="Stay under SIZE, such as 150M or 2G."),
+    option("--max-results", type=_COUNT, metavar="N", help="Stop after N answers."),
+    option("--checkpoint", type=PATH, metavar="FILE", help="Save finished work in FILE, and resume from it."),
+    option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at ADDRESS."),
+    option("--proof", type=PATH, metavar="FILE", help="Write a proof that nothing is missing, for verify."),
+    option("--plot", type=PATH, metavar="FILE", help="Draw a picture in FILE, an .svg or a .png."),
     quiet_option,
-    _option(
-        "-v", "--verbose", is_flag=True, text="Print the plan, and which engine ran, why and for how long."
+    option(
+        "-v", "--verbose", is_flag=True, help="Print the plan, and which engine ran, why and for how long."
     ),
 )
 
 
 def solver_options(command: Command) -> Command:
     """Give a command the options of `Request`, as keyword arguments."""
-    for option in reversed(_SOLVER_OPTIONS):
-        command = option(command)
+    for add in reversed(_SOLVER_OPTIONS):
+        command = add(command)
     return command

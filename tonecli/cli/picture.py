@@ -96,7 +96,7 @@ def _set_figure(problem: System, result: Result, request: Request) -> Figure | N
         classified(System(problem.variables, problem.constraints, (), problem.free)), request, pieces=True
     )
     solutions: Result | None = result if isinstance(result, ControlResult) else None
-    if not solutions and (problem.conditions or not problem.is_plain):
+    if not solutions and problem.has_pieces:
         solutions = _extra_run(problem, request, pieces=True)
     if feasible.reason or (solutions and solutions.reason):
         return None

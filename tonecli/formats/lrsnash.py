@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 
 from tonecli.formats.limits import game_size_fault
-from tonecli.formats.numbers import count_value
 from tonecli.formats.scanner import Scanner, blanked
 from tonecli.formats.source import Source
 from tonecli.formats.table import Table, numbered
@@ -19,12 +18,7 @@ def read_lrsnash(source: Source) -> Game:
     words = Scanner(source, blanked(source.text, _COMMENT))
     if not words.token:
         raise words.error("the file is empty")
-    sizes = []
-    for what in ("rows", "columns"):
-        if not (size := count_value(words.take()[0])):
-            raise words.error(f"expected the number of {what}", _HINT, words.previous)
-        sizes.append(size)
-    rows, columns = sizes
+    rows, columns = (words.take_count(what, _HINT, least=1) for what in ("rows", "columns"))
     if fault := game_size_fault(rows, columns):
         raise words.error(fault, at=words.previous)
     payoffs = words.exactly(2 * rows * columns, f"payoffs for two {rows} by {columns} matrices", _HINT)

@@ -7,7 +7,14 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice
 
-from tonecli.formats.numbers import NumberError, Ratios, number_value, ratios, refuse_huge_numbers
+from tonecli.formats.numbers import (
+    NumberError,
+    Ratios,
+    count_value,
+    number_value,
+    ratios,
+    refuse_huge_numbers,
+)
 from tonecli.formats.source import Source
 from tonecli.model.errors import InputError
 
@@ -52,6 +59,12 @@ class Scanner:
         self.previous, self.match = self.match, next(self._matches, self.match)
         self.token = self.match[0]
         return self.previous
+
+    def take_count(self, what: str, hint: str | None = None, least: int = 0) -> int:
+        if (count := count_value(self.token)) is None or count < least:
+            raise self.error(f"expected the number of {what}", hint)
+        self.take()
+        return count
 
     def fork(self, offset: int, pattern: re.Pattern[str] | None = None) -> Scanner:
         """A second cursor, which leaves this one where it is."""

@@ -103,17 +103,17 @@ class IneContents(Scanner):
     def read_sizes(self) -> tuple[int | None, int]:
         """The number of rows, if it is given, and of columns."""
         hint = "begin is followed by the numbers of rows and columns and a type, as in: 6 4 rational"
-        first, second, number_type = self.take(), self.take(), self.take()
-        rows, width = count_value(first[0]), count_value(second[0])
-        if rows is None and set(first[0]) != {"*"}:
-            raise self.error("expected the number of rows", hint, first)
-        if width is None:
-            raise self.error("expected the number of columns", hint, second)
+        start, rows = self.match.start(), None
+        if set(self.token) == {"*"}:
+            self.take()
+        else:
+            rows = self.take_count("rows", hint)
+        width = self.take_count("columns", hint)
         if width < 2:
-            raise self.error("there is no variable: the first column holds the constants", at=second)
-        check_size(width - 1, rows or 0, self.source, first.start())
-        if number_type[0].lower() not in ("integer", "rational", "real"):
-            raise self.error("expected integer, rational or real", hint, number_type)
+            raise self.error("there is no variable: the first column holds the constants", at=self.previous)
+        check_size(width - 1, rows or 0, self.source, start)
+        if self.take()[0].lower() not in ("integer", "rational", "real"):
+            raise self.error("expected integer, rational or real", hint, self.previous)
         return rows, width
 
     def read_options(self, width: int) -> None:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, product
@@ -76,22 +75,17 @@ class MatrixFile:
             tables = [table]
         else:
             clean = _cleaned(source, raw)
-            with self._naming_formulas():
+            try:
                 tables = _read_bracketed(source, clean, limit, is_vector) or read_delimited(
                     source, raw, clean, limit, self.header, separator, by_lines
                 )
+            except InputError as error:
+                if self.is_workbook:
+                    from tonecli.formats.matrix.binary import refuse_formula
+
+                    refuse_formula(error)
+                raise
         return [table._replace(notes=source.notes + table.notes) for table in tables]
-
-    @contextmanager
-    def _naming_formulas(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            if self.is_workbook:
-                from tonecli.formats.matrix.binary import refuse_formula
-
-                refuse_formula(error)
-            raise
 
 
 def fitting(fits: Callable[..., bool], *readings: list[Table]) -> tuple[Table, ...]:

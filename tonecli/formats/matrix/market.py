@@ -6,7 +6,7 @@ import re
 from fractions import Fraction
 
 from tonecli.formats.limits import SizeLimit
-from tonecli.formats.numbers import count_value, counted, fractions_of, quoted
+from tonecli.formats.numbers import counted, fractions_of, quoted
 from tonecli.formats.scanner import Scanner, blanked
 from tonecli.formats.source import Source
 from tonecli.formats.table import Table
@@ -32,7 +32,7 @@ def read_market(source: Source, start: int, limit: SizeLimit) -> Table:
         banner.append(words.take()[0].lower())
     is_sparse, has_values, mirror = banner[1] == "coordinate", banner[2] != "pattern", _MIRRORS[banner[3]]
     offset = words.match.start()
-    height, width = _size(words, "rows"), _size(words, "columns")
+    height, width = words.take_count("rows"), words.take_count("columns")
     if not (height and width) or (mirror and height != width):
         raise source.line_error(f"a {banner[3]} matrix cannot be {height} by {width}", offset)
     if fault := limit(height, width):
@@ -51,18 +51,11 @@ def read_market(source: Source, start: int, limit: SizeLimit) -> Table:
     return Table(height, width, entries, [i * width + j for i, j in values], source, (offset,))
 
 
-def _size(words: Scanner, what: str) -> int:
-    if (size := count_value(words.token)) is None:
-        raise words.error(f"expected the number of {what}")
-    words.take()
-    return size
-
-
 def _read_coordinates(
     words: Scanner, height: int, width: int, has_values: bool, mirror: int
 ) -> dict[tuple[int, int], Fraction]:
     """Reads the coordinate format. Entries of one cell add up, as they do in SciPy and MATLAB."""
-    count, step = _size(words, "entries"), 2 + has_values
+    count, step = words.take_count("entries"), 2 + has_values
     above, below = words.exactly(count * step, f"numbers, {step} for each of {counted(count, 'cell')}")
     values: dict[tuple[int, int], Fraction] = {}
     for k in range(0, count * step, step):
