@@ -9,7 +9,7 @@ from itertools import chain
 from flint import fmpz_mat, nmod_mat
 
 from tonecli.exact import work
-from tonecli.exact.linear import Vector, coprime, dense, eliminated
+from tonecli.exact.linear import Vector, coprime, dense
 from tonecli.interruptible import MOMENT, call, never
 
 Form = Mapping[int, int]
@@ -24,10 +24,6 @@ def value(form: Form, row: Sequence[int]) -> int:
     return sum([coefficient * row[j] for j, coefficient in form.items()])
 
 
-def negated(row: Vector) -> Vector:
-    return tuple(-entry for entry in row)
-
-
 def restricted(form: Form, columns: Collection[int]) -> Form:
     return {j: coefficient for j, coefficient in form.items() if j in columns}
 
@@ -37,10 +33,14 @@ def modulo(rows: Iterable[Sequence[int]], lines: Sequence[Vector]) -> list[Vecto
     reduced = [coprime(row) for row in chain(lines, rows)]
     for _ in lines:
         line, *reduced = reduced
-        if pivot := next((j for j, entry in enumerate(line) if j and entry), None):
-            line = line if line[pivot] > 0 else negated(line)
-            reduced = [eliminated(row, line, pivot, never) for row in reduced]
+        if j := next((j for j, entry in enumerate(line) if j and entry), None):
+            reduced = [_eliminated(row, line, j) if row[j] else row for row in reduced]
     return reduced
+
+
+def _eliminated(row: Vector, line: Vector, j: int) -> Vector:
+    pivot, entry = (line[j], row[j]) if line[j] > 0 else (-line[j], -row[j])
+    return coprime([pivot * a - entry * b for a, b in zip(row, line, strict=True)])
 
 
 def rank(forms: Sequence[Form], columns: Collection[int]) -> int:

@@ -25,10 +25,6 @@ class Described(NamedTuple):
     essential: list[int] | None
     incidence: list[list[int]] | None
 
-    @property
-    def pivots(self) -> list[int]:
-        return [next(j for j, entry in enumerate(row) if j and entry) for row in self.equations]
-
     def planes(self, noun: Noun) -> list[Plane]:
         rows = self.equations if noun is EQUATION else self.inequalities
         return [Plane(f"{noun.plural}[{number}]", row) for number, row in enumerate(rows)]

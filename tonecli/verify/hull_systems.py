@@ -9,7 +9,7 @@ from tonecli.checker.cones import Rejected
 from tonecli.exact.bit_sets import members
 from tonecli.exact.linear import Vector, dense, kernel_basis, sparse
 from tonecli.model.problem import System
-from tonecli.verify.algebra import Form, modulo, negated, products, rank, value
+from tonecli.verify.algebra import Form, modulo, products, rank, value
 from tonecli.verify.findings import Findings, Undecided, unless
 from tonecli.verify.hull_claim import EQUATION, INEQUALITY, NO_FACET, Described, Plane
 from tonecli.verify.witnesses import counterexample, propose_on_planes
@@ -65,7 +65,7 @@ class _SolutionSet:
         while len(found) + len(equations) + len(on) < width:
             # The first is a point. Each later one leaves a plane through those before.
             across = kernel_basis([*found, *equations, *on], width)[0] if found else dense([(0, -1)], width)
-            vector = self.below(tuple(across), on) or (found and self.below(negated(across), on))
+            vector = self.below(tuple(across), on) or (found and self.below(_negated(across), on))
             if not vector:
                 return False
             found.append(vector)
@@ -90,7 +90,7 @@ def check(system: System, keep: Sequence[int] | None, described: Described, find
         return
 
     def off(plane: Plane) -> str | None:
-        is_broken = solutions.below(plane.row) or solutions.below(negated(plane.row))
+        is_broken = solutions.below(plane.row) or solutions.below(_negated(plane.row))
         return "does not hold on the set" if is_broken else None
 
     equations = described.planes(EQUATION)
@@ -163,3 +163,7 @@ def _check_own_rows(solutions: _SolutionSet, described: Described, findings: Fin
         faults = unless(is_right, f"The essential rows are not {first}.")
         findings.prove(f"the essential rows are {first}", faults, "essential")
         findings.by_proof("no other row is essential", NO_FACET, "essential")
+
+
+def _negated(row: Sequence[int]) -> Vector:
+    return tuple(-entry for entry in row)

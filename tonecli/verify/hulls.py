@@ -53,7 +53,7 @@ def _read(problem: Hull, claim: Claim, findings: Findings) -> Described:
     if findings.has_faults:
         return described
 
-    pivots = described.pivots
+    pivots = [next(j for j, entry in enumerate(row) if j and entry) for row in equations]
     for number, (row, pivot) in enumerate(zip(equations, pivots, strict=True)):
         if row[pivot] < 0 or sum(bool(other[pivot]) for other in equations) > 1:
             findings.fault(f"equations[{number}] keeps the equations from being in reduced echelon form.")
