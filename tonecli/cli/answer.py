@@ -14,7 +14,7 @@ from tonecli.cli import renderers
 from tonecli.cli.exit_codes import ExitCode
 from tonecli.cli.messages import NotePrinter, say
 from tonecli.cli.options import Request
-from tonecli.cli.output import STANDARD_OUTPUT, Output, check_writable, display_of, open_output
+from tonecli.cli.output import STANDARD_OUTPUT, Output, check_picture, check_writable, display_of, open_output
 from tonecli.cli.table_rule import TableChoice, choose_table, traced_if_short
 from tonecli.model.errors import Stopped, UsageError
 from tonecli.model.problem import Problem
@@ -84,8 +84,6 @@ def _check_files(request: Request) -> None:
         raise UsageError(f"--proof would write over the problem's file {proof}")
     check_writable(request.output)
     if request.plot is not None:
-        from tonecli.cli.picture import check_picture
-
         check_picture(request.plot)
 
 

@@ -9,6 +9,7 @@ import stat
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from typing import BinaryIO, NamedTuple, TextIO
 
 from tonecli.model.errors import UsageError
@@ -55,6 +56,22 @@ def check_writable(path: str) -> None:
         if path != STANDARD_OUTPUT and _is_replaceable(path):
             with replacing(path, commit=False):
                 pass
+
+
+def check_picture(path: str) -> None:
+    """Fail before the run if the picture could not be saved after it."""
+    if picture_format(path) not in ("svg", "png"):
+        raise UsageError(f"cannot tell the format of the picture {path}", "end its name in .svg or .png")
+    check_writable(path)
+    try:
+        import_module("matplotlib")
+    except ImportError:
+        hint = "install tonecli with its extra, as in pip install '.[plot]', or pip install matplotlib"
+        raise UsageError("--plot needs Matplotlib", hint) from None
+
+
+def picture_format(path: str) -> str:
+    return os.path.splitext(path)[1][1:].lower()
 
 
 @contextmanager
