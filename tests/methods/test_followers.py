@@ -11,10 +11,9 @@ from support.command import tone
 from support.followers import random_bilevel
 from support.problems import stated
 from tonecli import UsageError, parse, solve
-from tonecli.exact.linear import primitive
+from tonecli.exact.linear import primitive, sparse
 from tonecli.model.problem import Constraint
 from tonecli.verify import verify
-from tonecli.verify.algebra import sparse
 from tonecli.verify.witnesses import weights
 
 REPLIES = "follower y; minimize y; x + y >= 3; y <= 2*x; 2*x + y <= 12; 3*x - 2*y <= 4"
