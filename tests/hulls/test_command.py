@@ -11,8 +11,8 @@ from jsonschema import Draft202012Validator
 import tonecli
 from support.command import EXAMPLES, ROOT, solve, tone
 from support.generated import needs_kernel
+from tonecli.cli import picture
 from tonecli.exact.linear import Form
-from tonecli.render.plot import canvas
 
 SCHEMA = Draft202012Validator(json.loads((ROOT / "docs" / "result.schema.json").read_text()))
 # A triangle in the plane x1 + x2 + x3 = 1, with a point inside and a corner twice.
@@ -159,8 +159,8 @@ def test_a_checkpoint_is_written_and_resumed(text, tmp_path):
     ],
 )
 def test_pictures(text, parts, tmp_path, monkeypatch):
-    figures, file_bytes = [], canvas.file_bytes
-    monkeypatch.setattr(canvas, "file_bytes", lambda *given: figures.append(given[0]) or file_bytes(*given))
+    figures, file_bytes = [], picture.file_bytes
+    monkeypatch.setattr(picture, "file_bytes", lambda *given: figures.append(given[0]) or file_bytes(*given))
     assert hull(text, "--plot", tmp_path / "hull.svg").code == 0
     assert ElementTree.parse(tmp_path / "hull.svg").getroot().tag.endswith("svg")
     [axes] = figures[0].axes

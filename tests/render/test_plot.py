@@ -7,15 +7,14 @@ import pytest
 
 from support.command import EXAMPLES, PAPER, solve, tone
 from tonecli.cli import picture
-from tonecli.render.plot import canvas
 from tonecli.render.plot.geometry import clipped, hull
 
 
 @pytest.fixture
 def draw(monkeypatch, tmp_path):
     """Solves a text with --plot, and gives the picture's axes."""
-    figures, file_bytes = [], canvas.file_bytes
-    monkeypatch.setattr(canvas, "file_bytes", lambda *given: figures.append(given[0]) or file_bytes(*given))
+    figures, file_bytes = [], picture.file_bytes
+    monkeypatch.setattr(picture, "file_bytes", lambda *given: figures.append(given[0]) or file_bytes(*given))
 
     def axes_of(text, *options):
         assert solve(text, "--plot", tmp_path / "picture.svg", *options).code == 0
