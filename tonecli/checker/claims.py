@@ -14,8 +14,7 @@ from tonecli.checker.cones import Cone, Loss, T, require
 from tonecli.exact.bit_sets import bit_set, members
 from tonecli.exact.digits import parse_digits
 from tonecli.exact.linear import cleared
-from tonecli.model.hull import Generators, Hull
-from tonecli.model.problem import Game, Objective, Program, System
+from tonecli.model.problem import Game, Generators, Hull, Objective, Program, System
 
 # The JSON object of a result.
 Result = Mapping[str, Any]

@@ -36,17 +36,16 @@ def by_enumeration(program: Program, context: Context) -> Outcome:
     falling = Rows(ray for ray in found.rays if cost.slope(ray[1:]) < 0)
     if witness := _half_line(found.vertices, falling, program, context):
         return Outcome(witness=witness, trace=found.trace)
-    return optima_among(found, program, context)
+    optima = optima_among(found, program, context)
+    # Of an optimum's several multipliers the last count, and so they are the same from every engine.
+    return optima._replace(vertices=optima.vertices.ordered(context.poll))
 
 
 def optima_among(found: Outcome, program: Program, context: Context) -> Outcome:
     """The optima of a bounded program, from all of its extreme solutions."""
     best = least_points(found.vertices, program)
     level = found.rays.where_zero([program.cost.linear_part.in_integers()])
-    # Of an optimum's several multipliers the last count, and so they are the same from every engine.
-    return found._replace(
-        vertices=best.ordered(context.poll), rays=recession_rays(level, best, program, context)
-    )
+    return found._replace(vertices=best, rays=recession_rays(level, best, program, context))
 
 
 def least_points(points: Rows, program: Program) -> Rows:

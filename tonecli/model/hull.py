@@ -10,9 +10,7 @@ from operator import index
 from typing import SupportsIndex
 
 from tonecli.model.errors import UsageError
-from tonecli.model.problem import Game, Problem
-from tonecli.model.problem import Generators as Generators
-from tonecli.model.problem import Hull as Hull
+from tonecli.model.problem import Game, Hull, Problem
 
 # One that is not within the brackets of a name such as x[1,2].
 _COMMA = r",(?![^(\[]*[)\]])"
