@@ -9,9 +9,11 @@ import tonecli
 from support import hulls
 from support.generated import ENGINES, needs_kernel
 from support.hulls import ENTRIES, dot, drawn_generators, drawn_system, generators_of, whole
+from support.tuning import tuned
 from tonecli.analysis.hulls import result as hull_result
-from tonecli.methods.hulls import projection, redundancy
+from tonecli.methods.hulls import projection
 from tonecli.methods.hulls.description import FacetListing
+from tonecli.model.hull import hull_of
 from tonecli.model.problem import Generators, Hull
 from tonecli.model.settings import Settings
 from tonecli.runtime.context import Context
@@ -22,8 +24,8 @@ def rows_of(result):
     return None if result.status == "infeasible" else (list(result.equations), list(result.inequalities))
 
 
-def solved(problem, **options):
-    result = tonecli.hull(problem, **options)
+def solved(problem, keep=None, **settings):
+    result = tuned(hull_of(problem, keep), **settings)
     verdict = verify(problem, result.to_json(), "result")
     assert (bool(verdict.proved), verdict.faults) == (True, ())
     return result
@@ -79,15 +81,12 @@ def test_a_projection_of_points_keeps_the_order_asked_for():
         assert rows_of(result) == shadow(generators, keep), seed
 
 
-@pytest.mark.parametrize(
-    "cost", [pytest.param(0, marks=needs_kernel, id="kernel"), pytest.param(10**9, id="HiGHS")]
-)
-def test_redundant_rows(cost, monkeypatch):
-    monkeypatch.setattr(redundancy, "clarkson_cost", lambda _: cost)
+@pytest.mark.parametrize("clarkson", [pytest.param(True, marks=needs_kernel), False])
+def test_redundant_rows(clarkson):
     statuses = set()
     for seed in range(45):
         system = drawn_system(seed, ["ties", "small", "nearly flat"][seed % 3])
-        result = solved(system, incidence=True)
+        result = solved(system, incidence=True, clarkson=clarkson)
         assert rows_of(result) == shadow(generators_of(system), range(len(system.variables))), seed
         statuses.add((result.status, bool(result.equations), result.essential is None))
     assert len(statuses) == 5

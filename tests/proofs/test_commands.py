@@ -10,6 +10,7 @@ import pytest
 import tonecli
 from support.command import EXAMPLES, ROOT, tone
 from support.proofs import generators, objection, proof_of, solved
+from support.tuning import tuned
 from tonecli import checker, formats, prover
 from tonecli.checker.cones import Cone
 from tonecli.model.problem import Hull
@@ -105,16 +106,15 @@ def test_one_optimum_has_a_proof(tmp_path):
 
 
 @pytest.mark.parametrize("moment", ["search", "proof"])
-def test_a_stopped_run_leaves_the_older_file(moment, tmp_path, monkeypatch):
+def test_a_stopped_run_leaves_the_older_file(moment, tmp_path):
     (proof := tmp_path / "proof").write_text("older")
     cancel, limits = Event(), {"max_results": 1} if moment == "search" else {}
-    monkeypatch.setattr("tonecli.prover._PROGRESS_SECONDS", 0)
 
     def watch(progress):
         if progress.engine == "proof":
             cancel.set()
 
-    result = tonecli.solve(tonecli.load(PAPER), proof=proof, cancel=cancel, progress=watch, **limits)
+    result = tuned(tonecli.load(PAPER), proof=proof, cancel=cancel, progress=watch, tick_seconds=0, **limits)
     assert (result.status, result.all, len(result.rays)) == ("incomplete", False, 1 if limits else 5)
     assert "a stopped run writes no proof" in result.notes
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("proof", "older")]

@@ -149,9 +149,8 @@ def test_an_interrupt_at_any_line_loses_no_face(tmp_path, monkeypatch):
     game, files = generated.game(5), {module.__file__ for module in (search, checkpoint, workers)}
     expected = tonecli.solve_game(*game)
     monkeypatch.setattr(os, "fsync", lambda _: None)
-    # However fast the machine, a task then ends after a few faces.
-    task = search.Search._task
-    monkeypatch.setattr(search.Search, "_task", lambda *a, **k: task(*a, **k)._replace(seconds=0))
+    # However fast the machine, a task then ends after a few faces, and each end is saved.
+    restless = {"task_seconds": 0, "save_seconds": 0, "save_share": 1e9}
 
     def visits_until(path, victim=None):
         visits = collections.Counter()
@@ -168,14 +167,7 @@ def test_an_interrupt_at_any_line_loses_no_face(tmp_path, monkeypatch):
 
         sys.settrace(trace)
         try:
-            tuned(
-                game_from_arrays(*game),
-                engine="branch",
-                jobs=2,
-                checkpoint=path,
-                save_seconds=0,
-                save_share=1e9,
-            )
+            tuned(game_from_arrays(*game), engine="branch", jobs=2, checkpoint=path, **restless)
         except KeyboardInterrupt:
             return None
         finally:

@@ -9,6 +9,8 @@ from support import generated
 from support.command import PAPER, tone
 from support.dask_cluster import dask_cluster
 from support.nonconvex import box_text
+from support.tuning import tuned
+from tonecli.formats.arrays import game_from_arrays
 from tonecli.runtime import cluster
 
 pytestmark = generated.needs_kernel
@@ -29,11 +31,14 @@ def test_the_command_gives_the_local_result(running):
     assert done.json["rays"] == tone("solve", PAPER, "--json").json["rays"]
 
 
-def test_stages_that_run_long_are_split(running, monkeypatch):
-    monkeypatch.setattr(cluster, "slice_of", lambda *_: 0.01)
+def test_stages_that_run_long_are_split(running):
     game, shares = generated.game(10), set()
-    result = tonecli.solve_game(
-        *game, engine="stage", client=running.client, progress=lambda p: shares.add(p.share)
+    result = tuned(
+        game_from_arrays(*game),
+        engine="stage",
+        client=running.client,
+        task_seconds=0.01,
+        progress=lambda p: shares.add(p.share),
     )
     assert result == tonecli.solve_game(*game)
     assert len(shares) > 3
@@ -57,13 +62,15 @@ def test_workers_of_another_version_are_refused(running, monkeypatch):
     assert f"a worker has tone version {tonecli.__version__}" in done.err
 
 
-def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.5)
+def test_an_unreachable_scheduler_is_a_clear_error():
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
-        done = tone("solve", PAPER, "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}")
-    assert (done.code, done.out) == (2, "")
-    assert "cannot reach a Dask scheduler" in done.err
+        with pytest.raises(tonecli.UsageError, match="cannot reach a Dask scheduler"):
+            tuned(
+                tonecli.load(PAPER),
+                scheduler=f"tcp://127.0.0.1:{unused.getsockname()[1]}",
+                connect_seconds=0.5,
+            )
 
 
 def test_a_killed_worker_changes_nothing_and_a_killed_scheduler_is_an_error():

@@ -28,7 +28,7 @@ def hull_figure(problem: Hull, result: Result, run: Callable[..., Result], notes
     """`run` solves a problem in the time that is left."""
     keep = (problem.keep or tuple(range(len(problem.variables))))[:3]
     if len(problem.variables) > 3 and not result.reason:
-        notes.add("the picture shows the shadow on the first three variables")
+        notes.add("the picture shows the projection on the first three variables")
         problem = replace(problem, keep=keep)
         result = run(problem)
     if not result.reason:

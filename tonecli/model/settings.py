@@ -1,5 +1,6 @@
 """The settings of a run: the options of `solve` with their rules and defaults, and the tuning behind them."""
 
+import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from numbers import Integral, Real
@@ -112,6 +113,14 @@ class Settings(NamedTuple):
 
     # Up to this many variables, enumeration is done before presolve is imported and has found anything.
     presolve_above: int = 12
+    # Whether redundant rows are removed by Clarkson's method or by linear programs; by default the cheaper.
+    clarkson: bool | None = None
+    # Seconds between two looks at a search's limits and progress: too short for a person to notice.
+    tick_seconds: float = 0.05
+    # The most that a task may last before its faces are dealt out anew. Each kind of worker has its own rule.
+    task_seconds: float = math.inf
+    # A scheduler that is up answers far sooner, and a wrong address should not look like a long run.
+    connect_seconds: float = 5
     # Seconds of listing ties before a note offers --one. A shorter wait needs no explanation.
     ties_note_seconds: float = 1
     # Seconds that a stopped run may spend on the answers that it has, so that it ends within a second.

@@ -25,8 +25,6 @@ from tonecli.runtime.files import replacing
 
 Path = str | os.PathLike[str]
 
-_PROGRESS_SECONDS = 0.05
-
 
 def check_request(problem: Problem, path: Path, settings: Settings) -> None:
     """Fail now, and not after a long run, if no proof can come of it."""
@@ -89,7 +87,7 @@ def _poll(result: Result, context: Context) -> Callable[[], None]:
     def poll() -> None:
         nonlocal reported
         limits.poll()
-        if progress and limits.seconds > reported + _PROGRESS_SECONDS:
+        if progress and limits.seconds > reported + context.settings.tick_seconds:
             reported = limits.seconds
             progress(Progress("proof", reported, answers))
 

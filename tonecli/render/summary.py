@@ -51,7 +51,7 @@ class Summary(ABC):
             return "The system with the follower's Kuhn-Tucker conditions:"
         if self.problem.followers:
             return "The Kuhn-Tucker system of both programs (Theorem 3):"
-        return None if self.problem.is_plain else "The system with helper variables:"
+        return None if self.problem.is_plain else "The system with auxiliary variables:"
 
     @abstractmethod
     def listing(self, separator: str, slack_name: Callable[[str], str] = str) -> AnswerTable: ...

@@ -27,8 +27,6 @@ except ImportError:
 
 _T = TypeVar("_T")
 
-# A scheduler that is up answers far sooner, and a wrong address should not look like a long run.
-_CONNECT_SECONDS = 5
 # Counting the workers is a round trip, and a new worker takes longer than this to start.
 _RECOUNT_SECONDS = 1
 
@@ -42,12 +40,13 @@ def slice_of(engine: Engine, seconds: float) -> float:
 def connected(context: Context) -> Iterator[Any]:
     """The caller's client, or one that lasts for this run. Its workers have this version of tone."""
     client, address = context.settings.client, context.settings.scheduler
+    seconds = context.settings.connect_seconds
     with contextlib.ExitStack() as resources:
         if client is None:
             try:
                 client = _polling(
                     context,
-                    lambda: distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False),
+                    lambda: distributed.Client(address, timeout=seconds, set_as_default=False),
                 )
             except (OSError, ValueError, TypeError) as error:
                 hint = "start one with `dask scheduler`, and give its address as tcp://HOST:PORT"

@@ -95,7 +95,7 @@ class Engine(ABC):
         """The best objective among these rows, which becomes the bound of later tasks."""
         return None
 
-    def floor(self, face: Face) -> Fraction | None:
+    def dual_bound(self, face: Face) -> Fraction | None:
         """A proved lower bound on the program's cost over this face."""
         return None
 

@@ -15,8 +15,6 @@ from tonecli.runtime.workers import Threads, Workers
 # Gets rows as they are found, some of them twice, and returns how many distinct ones there are so far.
 Sink = Callable[[Rows], int]
 
-# Seconds between two looks at the limits and the progress: too short for a person to notice.
-_TICK = 0.05
 # The part of the free memory that an engine may plan with. The rest is for the allocator and the answers.
 _ENGINE_SHARE = 0.85
 # With a checkpoint, a threaded engine gives up a face for its children after this many seconds. That
@@ -102,7 +100,8 @@ class Search:
                     del waiting[::room]
                     # Where tasks run side by side, one gets several threads only while there are few faces.
                     threads = max(limits.jobs // (len(self.open_faces) if slots > 1 else 1), 1)
-                    workers.start(self._task(faces, slice_after(limits.seconds - start), threads, slots))
+                    seconds = min(slice_after(limits.seconds - start), self._context.settings.task_seconds)
+                    workers.start(self._task(faces, seconds, threads, slots))
                 if ended := self._tick(workers):
                     task, outcome = ended
                     if outcome.is_out_of_memory:
@@ -111,7 +110,7 @@ class Search:
                         return self._close(list(self.open_faces), [])
                     self._close(task.faces, outcome.faces)
                     waiting += outcome.faces
-                    self._raise_floor(workers.engine)
+                    self._raise_dual_bound(workers.engine)
                 if self._checkpoint:
                     self._checkpoint.save_if_due(self.open_faces)
         finally:
@@ -123,10 +122,10 @@ class Search:
             left.remove(face)
         self.open_faces = (*left, *children)
 
-    def _raise_floor(self, engine: Engine) -> None:
-        floors = [engine.floor(face) for face in self.open_faces]
-        known = [floor for floor in floors if floor is not None]
-        if floors and len(known) == len(floors):
+    def _raise_dual_bound(self, engine: Engine) -> None:
+        bounds = [engine.dual_bound(face) for face in self.open_faces]
+        known = [bound for bound in bounds if bound is not None]
+        if bounds and len(known) == len(bounds):
             self._context.bounds.update_dual_bound(min(known if self.bound is None else [*known, self.bound]))
 
     def _task(self, faces: list[Face], seconds: float, threads: int, slots: int) -> Task:
@@ -137,7 +136,7 @@ class Search:
         """A task that ended, if any did, once all of its rows are taken in."""
         limits = self._context.limits
         limits.poll()
-        ended = workers.wait(_TICK)
+        ended = workers.wait(self._context.settings.tick_seconds)
         while rows := workers.collect():
             self.offer(workers.engine, rows)
             limits.poll()

@@ -207,7 +207,7 @@ class Tree(Engine):
     def least(self, rows: Rows) -> Fraction | None:
         return self.formulation.least(rows)
 
-    def floor(self, face: Face) -> Fraction | None:
+    def dual_bound(self, face: Face) -> Fraction | None:
         return self.formulation.dual_bound(face)
 
     def collect(self, control: Control) -> Rows:

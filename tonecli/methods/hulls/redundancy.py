@@ -116,7 +116,8 @@ def find_facets(
     if not rows:
         return
     given, equations = as_given or (rows, ())
-    if clarkson_cost(rows) > _program_cost(given):
+    forced = context.settings.clarkson
+    if not (clarkson_cost(rows) <= _program_cost(given) if forced is None else forced):
         _by_programs(given, equations, context, take)
         return
 
