@@ -1,4 +1,4 @@
-"""A nonconvex cost on one face: an ordinary program, for the solver of those."""
+"""The exact solver of faces for a nonconvex QPCC: on one face it is an ordinary program."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from tonecli.runtime.context import Context
 
 
 def face_program(program: Program, zeros: Collection[int], point: Vector) -> Reduction[Program]:
-    """Without conditions. Helpers that nothing joins to the other variables stay at the face's `point`."""
+    """The program on a face. Auxiliary variables that nothing joins to the others stay at `point`."""
     size = len(program.variables)
     moving = linked(program, range(size - program.auxiliaries), set(range(size)).difference(zeros))
     column, cost = {j: k for k, j in enumerate(moving)}, program.cost
@@ -39,7 +39,7 @@ def face_program(program: Program, zeros: Collection[int], point: Vector) -> Red
 
 
 def solved(face: Reduction[Program], context: Context) -> Outcome:
-    """With its auxiliary variables. Raises Stopped unless only the list of optima is cut short."""
+    """The face's optima with all variables. Raises Stopped unless only their list is cut short."""
     found = face.solve(lambda program, inner: _solve(replace(program, auxiliaries=0), inner), context)
     if found.reason not in (None, "result limit"):
         raise Stopped(str(found.reason))

@@ -59,7 +59,7 @@ def _best_kkt_points(region: Region, program: Program, context: Context) -> Outc
     return found._replace(has_other_optima=True) if flatless else found
 
 
-class _Best:
+class _BestKktRows:
     """The best solutions of the Kuhn-Tucker system so far."""
 
     def __init__(self, system: Program, projection: Inverse, context: Context) -> None:
@@ -85,7 +85,7 @@ class _Best:
 
 def _by_bound(search: KktSearch, projection: Inverse, system: Program, context: Context) -> Outcome:
     context.runs(Tree.name, "a box holds every extreme optimum, so the objective can prune the search")
-    best, limit = _Best(system, projection, context), context.settings.max_results
+    best, limit = _BestKktRows(system, projection, context), context.settings.max_results
 
     def take(rows: Rows) -> int:
         count = best.take(rows)

@@ -1,7 +1,7 @@
-"""All optima beside conditions, once the least cost is known and the faces that may reach it.
+"""All optima of an LPCC or a QPCC, once the least cost is known and the faces that may reach it.
 
-Multipliers are often degenerate, with very many vertices and faces over one point of the declared
-variables. So a face ends as soon as those variables cannot move on it.
+Multipliers are often degenerate, with very many vertices and faces over one point of the declared variables.
+So a face ends as soon as those variables cannot move on it.
 """
 
 from __future__ import annotations
@@ -31,7 +31,10 @@ from tonecli.runtime.context import Context
 
 
 class Ties:
-    """`optima` are in the declared variables. `has_others` says that a segment, ray or line ties too."""
+    """The enumeration of tied optima, in the declared variables.
+
+    `has_others` says that a segment, a ray or a line ties too.
+    """
 
     def __init__(self, search: FaceSearch, context: Context) -> None:
         self._program = program = search.program
@@ -49,7 +52,7 @@ class Ties:
         self.optima, self.has_others = RowSet(), False
 
     def add(self, tied: list[str], cost: Fraction) -> None:
-        """Raises Stopped at a limit."""
+        """Lists the optima of these faces that have this cost. Raises Stopped at a limit."""
         stack = tied[::-1]
         while stack:
             self._context.poll()
@@ -65,21 +68,21 @@ class Ties:
         if not zeros.isdisjoint(faces.marked(states, "+")):
             return []
         states = faces.with_state(states, zeros, "0")
-        # Helpers that move on their own may as well stay where they are, unless a condition needs them to.
+        # Auxiliary variables that move on their own may as well rest, unless a condition needs them.
         resting = {k for k in range(len(states)) if k not in support and not self._holds(k, active)}
         unmet = [c for c in faces.unmet(states, program.conditions) if resting.isdisjoint(c)]
-        broken, helpers = faces.broken(support, unmet), {j for j in moving if j >= self._size}
+        broken, auxiliaries = faces.broken(support, unmet), {j for j in moving if j >= self._size}
         if not active or ((unmet or program.auxiliaries) and self._is_only(zeros, least.point)):
-            # One point of the answer, which counts if some helpers meet the conditions there.
+            # One point of the answer, which counts if some auxiliary values meet the conditions there.
             point = self._shown(Rows([least.point]))[0]
             if broken and point not in self._lone_points:
-                return self._split(states, broken[0], support, helpers)
+                return self._split(states, broken[0], support, auxiliaries)
             self._lone_points.add(point)
             self._take(Rows([least.point]))
             return []
-        if self._is_convex and helpers.isdisjoint(active):
+        if self._is_convex and auxiliaries.isdisjoint(active):
             # The engines meet conditions on the declared variables faster than a split does.
-            unmet = [c for c in unmet if any(self._holds(k, helpers) for k in c)]
+            unmet = [c for c in unmet if any(self._holds(k, auxiliaries) for k in c)]
         if unmet:
             return self._split(states, (broken or unmet)[0], support, moving)
         if self._is_convex:
@@ -91,7 +94,7 @@ class Ties:
     def _split(
         self, states: str, factors: Iterable[int], support: Collection[int], moving: set[int]
     ) -> list[str]:
-        """What is positive and cannot move stays so, and that may settle conditions without a split."""
+        """Branches on a condition, unless what is positive and cannot move settles one without that."""
         conditions, positive = self._program.conditions, (k for k in support if not self._holds(k, moving))
         narrowed = faces.propagated(faces.with_state(states, positive, "+"), conditions)
         if narrowed is None or narrowed.count("0") > states.count("0"):

@@ -94,6 +94,7 @@ class FaceSearch(Formulation):
         for sign, form in forms:
             terms, denominator = form.in_integers()
             parts.append(sign + hexadecimal((denominator, *(n for term in sorted(terms) for n in term))))
+        # This word is part of the fingerprints of released checkpoints.
         parts += [b"sags ", hexadecimal(sorted(self.shift.shifts) if self.shift else ())]
         parts += [b"* " + hexadecimal(condition) for condition in sorted(program.conditions)]
         return sha256(b"".join(parts)).hexdigest()

@@ -126,14 +126,14 @@ def _text(kind: str, dual_bound: Fraction, *fields: str) -> str:
 
 
 def _ranges_text(ranges: tuple[Range, ...]) -> str:
-    return ",".join(_number_text(end) for ends in ranges for end in ends)
+    return ",".join(_number_text(bound) for bounds in ranges for bound in bounds)
 
 
 # Nearly all nodes of a search have the same ranges.
 @lru_cache(maxsize=8)
 def _ranges(text: str) -> tuple[Range, ...]:
-    ends = list(map(_number, text.split(",")))
-    return tuple(zip(ends[::2], ends[1::2], strict=True))
+    bounds = list(map(_number, text.split(",")))
+    return tuple(zip(bounds[::2], bounds[1::2], strict=True))
 
 
 def _number_text(number: Fraction) -> str:

@@ -1,9 +1,9 @@
 """Branch and bound for a nonconvex QPCC: on faces by the secant relaxation, or on boxes by a stronger one.
 
-A secant node takes microseconds and a box node milliseconds, but that prunes far more. Which pays depends on
-the data. So faces are searched first, for a counted amount of work. If that does not end it, the root is
-bounded as a box, and the search starts anew on boxes if this one bound halves the gap that all that work has
-left. Either way the findings are those of `face_search.py`.
+A secant node takes microseconds. A box node takes milliseconds, and often has a far better bound. Which pays
+depends on the data, so faces are searched first, for a counted amount of work. If that does not end it, the
+root is bounded as a box, and the search starts anew on boxes if this one bound halves the gap that all that
+work has left. Either way the findings are those of `face_search.py`.
 
 On boxes, only the variables that are in no condition are held to be stationary, a Kuhn-Tucker point counts
 only for the face that holds it, and each leaf is solved exactly as a face.
@@ -101,6 +101,8 @@ class _Undecided:
 
 
 class _QpccProcessor(FaceProcessor):
+    """Gives boxes to their relaxations, and solves their leaves as faces."""
+
     _search: QpccSearch
 
     def begin(self, state: TaskState, nodes: list[Node]) -> NodeQueue:
@@ -189,7 +191,7 @@ class _QpccProcessor(FaceProcessor):
         return max(_SOLVE * moving**2, _LEAST_SOLVE)
 
     def _rows_of(self, point: KktPoint) -> Rows:
-        """A strict local minimum is the only optimum of its smallest face, and ends nodes in its stead."""
+        """A point's findings. A strict one ends nodes, so its smallest face is reported as a tie."""
         program = self._search.program
         found: list[Finding] = [FeasiblePoint(point.value, coprime(point.row[: 1 + len(program.variables)]))]
         if point.is_strict:

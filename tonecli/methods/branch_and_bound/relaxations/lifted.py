@@ -53,6 +53,7 @@ class LiftedProgram:
         pattern[np.arange(count), width + np.arange(count)] = True
         self._entries = np.nonzero(pattern)
         self._starts = np.searchsorted(self._entries[0], np.arange(len(matrix) + 1))
+        # A warm start takes few pivots. If HiGHS stalls, its multipliers so far still give a bound.
         options: highs.Options = {"presolve": "off", "simplex_iteration_limit": 10 * len(matrix)}
         self._series = highs.Series(self._model(matrix, low, high, np.zeros(self._columns)), options)
 

@@ -37,7 +37,7 @@ class EmptyNode(Exception):
 
 @dataclass
 class BoxNode:
-    """`dual_bound` is proved, and `share` its part of the whole search."""
+    """A box in the cube of `model`, with the slacks' states and its `share` of the whole search."""
 
     model: ScaledProgram
     states: States
@@ -71,10 +71,10 @@ class BoxNode:
     def rescaled(self, exact: ExactProgram, poll: Poll) -> BoxNode:
         """The same node in a cube that fits its box, where doubles resolve more."""
         low = np.minimum(self.low, 1 - _LEAST_WIDTH)
-        ends = zip(self.model.ranges, low, np.maximum(self.high, low + _LEAST_WIDTH), strict=True)
+        bounds = zip(self.model.ranges, low, np.maximum(self.high, low + _LEAST_WIDTH), strict=True)
         ranges = (
             ((a + b + (b - a) * Fraction(s)) / 2, (a + b + (b - a) * Fraction(t)) / 2)
-            for (a, b), s, t in ends
+            for (a, b), s, t in bounds
         )
         high = np.ones(self.model.width)
         return replace(
@@ -147,8 +147,8 @@ class BoxNode:
 
     def has_zero_gradient(self) -> Flags:
         """Which variables are box-only and strictly between their bounds, and so stationary."""
-        is_level: Flags = self.model.is_box_only & self._is_off(-1) & self._is_off(1)
-        return is_level
+        is_stationary: Flags = self.model.is_box_only & self._is_off(-1) & self._is_off(1)
+        return is_stationary
 
     def unmet_conditions(self) -> tuple[Indices, Flags]:
         """The factors of each condition that has no zero one yet, and which of them are open."""
@@ -180,8 +180,8 @@ class BoxNode:
         self.high[at_low], self.low[at_high] = -1, 1
         if np.any(self.low > self.high):
             raise EmptyNode
-        for side, far_end in ((-1, self.high), (1, self.low)):
-            self.mark((model.side == side) & (far_end[model.variable] == side), ZERO)
+        for side, far_bound in ((-1, self.high), (1, self.low)):
+            self.mark((model.side == side) & (far_bound[model.variable] == side), ZERO)
             self.mark((model.side == side) & self._is_off(side)[model.variable], POSITIVE)
 
     def _propagate_rows(self, rows: Floats) -> None:

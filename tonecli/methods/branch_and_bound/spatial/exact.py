@@ -70,23 +70,23 @@ class ExactProgram:
         # A row of one variable fixes it, and stays out of the linear system.
         holder = {j: k for k in active if (j := sole_variable(self.rows[k]))}
         general = sorted(set(active) - set(holder.values()))
-        loose = [j for j in range(1, 1 + self.width) if j not in holder]
+        unfixed = [j for j in range(1, 1 + self.width) if j not in holder]
         v = [fmpq(1)] + [fmpq(0)] * self.width
         for j, k in holder.items():
             v[j] = -self.rows[k].get(0, fmpq(0)) / self.rows[k][j]
-        forms = [self.hessian[j] for j in loose] + [self.rows[k] for k in general]
-        matrix = [[form.get(j, 0) for j in loose] + [0] * len(general) for form in polled(forms, poll)]
-        for row, j in zip(matrix, polled(loose, poll), strict=False):
-            row[len(loose) :] = [-self.rows[k].get(j, 0) for k in general]
+        forms = [self.hessian[j] for j in unfixed] + [self.rows[k] for k in general]
+        matrix = [[form.get(j, 0) for j in unfixed] + [0] * len(general) for form in polled(forms, poll)]
+        for row, j in zip(matrix, polled(unfixed, poll), strict=False):
+            row[len(unfixed) :] = [-self.rows[k].get(j, 0) for k in general]
         right, whole_work = [[-dot(form, v)] for form in forms], work.solution(len(forms), 1, self.bits)
         try:
             solved = call(_solved, matrix, right, work=whole_work, poll=poll) if forms else []
         except ZeroDivisionError:
             return None
-        for j, value in zip(loose, solved, strict=False):
+        for j, value in zip(unfixed, solved, strict=False):
             v[j] = value
         # On one denominator, sums need no greatest common divisors.
-        whole = _cleared(v + solved[len(loose) :])
+        whole = _cleared(v + solved[len(unfixed) :])
         v, weights = whole[: len(v)], whole[len(v) :]
         multipliers = dict(zip(general, weights, strict=True))
         for j, k in holder.items():
@@ -127,10 +127,10 @@ class ExactProgram:
     def is_strictly_convex_on(self, rows: list[Row], poll: Poll) -> bool:
         """Whether the cost is strictly convex where these rows are constant."""
         held = set(map(sole_variable, rows))
-        loose = [j for j in range(1, 1 + self.width) if j not in held]
-        normals = [_cleared([row.get(j, fmpq(0)) for j in loose]) for row in rows if not sole_variable(row)]
-        size, rank = len(loose), min(len(normals), len(loose))
-        hessian = [[self.hessian[i].get(j, 0) for j in loose] for i in polled(loose, poll)]
+        unfixed = [j for j in range(1, 1 + self.width) if j not in held]
+        normals = [_cleared([row.get(j, fmpq(0)) for j in unfixed]) for row in rows if not sole_variable(row)]
+        size, rank = len(unfixed), min(len(normals), len(unfixed))
+        hessian = [[self.hessian[i].get(j, 0) for j in unfixed] for i in polled(unfixed, poll)]
         bits = self.bits + work.minor_bits(rank, self.bits)
         whole_work = work.elimination(len(normals), size, self.bits) + 2 * work.product(
             size, size, size - rank, bits

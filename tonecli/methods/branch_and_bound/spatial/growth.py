@@ -73,13 +73,13 @@ def _curvature(
 def zero_slacks(growth: Growth, node: BoxNode) -> list[int] | None:
     """Slacks that are zero wherever the node is as good as the point. None if it may be better somewhere."""
     most = node.slack_upper_bounds().tolist()
-    limits = [
+    uppers = [
         rational(Fraction(value)) * unit for value, unit in zip(most, node.model.slack_units, strict=True)
     ]
     # A negative multiplier does no harm where its slack is zero.
     left = {
-        k: multiplier - sum(r * limits[i] for i, r in rates.items())
+        k: multiplier - sum(r * uppers[i] for i, r in rates.items())
         for k, (multiplier, rates) in growth.items()
-        if multiplier > 0 or limits[k]
+        if multiplier > 0 or uppers[k]
     }
     return [k for k, rest in left.items() if rest] if all(rest >= 0 for rest in left.values()) else None

@@ -61,6 +61,7 @@ class LocalSearch:
         size = 1 + model.width
         require_doubles(2 * size * (self._rows + size))
         self._table = np.vstack([model.slacks[kept], model.slacks[zeros], model.equations, np.eye(size)])
+        # Multiples of the golden ratio spread evenly, so no two perturbations are alike.
         self._table[: self._slacks, 0] += _PERTURBATION * (1 + np.arange(self._slacks) * 0.618034 % 1)
         self._columns = np.full(size, _SUPERBASIC)
         self._columns[0] = self._rows
@@ -131,6 +132,7 @@ class LocalSearch:
 
     def _descend(self, until: int | None = None) -> bool:
         is_stationary = False
+        # A search takes a few steps for each row and column, so one that takes 20 is cycling.
         for _ in range(20 * (len(self._columns) + self._slacks)):
             self._poll()
             superbasic = np.flatnonzero(self._columns == _SUPERBASIC)

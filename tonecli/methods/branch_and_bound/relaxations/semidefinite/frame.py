@@ -70,8 +70,8 @@ class Frame:
             # A slack is a row if it is general, or a facet that the box still touches. Row 0 is none.
             row = np.zeros(len(model.slacks), np.intp)
             row[self.slacks] = 1 + 2 * size + np.arange(len(self.slacks))
-            for side, ends in ((-1, node.low), (1, node.high)):
-                is_row = (model.side == side) & ((ends == side) & (self.half > 0))[model.variable]
+            for side, bounds in ((-1, node.low), (1, node.high)):
+                is_row = (model.side == side) & ((bounds == side) & (self.half > 0))[model.variable]
                 row[is_row] = 1 + size * (side > 0) + np.searchsorted(self.variables, model.variable[is_row])
             factors, is_open = node.unmet_conditions()
             rows = row[factors[is_open & (is_open.sum(axis=1, keepdims=True) == 2)]].reshape(-1, 2)

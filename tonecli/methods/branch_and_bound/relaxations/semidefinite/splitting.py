@@ -18,7 +18,8 @@ from tonecli.methods.branch_and_bound.spatial.scaled import TINY, Floats, sizes
 
 # The method converges for any factor below 2, and as a rule faster towards that end.
 _OVERRELAXATION = 1.8
-# The splitting does best when the multipliers are about this many times as large as the products.
+# The splitting does best when the multipliers are about this many times as large as the products. With a step
+# far to either side, one of the two converges and the other lags.
 _BALANCE = 1.2
 # A cold start has no multipliers to balance, so the step is at least this part of the cost for each row.
 _LEAST_STEP = 0.2
