@@ -91,6 +91,7 @@ class _Undecided:
     root: FaceNode
     open: list[Node]
     spent: float = 0
+    visited: int = 0
 
     @property
     def dual_bound(self) -> float:
@@ -108,12 +109,8 @@ class _QpccProcessor(FaceProcessor):
     def begin(self, state: TaskState, nodes: list[Node]) -> NodeQueue:
         self.state, self._trials = state, ExactTrials(self._search.budget, self._attempt)
         self._boxes: BoxProcessor | None = None
-        first, root = nodes[0], self._search.root
-        if (
-            len(nodes) == 1
-            and isinstance(first, FaceNode)
-            and (first.states, first.share) == (root.states, 1)
-        ):
+        first, root = nodes[0], self._search.root.states
+        if len(nodes) == 1 and isinstance(first, FaceNode) and first.share == 1 and first.states == root:
             nodes = [_Undecided(first, nodes)]
         return self.queue(nodes) if isinstance(nodes[0], FaceNode | _Undecided) else NodeQueue(nodes)
 
@@ -140,11 +137,16 @@ class _QpccProcessor(FaceProcessor):
         search = self._search
         allowed = search.settings.secant_effort * (FIRST_TRY + _ROOT_STEPS * search.budget.step)
         if node.spent >= allowed:
-            boxes = self._box_root(node.dual_bound)
+            # On concave squares alone both relaxations give the same bounds, and about as many nodes. Boxes
+            # then pay if the faces' work went into exact solves, which local search makes needless.
+            is_same = search.shift is not None and search.shift.convex.cost.is_linear
+            is_cheaper = is_same and node.visited * search.budget.step < node.spent
+            boxes = self._box_root(node.dual_bound if search.by_leaves and not is_cheaper else -math.inf)
             return node.open if boxes is None else boxes
-        queue = self.queue(node.open, by_dives=True)
+        queue, before = self.queue(node.open, by_dives=True), self.state.nodes
         node.spent += self._explore_faces(queue, min(node.spent, allowed - node.spent))
         node.open = queue.take()
+        node.visited += self.state.nodes - before
         if not node.open:
             return []
         proved = float(min(own.dual_bound for own in node.open))
@@ -152,14 +154,14 @@ class _QpccProcessor(FaceProcessor):
         return [node]
 
     def _box_root(self, proved: float) -> list[Node] | None:
-        """What is left of the root as a box. None if there is no box, or if faces promise more."""
+        """What is left of the root as a box. None if there is none, or it does not halve the gap."""
         program, poll = self._search.program, self.state.control.poll
         if not (box := _box_of_rows(program, poll)):
             return None
         left: list[Node] = [Start(interval_bound(program.cost, box, poll), box)]
         while len(left) == 1 and not isinstance(left[0], Leaf):
             left = self.process(left[0])
-        if not (left and self._search.by_leaves and math.isfinite(proved)):
+        if not left or proved == -math.inf:
             return left
         best = self.state.incumbent.value
         halfway = Fraction(proved) if best is None else (Fraction(proved) + best) / 2
