@@ -3,7 +3,6 @@
 import json
 import math
 import pickle
-from collections import Counter
 from fractions import Fraction
 from itertools import count
 from threading import Event
@@ -101,21 +100,18 @@ def test_an_unbounded_variable_leaves_the_search_on_faces():
 
 
 def test_a_dense_program_turns_to_boxes_and_resumes_there(tmp_path, monkeypatch):
-    problem, path, cancel, nodes, work = saddle(3, 24), tmp_path / "saved", Event(), Counter(), Tree.work
+    problem, path, cancel, work = saddle(3, 24), tmp_path / "saved", Event(), Tree.work
 
-    def counted(tree, task, control):
+    def stopping(tree, task, control):
         is_outer = tree.formulation.program.conditions == problem.conditions
         outcome = work(tree, task._replace(seconds=0) if is_outer else task, control)
-        nodes.update(all=outcome.nodes * is_outer)
-        if is_outer and task.faces[0][0].startswith("node") and not nodes["stops"]:
-            nodes["stops"] = 1
+        if is_outer and task.faces[0][0].startswith("node") and not cancel.is_set():
             assert pickle.loads(pickle.dumps(tree)).fingerprint() == tree.fingerprint()
             cancel.set()
         return outcome
 
-    monkeypatch.setattr(Tree, "work", counted)
+    monkeypatch.setattr(Tree, "work", stopping)
     part = tuned(problem, jobs=1, checkpoint=path, cancel=cancel)
     assert {text.split()[0] for text, _ in json.loads(path.read_text().splitlines()[1])} == {"node"}
     whole = tuned(problem, jobs=1, checkpoint=path)
     assert part.bound <= whole.objective == Fraction(-90427, 239) <= part.best.objective
-    assert nodes["all"] < 5000

@@ -31,7 +31,7 @@ from tonecli.methods.branch_and_bound.face_search import FaceProcessor, FaceSear
 from tonecli.methods.branch_and_bound.findings import FeasiblePoint, Finding, TiedFace
 from tonecli.methods.branch_and_bound.nodes import FaceNode, Leaf, Node, Start, node_pattern
 from tonecli.methods.branch_and_bound.tree import NodeQueue, TaskState, explore
-from tonecli.methods.branch_and_bound.trials import FIRST_TRY, ExactTrials, TrialBudget
+from tonecli.methods.branch_and_bound.trials import ExactTrials, TrialBudget
 from tonecli.model.forms import affine
 from tonecli.model.problem import Objective, Program
 from tonecli.model.settings import Settings
@@ -44,11 +44,12 @@ if TYPE_CHECKING:
 
 # On more variables, or twice as many slacks, the root's relaxation takes seconds, and none of it is saved.
 _MOST_VARIABLES = 200
-# About the steps after which the root's relaxation stalls.
-_ROOT_STEPS = 10
-# Work in the units of `trials.py`, fitted to programs of 30 variables. A dive of the kernel takes so much for
-# each entry of its table, and an exact solve so much for each pair of its variables, but at least 15 ms.
-_DIVE, _SOLVE, _LEAST_SOLVE = 30, 1e6, 3e7
+# What a try on boxes costs: about 0.25 s for libraries and first points, and so many steps at the root.
+_SETUP, _ROOT_STEPS = 5e8, 10
+# Work in the units of `trials.py`, fitted roughly to programs of 10 to 30 variables. A dive of the kernel
+# takes so much for each entry of its table, and an exact solve so much times the cube of its variables, or 7
+# ms.
+_DIVE, _SOLVE, _LEAST_SOLVE = 30, 3e4, 1.5e7
 
 
 class QpccSearch(FaceSearch):
@@ -135,7 +136,7 @@ class _QpccProcessor(FaceProcessor):
     def _decide(self, node: _Undecided) -> list[Node]:
         """Doubles the work on the faces; and once that is used up, chooses between them and boxes."""
         search = self._search
-        allowed = search.settings.secant_effort * (FIRST_TRY + _ROOT_STEPS * search.budget.step)
+        allowed = search.settings.secant_effort * (_SETUP + _ROOT_STEPS * search.budget.step)
         if node.spent >= allowed:
             # On concave squares alone both relaxations give the same bounds, and about as many nodes. Boxes
             # then pay if the faces' work went into exact solves, which local search makes needless.
@@ -190,7 +191,7 @@ class _QpccProcessor(FaceProcessor):
 
     def _solve_work(self, states: str) -> float:
         moving = max(len(self._search.program.variables) - states.count("0"), 0)
-        return max(_SOLVE * moving**2, _LEAST_SOLVE)
+        return max(_SOLVE * moving**3, _LEAST_SOLVE)
 
     def _rows_of(self, point: KktPoint) -> Rows:
         """A point's findings. A strict one ends nodes, so its smallest face is reported as a tie."""
