@@ -21,7 +21,7 @@ from tonecli.interruptible import Poll
 from tonecli.linear import Unbounded
 from tonecli.methods.branch_and_bound import faces, findings
 from tonecli.methods.branch_and_bound.findings import FeasiblePoint, Finding, TiedFace
-from tonecli.methods.branch_and_bound.nodes import FaceNode, Node, dual_bound_of, read_node
+from tonecli.methods.branch_and_bound.nodes import FaceNode, TreeNode, dual_bound_of, read_node
 from tonecli.methods.branch_and_bound.relaxations.convex import convex_relaxation
 from tonecli.methods.branch_and_bound.relaxations.diagonal_shift import DiagonalShift, diagonal_shift
 from tonecli.methods.branch_and_bound.relaxations.protocol import FaceOptimum, FaceRelaxation
@@ -125,7 +125,7 @@ class FaceProcessor(NodeProcessor):
             )
         )
 
-    def begin(self, state: TaskState, nodes: list[Node]) -> NodeQueue:
+    def begin(self, state: TaskState, nodes: list[TreeNode]) -> NodeQueue:
         self.state, root = state, self._search.root
         if state.task.faces == [root.face()] and not self._search.by_leaves:
             # Often this is all that it takes. If not, the kernel knows better how to branch.
@@ -134,12 +134,12 @@ class FaceProcessor(NodeProcessor):
             nodes = [root._replace(dual_bound=children[0].dual_bound)] if is_anew else [*children]
         return self.queue([] if self._reaches_lowest() else nodes)
 
-    def queue(self, nodes: list[Node], by_dives: bool = False) -> NodeQueue:
+    def queue(self, nodes: list[TreeNode], by_dives: bool = False) -> NodeQueue:
         """Without the kernel, every face is solved exactly."""
         search = self._kernel() if nodes else None
         return NodeQueue(nodes) if search is None else SecantQueue(nodes, search, self.state, by_dives)
 
-    def process(self, node: Node) -> list[Node]:
+    def process(self, node: TreeNode) -> list[TreeNode]:
         assert isinstance(node, FaceNode)
         leaf = node.candidate
         if leaf and self._search.by_leaves and len(self._tied) < _MOST_TIED:

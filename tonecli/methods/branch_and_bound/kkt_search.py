@@ -19,7 +19,7 @@ from tonecli.exact.digits import hexadecimal
 from tonecli.exact.linear import Form
 from tonecli.exact.rows import Rows
 from tonecli.interruptible import Poll
-from tonecli.methods.branch_and_bound.nodes import ConeNode, Leaf, Node, Start, node_pattern
+from tonecli.methods.branch_and_bound.nodes import ConeNode, Leaf, Start, TreeNode, node_pattern
 from tonecli.methods.branch_and_bound.tree import Formulation, Incumbent, NodeProcessor, NodeQueue, TaskState
 from tonecli.methods.branch_and_bound.trials import ExactTrials, TrialBudget
 from tonecli.methods.enumeration.compiled import Branching, Compiled, Stages
@@ -125,12 +125,12 @@ class _KktProcessor(NodeProcessor):
     def __init__(self, search: KktSearch) -> None:
         self._search = search
 
-    def begin(self, state: TaskState, nodes: list[Node]) -> NodeQueue:
+    def begin(self, state: TaskState, nodes: list[TreeNode]) -> NodeQueue:
         self._trials = ExactTrials(self._search.budget, self._attempt)
         self._boxes: BoxProcessor | None = None
         return super().begin(state, nodes)
 
-    def process(self, node: Node) -> list[Node]:
+    def process(self, node: TreeNode) -> list[TreeNode]:
         search, state = self._search, self.state
         if isinstance(node, Leaf | ConeNode):
             kernel = search.kernel(state.control.poll)

@@ -19,7 +19,7 @@ from tonecli.runtime.engine import Face
 _NUMBER = "-?[0-9a-f]+/[1-9a-f][0-9a-f]*"
 
 
-class Node(Protocol):
+class TreeNode(Protocol):
     """A part of the search, in which no solution costs less than `dual_bound`."""
 
     @property
@@ -90,7 +90,7 @@ class ConeNode(NamedTuple):
         return _text("cone", self.dual_bound, self.states), self.share
 
 
-def read_node(face: Face) -> Node:
+def read_node(face: Face) -> TreeNode:
     text, share = face
     kind, bound, *fields = text.split(" ")
     if kind == "start":

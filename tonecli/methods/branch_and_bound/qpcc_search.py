@@ -29,7 +29,7 @@ from tonecli.linear import Optimum, Region
 from tonecli.methods.branch_and_bound import findings
 from tonecli.methods.branch_and_bound.face_search import FaceProcessor, FaceSearch, Relax
 from tonecli.methods.branch_and_bound.findings import FeasiblePoint, Finding, TiedFace
-from tonecli.methods.branch_and_bound.nodes import FaceNode, Leaf, Node, Start, node_pattern
+from tonecli.methods.branch_and_bound.nodes import FaceNode, Leaf, Start, TreeNode, node_pattern
 from tonecli.methods.branch_and_bound.tree import NodeQueue, TaskState, explore
 from tonecli.methods.branch_and_bound.trials import ExactTrials, TrialBudget
 from tonecli.model.forms import affine
@@ -90,7 +90,7 @@ class _Undecided:
     """The root while its faces are searched on trial. Only its dual bound is saved."""
 
     root: FaceNode
-    open: list[Node]
+    open: list[TreeNode]
     spent: float = 0
     visited: int = 0
 
@@ -107,7 +107,7 @@ class _QpccProcessor(FaceProcessor):
 
     _search: QpccSearch
 
-    def begin(self, state: TaskState, nodes: list[Node]) -> NodeQueue:
+    def begin(self, state: TaskState, nodes: list[TreeNode]) -> NodeQueue:
         self.state, self._trials = state, ExactTrials(self._search.budget, self._attempt)
         self._boxes: BoxProcessor | None = None
         first, root = nodes[0], self._search.root.states
@@ -115,7 +115,7 @@ class _QpccProcessor(FaceProcessor):
             nodes = [_Undecided(first, nodes)]
         return self.queue(nodes) if isinstance(nodes[0], FaceNode | _Undecided) else NodeQueue(nodes)
 
-    def process(self, node: Node) -> list[Node]:
+    def process(self, node: TreeNode) -> list[TreeNode]:
         if isinstance(node, FaceNode):
             return super().process(node)
         if isinstance(node, _Undecided):
@@ -133,7 +133,7 @@ class _QpccProcessor(FaceProcessor):
         left = self._boxes.process(node)
         return [] if self._reaches_lowest() else left
 
-    def _decide(self, node: _Undecided) -> list[Node]:
+    def _decide(self, node: _Undecided) -> list[TreeNode]:
         """Doubles the work on the faces; and once that is used up, chooses between them and boxes."""
         search = self._search
         allowed = search.settings.secant_effort * (_SETUP + _ROOT_STEPS * search.budget.step)
@@ -154,12 +154,12 @@ class _QpccProcessor(FaceProcessor):
         node.root = node.root._replace(dual_bound=max(node.dual_bound, proved))
         return [node]
 
-    def _box_root(self, proved: float) -> list[Node] | None:
+    def _box_root(self, proved: float) -> list[TreeNode] | None:
         """What is left of the root as a box. None if there is none, or it does not halve the gap."""
         program, poll = self._search.program, self.state.control.poll
         if not (box := _box_of_rows(program, poll)):
             return None
-        left: list[Node] = [Start(interval_bound(program.cost, box, poll), box)]
+        left: list[TreeNode] = [Start(interval_bound(program.cost, box, poll), box)]
         while len(left) == 1 and not isinstance(left[0], Leaf):
             left = self.process(left[0])
         if not left or proved == -math.inf:
@@ -173,7 +173,7 @@ class _QpccProcessor(FaceProcessor):
         spent, program = 0.0, self._search.program
         dive = _DIVE * len(program.variables) * len(self._search.root.states)
 
-        def pauses(node: Node | None, _: list[Node]) -> bool:
+        def pauses(node: TreeNode | None, _: list[TreeNode]) -> bool:
             nonlocal spent
             spent += self._solve_work(node.candidate or node.states) if isinstance(node, FaceNode) else dive
             return spent > work

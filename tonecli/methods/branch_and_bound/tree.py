@@ -14,7 +14,7 @@ from fractions import Fraction
 from time import monotonic
 
 from tonecli.exact.rows import Rows
-from tonecli.methods.branch_and_bound.nodes import Leaf, Node, dual_bound_of, read_node
+from tonecli.methods.branch_and_bound.nodes import Leaf, TreeNode, dual_bound_of, read_node
 from tonecli.runtime.engine import Control, Engine, Face, Task, TaskResult
 
 # So many nodes keep their warm starts between two tasks: more than a depth-first search has open, as a rule,
@@ -61,21 +61,21 @@ class TaskState:
 class NodeQueue:
     """The open nodes of a task, selected depth first."""
 
-    def __init__(self, nodes: list[Node]) -> None:
-        self._stack: list[Node] = []
+    def __init__(self, nodes: list[TreeNode]) -> None:
+        self._stack: list[TreeNode] = []
         self.push(nodes)
 
     def __len__(self) -> int:
         return len(self._stack)
 
-    def push(self, nodes: list[Node]) -> None:
+    def push(self, nodes: list[TreeNode]) -> None:
         self._stack += nodes
 
-    def pop(self) -> Node | None:
+    def pop(self) -> TreeNode | None:
         """The next node to process. A queue that resolves nodes by itself may have none to give yet."""
         return self._stack.pop()
 
-    def take(self) -> list[Node]:
+    def take(self) -> list[TreeNode]:
         """Removes all open nodes."""
         nodes, self._stack = self._stack, []
         return nodes
@@ -86,19 +86,19 @@ class NodeProcessor(ABC):
 
     state: TaskState
 
-    def begin(self, state: TaskState, nodes: list[Node]) -> NodeQueue:
+    def begin(self, state: TaskState, nodes: list[TreeNode]) -> NodeQueue:
         self.state = state
         return NodeQueue(nodes)
 
     @abstractmethod
-    def process(self, node: Node) -> list[Node]:
+    def process(self, node: TreeNode) -> list[TreeNode]:
         """What is left of a node: nothing, itself with a better bound, or its children with the best last."""
 
 
 class Formulation(ABC):
     """A program as the tree searches it. It is pickled for a cluster."""
 
-    root: Node
+    root: TreeNode
     # The length of a row, and whether ties are left out.
     width: int
     one = False
@@ -127,9 +127,9 @@ class Formulation(ABC):
 
 def explore(
     queue: NodeQueue,
-    process: Callable[[Node], list[Node]],
+    process: Callable[[TreeNode], list[TreeNode]],
     state: TaskState,
-    pauses: Callable[[Node | None, list[Node]], bool],
+    pauses: Callable[[TreeNode | None, list[TreeNode]], bool],
 ) -> None:
     """Processes nodes until none is left, or until `pauses` says so of a node and what is left of it."""
     while queue and not state.has_ended:
@@ -150,7 +150,7 @@ class Tree(Engine):
         self.formulation, self.whole, self.width = formulation, formulation.root.face(), formulation.width
         self._incumbent = Incumbent()
         self._idle: list[NodeProcessor] = []
-        self._warm: dict[Face, Node] = {}
+        self._warm: dict[Face, TreeNode] = {}
 
     def __reduce__(self) -> tuple[type[Tree], tuple[Formulation]]:
         return Tree, (self.formulation,)
@@ -164,7 +164,7 @@ class Tree(Engine):
         incumbent.update(task.bound)
         state = TaskState(task, control, incumbent, self.formulation.one)
 
-        def pauses(node: Node | None, left: list[Node]) -> bool:
+        def pauses(node: TreeNode | None, left: list[TreeNode]) -> bool:
             # A leaf that holds at most ties waits until the value is proved.
             if left and isinstance(left[-1], Leaf) and left[-1].dual_bound == incumbent.value:
                 return True
@@ -184,11 +184,11 @@ class Tree(Engine):
         faces = [] if state.is_solved or state.is_unbounded else self._written(nodes)
         return TaskResult(faces, state.nodes, state.exact_nodes, state.is_unbounded, state.is_out_of_memory)
 
-    def _read(self, face: Face) -> Node:
+    def _read(self, face: Face) -> TreeNode:
         warm = self._warm.pop(face, None)
         return read_node(face) if warm is None else warm
 
-    def _written(self, nodes: list[Node]) -> list[Face]:
+    def _written(self, nodes: list[TreeNode]) -> list[Face]:
         """The nodes as text. Those that can at most tie come first, and so are selected last."""
         value = self._incumbent.value
         nodes.sort(key=lambda node: not (isinstance(node.dual_bound, Fraction) and node.dual_bound == value))

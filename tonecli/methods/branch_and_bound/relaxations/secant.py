@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from tonecli import kernel
 from tonecli.interruptible import Poll
-from tonecli.methods.branch_and_bound.nodes import FaceNode, Node
+from tonecli.methods.branch_and_bound.nodes import FaceNode, TreeNode
 from tonecli.methods.branch_and_bound.relaxations.diagonal_shift import DiagonalShift
 from tonecli.methods.branch_and_bound.relaxations.kernel_model import model_of
 from tonecli.methods.branch_and_bound.tree import NodeQueue, TaskState
@@ -42,7 +42,7 @@ class SecantQueue(NodeQueue):
     """
 
     def __init__(
-        self, nodes: list[Node], search: BranchAndBound, state: TaskState, by_dives: bool = False
+        self, nodes: list[TreeNode], search: BranchAndBound, state: TaskState, by_dives: bool = False
     ) -> None:
         self._search, self._state, self._by_dives = search, state, by_dives
         super().__init__(nodes)
@@ -50,11 +50,11 @@ class SecantQueue(NodeQueue):
     def __len__(self) -> int:
         return super().__len__() + len(self._search)
 
-    def push(self, nodes: list[Node]) -> None:
+    def push(self, nodes: list[TreeNode]) -> None:
         self._search.add([(*node[:3], [*node.ranges]) for node in nodes if isinstance(node, FaceNode)])
         super().push([node for node in nodes if not isinstance(node, FaceNode)])
 
-    def pop(self) -> Node | None:
+    def pop(self) -> TreeNode | None:
         if super().__len__():
             return super().pop()
         state, best = self._state, self._state.incumbent.value
@@ -63,7 +63,7 @@ class SecantQueue(NodeQueue):
         unresolved = self._search.run(cutoff, state.control.native, seconds)
         return FaceNode(*unresolved[0], unresolved[1]) if unresolved else None
 
-    def take(self) -> list[Node]:
+    def take(self) -> list[TreeNode]:
         nodes, count = self._search.take()
         self._state.nodes += count
         return [*(FaceNode(*node) for node in nodes), *super().take()]

@@ -14,7 +14,7 @@ from fractions import Fraction
 import numpy as np
 
 from tonecli.exact.rows import Rows
-from tonecli.methods.branch_and_bound.nodes import Leaf, Node, SavedBox, Start
+from tonecli.methods.branch_and_bound.nodes import Leaf, SavedBox, Start, TreeNode
 from tonecli.methods.branch_and_bound.relaxations.lifted import LiftedProgram
 from tonecli.methods.branch_and_bound.relaxations.mccormick import McCormick
 from tonecli.methods.branch_and_bound.relaxations.protocol import BoxRelaxation
@@ -73,7 +73,7 @@ class BoxProcessor:
         self._incumbent, self._poll, self._settings = state.incumbent, state.control.poll, settings
         state.resources.enter_context(one_thread())
 
-    def process(self, box: Node) -> list[Node]:
+    def process(self, box: TreeNode) -> list[TreeNode]:
         if isinstance(box, Start):
             return [WarmBox.on(BoxNode.whole(self._points.scaled(box.ranges, self._poll), box.dual_bound))]
         if isinstance(box, SavedBox):
@@ -89,7 +89,7 @@ class BoxProcessor:
         except np.linalg.LinAlgError:
             return [_leaf(box.node)]
 
-    def _advance(self, box: WarmBox) -> list[Node]:
+    def _advance(self, box: WarmBox) -> list[TreeNode]:
         node, relaxation, model = box.node, box.relaxation, box.node.model
         node.propagate()
         if (rest := self._closed(node)) is not None:
@@ -126,7 +126,7 @@ class BoxProcessor:
             return []
         return _children(box, branching.by_variable(node, bound)) or [_leaf(node)]
 
-    def _tied(self, box: WarmBox) -> list[Node] | None:
+    def _tied(self, box: WarmBox) -> list[TreeNode] | None:
         """What exact arguments leave of a node whose bound is near the incumbent; None if they fail."""
         node, points, best = box.node, self._points, self._incumbent.value
         cutoff = node.model.above(best)
@@ -150,7 +150,7 @@ class BoxProcessor:
         best = self._incumbent.value
         return model.above(best - model.cost_step if self._state.one and best is not None else best)
 
-    def _closed(self, node: BoxNode) -> list[Node] | None:
+    def _closed(self, node: BoxNode) -> list[TreeNode] | None:
         """Nothing if the node holds no wanted point, a leaf if at most ties, and None if it stays open."""
         if self._trials.has_ended(_leaf(node).states):
             return []
@@ -191,7 +191,7 @@ class BoxProcessor:
         self._incumbent.update(point.value, rows)
 
 
-def _children(box: WarmBox, nodes: list[BoxNode]) -> list[Node]:
+def _children(box: WarmBox, nodes: list[BoxNode]) -> list[TreeNode]:
     return [WarmBox(node, box.relaxation.for_child()) for node in nodes]
 
 
