@@ -99,6 +99,22 @@ def test_another_problem_is_refused(tmp_path, other):
         tonecli.solve(tonecli.parse(other), checkpoint=tmp_path / "saved")
 
 
+@pytest.mark.parametrize(
+    "rest", ["x*y = 0", "maximize x; x*y = 0", "maximize x^2 + y^2; x*y = 0", "maximize x^2 + y^2"]
+)
+def test_a_file_that_cannot_be_read_is_a_clear_error(tmp_path, monkeypatch, rest):
+    problem = tonecli.parse(f"x + y <= 1; {rest}")
+    (path := tmp_path / "saved").touch()
+
+    def refuse(*_):
+        raise PermissionError(13, "Permission denied")
+
+    # File modes would not stop a test that runs as root.
+    monkeypatch.setattr("tonecli.runtime.checkpoint_header.open", refuse, raising=False)
+    with pytest.raises(tonecli.UsageError, match="as a checkpoint: Permission denied"):
+        tonecli.solve(problem, checkpoint=path)
+
+
 @pytest.mark.parametrize("name", [".", "missing/saved"])
 def test_a_path_that_cannot_be_written_fails_before_the_run(tmp_path, name):
     with pytest.raises(tonecli.UsageError, match="checkpoint"):

@@ -19,6 +19,7 @@ from tonecli.model.errors import Stopped
 from tonecli.model.outcome import Outcome
 from tonecli.model.problem import Program
 from tonecli.reductions.plain import declared_part
+from tonecli.runtime.checkpoint_header import saved_fingerprint
 from tonecli.runtime.context import Context
 from tonecli.runtime.search import Search
 
@@ -75,10 +76,8 @@ def _search(program: Program, context: Context, *, is_convex: bool) -> FaceSearc
     if is_convex:
         return FaceSearch(program, convex_relaxation, settings, context.poll)
     search = QpccSearch(program, nonconvex_relaxation, settings, context.poll)
-    if settings.checkpoint:
-        from tonecli.runtime.checkpoint_header import read_header
-
-        search.uses_boxes &= read_header(settings.checkpoint).get("problem") != FaceSearch.fingerprint(search)
+    if saved := saved_fingerprint(settings.checkpoint):
+        search.uses_boxes &= saved != FaceSearch.fingerprint(search)
     return search
 
 

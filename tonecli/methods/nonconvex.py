@@ -16,7 +16,7 @@ from tonecli.linear import Region
 from tonecli.methods.branch_and_bound.kkt_search import KktSearch, KuhnTucker
 from tonecli.methods.branch_and_bound.nodes import Start
 from tonecli.methods.branch_and_bound.tree import Tree
-from tonecli.methods.enumeration.choice import is_resumed
+from tonecli.methods.enumeration.compiled import Stages
 from tonecli.methods.optima import by_enumeration, least_points
 from tonecli.model.errors import Stopped, UsageError
 from tonecli.model.outcome import Outcome
@@ -26,6 +26,7 @@ from tonecli.reductions.concave import blocked_concave_terms
 from tonecli.reductions.flats import without_flats
 from tonecli.reductions.kuhn_tucker import kuhn_tucker
 from tonecli.reductions.reduction import Inverse
+from tonecli.runtime.checkpoint_header import saved_fingerprint
 from tonecli.runtime.context import Context
 from tonecli.runtime.search import Search
 
@@ -117,10 +118,7 @@ def _chosen(search: KktSearch, context: Context) -> KktSearch | None:
     """None for a search of the cone alone. A checkpoint is resumed in the way that it was begun."""
     if context.settings.needs_paper or not kernel.native:
         return None
-    if path := context.settings.checkpoint:
-        from tonecli.runtime.checkpoint_header import read_header
-
-        saved = read_header(path).get("problem")
+    if saved := saved_fingerprint(path := context.settings.checkpoint):
         with_ties, without = replace(search, one=False), replace(search, one=True)
         if saved == with_ties.fingerprint():
             return with_ties
@@ -128,7 +126,7 @@ def _chosen(search: KktSearch, context: Context) -> KktSearch | None:
             if not search.one:
                 raise UsageError(f"{path} holds a search for one optimum", "add --one, or name another file")
             return search
-        if saved and is_resumed(_cone(search.program, context.poll).cone, context):
+        if saved == Stages(_cone(search.program, context.poll).cone).fingerprint():
             return None
     return search
 

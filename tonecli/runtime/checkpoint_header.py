@@ -31,13 +31,22 @@ def read_header(path: Path) -> dict[str, object]:
     return {}
 
 
+def _saved_header(path: Path | None) -> dict[str, object]:
+    """The header for a look ahead. A file that cannot be read is reported by the search that opens it."""
+    with contextlib.suppress(OSError):
+        if path:
+            return read_header(path)
+    return {}
+
+
+def saved_fingerprint(path: Path | None) -> object:
+    """The fingerprint of the search that a checkpoint holds; None for a run that resumes nothing."""
+    return _saved_header(path).get("problem")
+
+
 def generation_of(path: Path | None) -> Generation:
     """The generation of a checkpoint; the current one for a run that resumes nothing."""
-    # A file that cannot be read is reported by the search that opens it.
-    with contextlib.suppress(OSError):
-        if path and (header := read_header(path)):
-            return generation_in(header)
-    return Generation.CURRENT
+    return generation_in(header) if (header := _saved_header(path)) else Generation.CURRENT
 
 
 def generation_in(header: dict[str, object]) -> Generation:

@@ -39,15 +39,6 @@ def find_rays(cone: CanonicalCone, context: Context, sink: Sink) -> tuple[Stage,
         return ()
 
 
-def is_resumed(cone: CanonicalCone, context: Context) -> bool:
-    """Whether the run's checkpoint holds a search of this cone."""
-    from tonecli.methods.enumeration.compiled import Stages
-    from tonecli.runtime.checkpoint_header import read_header
-
-    path = context.settings.checkpoint
-    return bool(path and read_header(path).get("problem") == Stages(cone).fingerprint())
-
-
 def _why_paper(cone: CanonicalCone, context: Context) -> str | None:
     settings = context.settings
     if settings.engine == "paper":
