@@ -110,7 +110,7 @@ def _system(system: System, context: Context) -> Plan:
     from tonecli.reductions.blocks import blocks, solve_blocks
     from tonecli.reductions.lcp_form import lcp_form
 
-    if _may_split(context) and len(groups := independent_groups(system, context.poll)) > 1:
+    if _may_shrink(context) and len(groups := independent_groups(system, context.poll)) > 1:
         parts = [
             _system(block.problem, context).after(block) for block in blocks(system, sorted(groups, key=len))
         ]
@@ -136,7 +136,7 @@ def _game(game: Game, context: Context) -> Plan:
     from tonecli.reductions.best_responses import best_responses, zero_sum
 
     poll, smaller = context.poll, Reduction(game)
-    is_presolved = _presolves(game, context) and _generation(context) > Generation.NO_PRESOLVE
+    is_presolved = _presolves(game, context) and _may_shrink(context)
     if is_presolved:
         from tonecli.reductions.dominance import without_dominated
 
@@ -243,7 +243,7 @@ def _enumerates_optima(context: Context) -> bool:
 def _program_blocks(
     program: Program, plan_block: Callable[[Program, Context], Plan], context: Context
 ) -> Plan | None:
-    if not (_presolves(program, context) and _may_split(context)):
+    if not (_presolves(program, context) and _may_shrink(context)):
         return None
     from tonecli.analysis.blocks import program_groups
 
@@ -293,7 +293,8 @@ def _presolves(problem: Problem, context: Context) -> bool:
     return len(problem.variables) > context.settings.presolve_above and not context.settings.trace
 
 
-def _may_split(context: Context) -> bool:
+def _may_shrink(context: Context) -> bool:
+    """Whether blocks and dominated strategies may go: a checkpoint without presolve holds them all."""
     return _generation(context) > Generation.NO_PRESOLVE
 
 

@@ -12,7 +12,7 @@ from tonecli.runtime.context import Context
 def is_linearly_feasible(problem: System, context: Context) -> bool | None:
     """Whether the constraints of an infeasible problem are feasible alone. None if the run is stopped."""
     try:
-        if (problem.conditions or not problem.is_plain) and Region(problem, context.poll).point():
+        if problem.has_pieces and Region(problem, context.poll).point():
             return True
     except Stopped:
         return None

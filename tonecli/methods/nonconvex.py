@@ -11,6 +11,7 @@ from tonecli import kernel
 from tonecli.analysis.cost_bounds import first_dual_bound
 from tonecli.analysis.finite_box import finite_box
 from tonecli.analysis.programs import proved_optimal
+from tonecli.exact.linear import Vector
 from tonecli.exact.rows import Rows, RowSet
 from tonecli.linear import Region
 from tonecli.methods.branch_and_bound.kkt_search import KktSearch, KuhnTucker
@@ -66,6 +67,8 @@ class _BestKktRows:
     def __init__(self, system: Program, projection: Inverse, context: Context) -> None:
         self._system, self._projection, self._bounds = system, projection, context.bounds
         self.value: Fraction | None = None
+        # One of the rows. Reading it from their set would copy them all, and ties can come by the million.
+        self.first: Vector = ()
         self.rows, self._optima = RowSet(), RowSet()
 
     def take(self, rows: Rows) -> int:
@@ -74,7 +77,7 @@ class _BestKktRows:
             value = self._system.cost_at(rows[0])
             if self.value is None or value < self.value:
                 self._bounds.update_incumbent(rows[0], value)
-                self.value, self.rows, self._optima = value, RowSet(), RowSet()
+                self.value, self.first, self.rows, self._optima = value, rows[0], RowSet(), RowSet()
             if value == self.value:
                 self._optima.add(self._projection(self.rows.add(rows)))
         return len(self._optima)
@@ -96,7 +99,7 @@ def _by_bound(search: KktSearch, projection: Inverse, system: Program, context: 
 
     def watch() -> None:
         if best.is_proved:
-            proved_optimal(system, best.rows.rows()[0], context)
+            proved_optimal(system, best.first, context)
         else:
             context.limits.remind(_WATCH, watch)
 

@@ -69,10 +69,9 @@ class FacetListing:
 def described(describe: Callable[[FacetListing, Context], None], context: Context) -> Outcome:
     """What a method lists, up to the end or to a stop."""
     listing = FacetListing(context)
-    try:
-        describe(listing, context.streaming(None))
-    except Stopped as stop:
-        return listing.outcome(stop.reason)
-    except MemoryError:
-        return listing.outcome("memory limit")
-    return listing.outcome(None)
+
+    def fill(inner: Context) -> Outcome:
+        describe(listing, inner)
+        return Outcome()
+
+    return listing.outcome(context.streaming(None).attempt(fill).reason)
