@@ -52,7 +52,7 @@ def test_a_checkpoint_from_before_those_zeros_resumes_without_them(tmp_path):
     expected = tuned(program, checkpoint=path, presolve_above=99)
     with pytest.raises(tonecli.UsageError, match="another problem"):
         tonecli.solve(program, checkpoint=path)
-    path.write_text(path.read_text().replace(', "plan": 2', ""))
+    path.write_text(path.read_text().replace(', "plan": 3', ""))
     for _ in range(2):
         assert tonecli.solve(program, checkpoint=path) == expected
 

@@ -184,8 +184,8 @@ def _game(game: Game, context: Context) -> Plan:
 def _program(program: Program, context: Context) -> Plan:
     if not program.is_ordinary:
         plain, generation = _plain(program, context), _generation(context)
-        knows_zeros = generation >= (Generation.FEWER_KNOWN_ZEROS if program.is_plain else Generation.CURRENT)
-        plan_block = partial(_lpcc, knows_zeros=knows_zeros, has_kinks=bool(program.kinks))
+        without_zeros = Generation.NO_PRESOLVE if program.is_plain else Generation.FEWER_KNOWN_ZEROS
+        plan_block = partial(_lpcc, knows_zeros=generation > without_zeros, has_kinks=bool(program.kinks))
         reduced = cast("Program", plain.problem)
         return (_program_blocks(reduced, plan_block, context) or plan_block(reduced, context)).after(plain)
     if program.cost.is_convex(context.poll):

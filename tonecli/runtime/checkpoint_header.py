@@ -18,7 +18,9 @@ class Generation(IntEnum):
     NO_PRESOLVE = 0
     # A program with two-sided conditions, free factors or a follower did not get its known zeros.
     FEWER_KNOWN_ZEROS = 1
-    CURRENT = 2
+    # The products of all conditions had one weight, and a large monotone LCP with equations got no presolve.
+    ONE_WEIGHT = 2
+    CURRENT = 3
 
 
 def read_header(path: Path) -> dict[str, object]:
@@ -52,4 +54,4 @@ def generation_of(path: Path | None) -> Generation:
 def generation_in(header: dict[str, object]) -> Generation:
     if not header.get("presolved"):
         return Generation.NO_PRESOLVE
-    return Generation.CURRENT if header.get("plan") == Generation.CURRENT else Generation.FEWER_KNOWN_ZEROS
+    return next((own for own in Generation if own == header.get("plan")), Generation.FEWER_KNOWN_ZEROS)
