@@ -23,7 +23,7 @@ from applications import Application
 @click.option("--seed", default=1, show_default=True, help="Of the models' data.")
 @click.option("--cap", default=60, show_default=True, help="Seconds that tone or a peer gets for a model.")
 @click.option(
-    "--keep", type=click.Path(file_okay=False, path_type=Path), help="Leave the inputs in this folder."
+    "--keep", type=click.Path(file_okay=False, path_type=Path), help="Leave the models' files here."
 )
 def main(files, only, slow, only_models, names, seed, cap, keep):
     try:
@@ -36,8 +36,9 @@ def main(files, only, slow, only_models, names, seed, cap, keep):
 
     agreed = True
     with tempfile.TemporaryDirectory() as name:
-        folder = keep.resolve() if keep else Path(name)
-        folder.mkdir(parents=True, exist_ok=True)
+        folder = Path(name)
+        models = keep.resolve() if keep else folder
+        models.mkdir(parents=True, exist_ok=True)
         print(f"Start-up (`tone --version`): {measure.median([*measure.TONE, '--version'], folder, 60)}\n")
         print("| problem | answer | tone | fastest peer | its time | ratio | other peers |")
         print("| --- " * 7 + "|", flush=True)
@@ -45,12 +46,12 @@ def main(files, only, slow, only_models, names, seed, cap, keep):
         for case in filter(is_chosen, [*built_in, *map(cases.from_file, files)]):
             agreed &= compare(case, folder, slow, 3600, 3600 if slow else 60)
         for instance in filter(is_chosen, instances):
-            agreed &= compare(Application(instance, folder), folder, slow, cap, cap)
+            agreed &= compare(Application(instance, models), folder, slow, cap, cap)
     sys.exit(not agreed)
 
 
 def compare(case, folder, slow, cap, peer_cap):
-    """Prints a row, and returns whether nothing failed or disagreed. To pass a cap is no failure."""
+    """Prints a row, and returns False if tone failed or a peer disagreed. To pass a cap is no failure."""
     try:
         ours = measure.median([*measure.TONE, *case.arguments], folder, cap)
         answer = case.answer(ours.output) if ours.finished else None
@@ -58,21 +59,26 @@ def compare(case, folder, slow, cap, peer_cap):
         print(f"| {case.name} | FAILED |" + "  |" * 5, flush=True)
         print(error, file=sys.stderr)
         return False
-    problem, timings, disagreeing = case.load(), [], []
+    problem, timings, failed, disagreeing = case.load(), [], [], []
     for peer in case.against if slow or not case.is_slow else ():
         if peer.is_installed:
             # Once one peer has answered, another is waited for only while it could be faster and near tone.
             waits = (max(3, min(timing.seconds, 40 * ours.seconds)) for timing, _ in timings)
             command = peer.prepare(problem, case.files, folder)
-            timing = measure.median(command, folder, min(waits, default=peer_cap))
+            try:
+                timing = measure.median(command, folder, min(waits, default=peer_cap))
+            except measure.Failed as error:
+                print(error, file=sys.stderr)
+                failed.append(f"{peer.name} failed")
+                continue
             timings.append((timing, peer.name))
             if ours.finished and timing.finished and not agree(answer, peer.read(problem, folder)):
                 disagreeing.append(peer.name)
     timings.sort(key=lambda entry: (not entry[0].finished, entry[0].seconds))
-    cells = [case.name, answer_text(answer), str(ours), "", "", "", ""]
+    cells = [case.name, answer_text(answer), str(ours), "", "", "", "; ".join(failed)]
     if timings:
         (best, name), *others = timings
-        rest = "; ".join(f"{name} {timing}" for timing, name in others)
+        rest = "; ".join([*(f"{name} {timing}" for timing, name in others), *failed])
         cells[3:] = [name, str(best), ratio_text(best, ours), rest]
     if disagreeing:
         cells[1] += f" DISAGREES with {', '.join(disagreeing)}"
