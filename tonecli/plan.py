@@ -131,7 +131,7 @@ def _system(system: System, context: Context) -> Plan:
     from tonecli.analysis.blocks import independent_groups
     from tonecli.methods import one_vertex
     from tonecli.reductions.blocks import blocks, solve_blocks
-    from tonecli.reductions.lcp_form import lcp_form
+    from tonecli.reductions.lcp_form import lcp_form, pairs_and_equations
 
     if _may_shrink(context) and len(groups := independent_groups(system, context.poll)) > 1:
         parts = [
@@ -142,13 +142,15 @@ def _system(system: System, context: Context) -> Plan:
     wants_vertex = context.settings.one and not is_cone
     if wants_vertex and not system.conditions:
         return Plan(Reduction(system), "the simplex method", one_vertex.by_simplex)
-    if not (form := lcp_form(system, context.poll)):
+    if not pairs_and_equations(system):
         return enumeration
     from tonecli.reductions.monotone import solution_face
 
-    if face := solution_face(form, context, is_cone=is_cone):
+    if face := solution_face(system, context, as_released=_generation(context) <= Generation.ONE_WEIGHT):
+        if wants_vertex and face.problem.variables and not face.problem.conditions:
+            return Plan(face, "the simplex method", one_vertex.by_simplex)
         return enumeration._replace(reduction=face)
-    if wants_vertex:
+    if wants_vertex and (form := lcp_form(system, context.poll)):
         return Plan(
             Reduction(system), "Lemke's method", partial(one_vertex.by_pivots, form, without_origin=False)
         )
@@ -222,9 +224,9 @@ def _lpcc(program: Program, context: Context, *, knows_zeros: bool, has_kinks: b
     from tonecli.reductions.products import convexified
 
     poll = context.poll
-    reduction = (
-        known_zeros(program, context) if knows_zeros and _presolves(program, context) else Reduction(program)
-    )
+    reduction = Reduction(program)
+    if knows_zeros and _presolves(program, context):
+        reduction = known_zeros(program, context, as_released=_generation(context) <= Generation.ONE_WEIGHT)
     if program.cost.is_linear and _enumerates_optima(context):
         return Plan(reduction.then(with_auxiliaries_declared), "enumeration", optima.by_enumeration)
 

@@ -141,5 +141,5 @@ def test_lcp_form_and_the_face_through_a_point():
     problem = tonecli.parse("free z; var w, y; low: z >= 2; w = z + y - 5; v: z + y >= 5; low*w = 0; y*v = 0")
     form = lcp_form(problem, lambda: None)
     assert [row.coefficients for row in form.problem.rows] == [(1, -1, 3), (1, 0, 0)]
-    face = form.then(through_point, (0, 0, 1), [{1: 1}], False)
+    face = through_point(problem, (1, 5, 0, 0), [{1: -1, 3: 1}], lambda: None)
     assert back(face) == oracle.solution_set(problem)["vertices"] == {(5, 0, 0), (2, 0, 3)}

@@ -9,17 +9,18 @@ from collections.abc import Callable
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 
-from tonecli.analysis.monotone import Lcp
-from tonecli.exact.linear import Vector, primitive, sparse
+from tonecli.analysis.monotone import SparseLcp
+from tonecli.exact.linear import Vector, primitive
 
 
-def by_substitution(lcp: Lcp, poll: Callable[[], None]) -> Vector | None:
+def by_substitution(lcp: SparseLcp, poll: Callable[[], None]) -> Vector | None:
     """The solution as a ray (*z, t) of the cone; None if the matrix is not of this kind."""
-    rows, t = [row.coefficients for row in lcp.rows], len(lcp.rows)
-    # Most matrices fail at once, as no row has a single entry.
-    if any(row[i] <= 0 for i, row in enumerate(rows)) or all(row[:t].count(0) < t - 1 for row in rows):
+    terms, t = lcp.rows, len(lcp.rows)
+    if lcp.signed < t or any(row.get(i, 0) <= 0 for i, row in enumerate(terms)):
         return None
-    terms = [sparse(row) for row in rows]
+    # Most matrices fail at once, as no row has a single entry.
+    if all(len(row) - (t in row) > 1 for row in terms):
+        return None
     try:
         order = list(
             TopologicalSorter({i: own.keys() - {i, t} for i, own in enumerate(terms)}).static_order()

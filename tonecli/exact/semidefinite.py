@@ -18,7 +18,7 @@ _FLOAT_ORDER, _EXACT_ORDER = 80, 40
 _FEW_UPDATES = 64
 
 
-def is_semidefinite(forms: Sequence[tuple[Mapping[int, Fraction], object]], poll: Poll) -> bool:
+def is_semidefinite(forms: Sequence[tuple[Mapping[int, Fraction | int], object]], poll: Poll) -> bool:
     """Whether the symmetric matrix of the forms' coefficients is positive semidefinite."""
     rows: Rows = {i: dict(terms) for i, (terms, _) in enumerate(forms) if terms}
     if any(row.get(i, 0) <= 0 for i, row in rows.items()):

@@ -8,7 +8,20 @@ from itertools import count
 from typing import NamedTuple, TypeVar, cast
 
 from tonecli.linear.exact_pivots import exact_homotopy
-from tonecli.linear.mixed_lcp import DENSE, LOWER, UPPER, ZERO, BasicSolution, Basis, MixedLcp, Poll, Proposal
+from tonecli.linear.mixed_lcp import (
+    BASIC,
+    DENSE,
+    LOWER,
+    UPPER,
+    ZERO,
+    BasicSolution,
+    Basis,
+    FaceVertex,
+    MixedLcp,
+    Poll,
+    Proposal,
+)
+from tonecli.linear.programs import face_program
 from tonecli.linear.scaling import ScaledMatrix, scaled_constraints, scaled_lcp
 
 Proof = TypeVar("Proof")
@@ -31,6 +44,8 @@ class PivotLimits(NamedTuple):
     # The rounds of iterative refinement. Each gains at most the 16 digits of a double, and costs an exact
     # solve. A round number: data that need many more are better left to the next method.
     refinements: int = 12
+    # From this order the interior-point method goes first. Pivots are as quick below it.
+    interior_order: float = 300
 
 
 LIMITS = PivotLimits()
@@ -69,6 +84,8 @@ class LcpSolver:
 
     def at_vertex(self, solution: BasicSolution) -> BasicSolution:
         """Crossover to a vertex: a solution in which only the free variables that span lines are nonbasic."""
+        if isinstance(solution, FaceVertex):
+            return solution
         lcp, size = solution.lcp, len(solution.basis)
         work = solution.basis[: lcp.width].count(ZERO) * size
         if work > self.limits.exact_work and size <= self.limits.dense_order:
@@ -102,6 +119,8 @@ class _Proposer:
         if size * (size + sum(map(len, lcp.rows))) <= self._limits.exact_work:
             yield Proposal(self._solver.last)
         else:
+            if self._suits_interior:
+                yield from self._interior()
             yield from (
                 self._linear() if lcp.is_linear else self._quadratic() if lcp.is_program else self._repair()
             )
@@ -115,6 +134,28 @@ class _Proposer:
             yield proposal
             if proposal.unsolvable:
                 raise ArithmeticError("the problem is not convex")
+
+    def _interior(self) -> Iterator[Proposal]:
+        from tonecli.linear.interior import partitions
+
+        for proposal in partitions(self._first, self._scaled, self._poll):
+            yield proposal
+            # Unknowns that were dependent have gone to a bound, which only some of them may.
+            statuses, solver = proposal.basis, LcpSolver(self._poll, self._limits)
+            if (
+                statuses
+                and not proposal.unsolvable
+                and statuses.count(BASIC) > self.solution.basis.count(BASIC)
+            ):
+                found = solver.solve(face_program(self._lcp, statuses), lambda _: "seems infeasible")
+                if isinstance(found, BasicSolution):
+                    vertex = FaceVertex(self._lcp, statuses, solver.at_vertex(found), self._poll)
+                    self.solution = self.solution if vertex.infeasibilities else vertex
+                    yield Proposal(None)
+        if self.best is not self._first:
+            self.solution = self.best
+            yield from self._repair()
+        self.solution = self._first
 
     def _linear(self) -> Iterator[Proposal]:
         yield self._highs(self._solver.last)
@@ -151,6 +192,14 @@ class _Proposer:
         while (basis := tuple(self.solution.basis)) not in seen and len(seen) < 2 * len(basis):
             seen.add(basis)
             yield Proposal([self.solution.infeasibilities.get(i, status) for i, status in enumerate(basis)])
+
+    @property
+    def _suits_interior(self) -> bool:
+        """A dense matrix that is likely definite is left to block pivots, which factor it less often."""
+        lcp, size = self._lcp, len(self._lcp.rows)
+        if lcp.is_linear or size < self._limits.interior_order:
+            return False
+        return not (self._is_mostly_quadratic and 4 * sum(map(len, lcp.rows)) > size**2)
 
     @property
     def _is_mostly_quadratic(self) -> bool:

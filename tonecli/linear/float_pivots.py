@@ -58,7 +58,7 @@ def towards_vertex(solution: BasicSolution, scaled: ScaledMatrix, poll: Poll) ->
 def _pivoted(
     solution: BasicSolution, scaled: ScaledMatrix, poll: Poll, steps: Callable[[Homotopy], Proposal]
 ) -> Proposal:
-    forms, bounds = _recentred(solution, scaled)
+    forms, bounds = recentred(solution, scaled)
     try:
         with np.errstate(all="raise", under="ignore"):
             tableau = FloatTableau(solution.lcp, scaled, solution.basis, poll)
@@ -73,7 +73,7 @@ def block_pivots(solution: BasicSolution, scaled: ScaledMatrix, poll: Poll) -> P
     With a definite matrix that takes a few rounds, and each is as sparse as the matrix.
     """
     (rows, columns), entries = coordinates(solution.lcp, scaled)
-    start, (lows, highs) = _recentred(solution, scaled)
+    start, (lows, highs) = recentred(solution, scaled)
     lower = np.array([-np.inf if bound is None else bound for bound in lows])
     upper = np.array([np.inf if bound is None else bound for bound in highs])
     statuses = np.array([solution.infeasibilities.get(i, status) for i, status in enumerate(solution.basis)])
@@ -132,7 +132,7 @@ def _solve(rows: Sparse, right: list[float], poll: Poll) -> list[float]:
     return z
 
 
-def _recentred(solution: BasicSolution, scaled: ScaledMatrix) -> tuple[list[float], list[list[float | None]]]:
+def recentred(solution: BasicSolution, scaled: ScaledMatrix) -> tuple[list[float], list[list[float | None]]]:
     """The forms and the bounds, shifted to the basic solution and scaled by its largest infeasibility."""
     unknowns = [-exponent for exponent in scaled.columns]
     forms = list(zip(solution.forms, scaled.rows, strict=True))

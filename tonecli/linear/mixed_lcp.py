@@ -59,6 +59,16 @@ class MixedLcp(NamedTuple):
         rows = () if self.is_linear else self.rows[: self.width]
         return [{j: q for j, q in row.items() if j < self.width} for i, row in enumerate(rows) if i in row]
 
+    def at_bounds(self, basis: Basis) -> tuple[int, Sequence[int]]:
+        """A denominator, and the numerators of the unknowns that lie at a bound. The others are zero."""
+        bounds = zip(basis, self.lower, self.upper, strict=True)
+        return cleared(
+            [
+                (low if status == LOWER else high if status == UPPER else 0) or 0
+                for status, low, high in bounds
+            ]
+        )
+
     def nonbasic_status(self, i: int, wish: BasisStatus = ZERO) -> BasisStatus:
         """A nonbasic status that unknown i can have: the one wished for, or else the nearest to 0."""
         low, high = self.lower[i], self.upper[i]
@@ -121,19 +131,18 @@ class BasicSolution:
     def __init__(self, lcp: MixedLcp, wish: Sequence[BasisStatus], poll: Poll) -> None:
         self.lcp = lcp
         self.basis, self.factor = regular_part(lcp, wish, poll)
-        bounds = zip(self.basis, lcp.lower, lcp.upper, strict=True)
-        rest = [
-            (low if status == LOWER else high if status == UPPER else 0) or 0 for status, low, high in bounds
-        ]
-        common, z = cleared(rest)
+        common, z = lcp.at_bounds(self.basis)
         basic = [i for i, status in enumerate(self.basis) if status == BASIC]
         scale, solved = self.factor.solve(
             {i: -lcp.constants[i] * common - product(lcp.rows[i], z) for i in basic}
         )
         self.denominator = common * scale
         self.z = [value * scale if value else solved.get(j, 0) for j, value in enumerate(z)]
+        self._evaluate(poll)
+
+    def _evaluate(self, poll: Poll) -> None:
         self.forms = []
-        for row, constant in zip(lcp.rows, lcp.constants, strict=True):
+        for row, constant in zip(self.lcp.rows, self.lcp.constants, strict=True):
             poll()
             self.forms.append(constant * self.denominator + product(row, self.z))
         self.infeasibilities = dict(self._infeasibilities())
@@ -154,3 +163,18 @@ class BasicSolution:
                 yield i, UPPER
             elif (form > 0 and below) or (form < 0 and above):
                 yield i, BASIC
+
+
+class FaceVertex(BasicSolution):
+    """A vertex of a face of solutions, from a basic solution of the linear program of that face.
+
+    Its BASIC unknowns need not be independent, so it has no factor, and no pivot starts from it.
+    """
+
+    def __init__(self, lcp: MixedLcp, statuses: Basis, vertex: BasicSolution, poll: Poll) -> None:
+        self.lcp, self.basis = lcp, list(statuses)
+        common, z = lcp.at_bounds(statuses)
+        self.denominator, self.z = common * vertex.denominator, [value * vertex.denominator for value in z]
+        for k, i in enumerate(i for i, status in enumerate(statuses) if status == BASIC):
+            self.basis[i], self.z[i] = vertex.basis[k], common * vertex.z[k]
+        self._evaluate(poll)

@@ -1,10 +1,10 @@
-"""The two linear programs whose optima prove that another program is infeasible or unbounded."""
+"""Auxiliary linear programs: two prove a program infeasible or unbounded, and one finds a vertex."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from tonecli.linear.mixed_lcp import LOWER, UPPER, BoundValue, MixedLcp, SparseRow
+from tonecli.linear.mixed_lcp import BASIC, LOWER, UPPER, Basis, BoundValue, MixedLcp, SparseRow, product
 
 
 def negated_columns(rows: Sequence[SparseRow], width: int) -> list[SparseRow]:
@@ -54,3 +54,21 @@ def steepest_ray(lcp: MixedLcp) -> MixedLcp:
     ]
     constants = [*lcp.constants[:width], *[0] * len(rows)]
     return MixedLcp(negated_columns(rows, width) + rows, constants, lower, upper, width, is_linear=True)
+
+
+def face_program(lcp: MixedLcp, statuses: Basis) -> MixedLcp:
+    """The LP, without a cost, of the solutions that have these statuses. Its variables are the BASIC ones."""
+    place = {i: k for k, i in enumerate(i for i, status in enumerate(statuses) if status == BASIC)}
+    common, z = lcp.at_bounds(statuses)
+    rows: list[SparseRow] = []
+    constants, lower = [0] * len(place), [lcp.lower[i] for i in place]
+    for i, (row, status) in enumerate(zip(lcp.rows, statuses, strict=True)):
+        if status == BASIC or lcp.lower[i] != lcp.upper[i]:
+            sign = -1 if status == UPPER else 1
+            rows.append({place[j]: sign * common * a for j, a in row.items() if j in place})
+            constants.append(sign * (common * lcp.constants[i] + product(row, z)))
+            lower.append(None if status == BASIC else 0)
+    upper = [lcp.upper[i] for i in place] + [None] * len(rows)
+    return MixedLcp(
+        negated_columns(rows, len(place)) + rows, constants, lower, upper, len(place), is_linear=True
+    )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
 from math import gcd, lcm
@@ -128,10 +128,12 @@ class Region:
         )
 
 
-def solve_lcp(rows: Sequence[Affine], poll: Poll, limits: PivotLimits = LIMITS) -> Vector | Infeasible:
+def solve_lcp(
+    rows: Sequence[Affine], poll: Poll, limits: PivotLimits = LIMITS, *, free: Collection[int] = ()
+) -> Vector | Infeasible:
     """A vertex `(d, *z)` among the solutions, where some positive multiples of the rows are monotone.
 
-    z_i and row i are nonnegative and one of them is zero.
+    z_i and row i are nonnegative and one of them is zero. For an unknown that is `free`, the row is zero.
     """
     size = len(rows)
     entries, constants = [], []
@@ -143,11 +145,13 @@ def solve_lcp(rows: Sequence[Affine], poll: Poll, limits: PivotLimits = LIMITS) 
 
     def refute(_: Sequence[int]) -> Infeasible | None:
         """A Farkas certificate. A monotone LCP has a solution whenever its constraints have one."""
-        constraints = tuple(Constraint(row, "") for row in rows)
-        found = Region(Polyhedron(("",) * size, constraints), poll, limits).minimize(Affine({}))
+        constraints = tuple(Constraint(row, "", i in free) for i, row in enumerate(rows))
+        system = Polyhedron(("",) * size, constraints, free=frozenset(free))
+        found = Region(system, poll, limits).minimize(Affine({}), extreme=False)
         return found if isinstance(found, Infeasible) else None
 
-    lcp = MixedLcp(entries, constants, [0] * size, [None] * size, size, is_program=False)
+    lower = [None if i in free else 0 for i in range(size)]
+    lcp = MixedLcp(entries, constants, lower, [None] * size, size, is_program=False)
     solver = LcpSolver(poll, limits)
     solution = solver.solve(lcp, refute)
     return _point(solver.at_vertex(solution), size) if isinstance(solution, BasicSolution) else solution
@@ -161,6 +165,25 @@ def combination(target: Vector, rays: Sequence[Vector], lines: Sequence[Vector],
     return Region(
         Polyhedron(("",) * len(parts), equations, free=frozenset(range(len(rays), len(parts)))), poll
     ).point()
+
+
+def positive_somewhere(
+    forms: Sequence[Affine], equations: Iterable[Affine], width: int, poll: Poll
+) -> set[int]:
+    """The linear forms that are positive somewhere in the cone on which none is negative.
+
+    The equations' linear parts are zero on that cone too. One direction lifts all those forms to 1.
+    """
+    if not (lifts := dict(enumerate((i for i, form in enumerate(forms) if form.coefficients), width))):
+        return set()
+    constraints = [Constraint(Affine(form.coefficients), "", True) for form in equations]
+    for lift, i in lifts.items():
+        constraints.append(Constraint(Affine({**forms[i].coefficients, lift: Fraction(-1)}), ""))
+        constraints.append(Constraint(affine([(lift, -1)], 1), ""))
+    cone = Polyhedron(("",) * (width + len(lifts)), tuple(constraints), free=frozenset(range(width)))
+    found = Region(cone, poll).minimize(affine((lift, -1) for lift in lifts), extreme=False)
+    assert isinstance(found, Optimum), "no direction at all is one, and no lift is above 1"
+    return {i for lift, i in lifts.items() if found.point[1 + lift]}
 
 
 def _point(solution: BasicSolution, width: int) -> Vector:

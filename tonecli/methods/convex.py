@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 from itertools import product
 
 from tonecli.analysis.programs import proved_optimal
 from tonecli.exact.linear import Vector, moved_along
 from tonecli.exact.rows import Rows
 from tonecli.linear import Infeasible, Optimum, Region, Unbounded
+from tonecli.linear.region import positive_somewhere
 from tonecli.methods.optima import solutions_up_to_limit
 from tonecli.model.errors import Stopped
 from tonecli.model.forms import Affine, affine
 from tonecli.model.outcome import Outcome
 from tonecli.model.points import Multipliers
-from tonecli.model.problem import Constraint, Polyhedron, Program, System
+from tonecli.model.problem import Constraint, Program, System
 from tonecli.reductions.optimal_face import level_forms, optimal_face
 from tonecli.reductions.reduction import Reduction
 from tonecli.runtime.context import Context
@@ -83,20 +83,11 @@ def _first_along_lines(program: Program, point: Vector, poll: Callable[[], None]
 def stuck_at_zero(
     program: Program, zeros: frozenset[int], doubtful: set[int], poll: Callable[[], None]
 ) -> set[int]:
-    """The doubtful coordinates that are zero at every optimum. One direction lifts all the others by 1."""
-    width, slacks, order = len(program.variables), program.inequalities, sorted(doubtful)
-    constraints = [Constraint(Affine(form.coefficients), "", True) for form in level_forms(program, zeros)]
-    for lift, c in enumerate(order, width):
-        terms = {c: Fraction(1)} if c < width else slacks[c - width].form.coefficients
-        constraints.append(Constraint(Affine({**terms, lift: Fraction(-1)}), ""))
-        constraints.append(Constraint(affine([(lift, -1)], 1), ""))
-    free = frozenset(range(width)) - doubtful
-    directions = Polyhedron(("",) * (width + len(order)), tuple(constraints), free=free)
-    found = Region(directions, poll).minimize(
-        affine((width + k, -1) for k in range(len(order))), extreme=False
-    )
-    assert isinstance(found, Optimum), "no direction at all is one, and no lift is above 1"
-    return {c for lift, c in enumerate(order, width) if not found.point[1 + lift]}
+    """The doubtful coordinates that are zero at every optimum."""
+    order = sorted(doubtful)
+    forms = [program.coordinates[c] for c in order]
+    rising = positive_somewhere(forms, level_forms(program, zeros), len(program.variables), poll)
+    return doubtful - {order[i] for i in rising}
 
 
 def _vertices(face: System, context: Context) -> Outcome:

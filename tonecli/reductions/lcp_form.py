@@ -1,9 +1,10 @@
-"""A system that is a linear complementarity problem in disguise, as w = Mz + q."""
+"""A system that is a linear complementarity problem in disguise, as w = Mz + q with a dense M."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
+from math import inf
 
 from tonecli.analysis.monotone import Lcp
 from tonecli.exact.linear import coprime
@@ -13,13 +14,9 @@ from tonecli.model.problem import Constraint, Polyhedron, System
 from tonecli.reductions.canonical import Canonical, canonical_form
 from tonecli.reductions.reduction import Reduction, Step
 
-# The change of basis is a dense exact elimination, cubic in the variables. Past this many it takes seconds to
-# minutes, on the mere chance that the result is monotone.
-_MOST_PIVOTED = 500
 
-
-def lcp_form(problem: System, poll: Callable[[], None]) -> Reduction[Lcp] | None:
-    """The system as w = Mz + q, whatever its order, shifts and equations. None if it is no LCP."""
+def pairs_and_equations(problem: System) -> tuple[System, dict[int, int]] | None:
+    """The system with its implied equations, and each factor's partner. None if their count fits no LCP."""
     width, paired = len(problem.variables), dict[int, int]()
     for condition in problem.conditions:
         if len(condition) == 2 and not paired.keys() & condition:
@@ -27,11 +24,23 @@ def lcp_form(problem: System, poll: Callable[[], None]) -> Reduction[Lcp] | None
     if len(problem.constraints) - len(problem.inequalities) < width - len(paired) // 2:
         problem = replace(problem, constraints=(*problem.constraints, *_implied_equations(problem, paired)))
     equations = len(problem.constraints) - len(problem.inequalities)
-    if not width - equations <= len(paired) // 2 <= width:
+    return (problem, paired) if width - equations <= len(paired) // 2 <= width else None
+
+
+def lcp_form(
+    problem: System, poll: Callable[[], None], *, most_pivoted: float = inf
+) -> Reduction[Lcp] | None:
+    """The system as w = Mz + q, whatever its order, shifts and equations. None if it is no LCP.
+
+    With more variables than `most_pivoted`, it has to be written in that form.
+    """
+    if not (found := pairs_and_equations(problem)):
         return None
+    problem, paired = found
+    width, equations = len(problem.variables), len(problem.constraints) - len(problem.inequalities)
     if not equations and all(paired.get(j, 0) >= width for j in range(width)):
         return _read(canonical_form(problem.polyhedron, poll))
-    if width > _MOST_PIVOTED:
+    if width > most_pivoted:
         return None
     # With signs as constraints, any factor can become a column: one of each pair, the shorter if it can.
     signs = [Constraint(affine([(j, 1)]), "") for j in range(width) if j not in problem.free]
