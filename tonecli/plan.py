@@ -232,6 +232,11 @@ def _lpcc(program: Program, context: Context, *, knows_zeros: bool, has_kinks: b
 
     is_convex = program.cost.is_convex(poll)
     note_if_nearly_convex(program, is_convex, context)
+    if not is_convex and _generation(context) > Generation.ONE_WEIGHT:
+        from tonecli.reductions.strong_duality import linearized
+
+        if linear := linearized(reduction.problem, poll):
+            reduction, is_convex = reduction + linear, True
     if has_kinks and is_convex:
         from tonecli.reductions.epigraph import epigraph_form
 
