@@ -25,7 +25,7 @@ MAY_IMPORT = {
     "formats": DATA | {"kernel", "language"},
     "language": DATA | {"formats"},
     "runtime": DATA | {"kernel"},
-    "linear": DATA,
+    "linear": DATA | {"kernel"},
     "analysis": DATA | {"runtime", "linear"},
     "reductions": DATA | {"runtime", "linear", "analysis"},
     "methods": DATA | {"runtime", "linear", "analysis", "reductions", "kernel"},

@@ -143,7 +143,7 @@ def _system(system: System, context: Context) -> Plan:
     if wants_vertex and not system.conditions:
         return Plan(Reduction(system), "the simplex method", one_vertex.by_simplex)
     if not pairs_and_equations(system):
-        return enumeration
+        return _search(system, context)
     from tonecli.reductions.monotone import solution_face
 
     if face := solution_face(system, context, as_released=_generation(context) <= Generation.ONE_WEIGHT):
@@ -151,10 +151,19 @@ def _system(system: System, context: Context) -> Plan:
             return Plan(face, "the simplex method", one_vertex.by_simplex)
         return enumeration._replace(reduction=face)
     if wants_vertex and (form := lcp_form(system, context.poll)):
-        return Plan(
-            Reduction(system), "Lemke's method", partial(one_vertex.by_pivots, form, without_origin=False)
-        )
-    return enumeration
+        pivots = partial(one_vertex.by_pivots, form, lambda own: _search(system, own).run(own))
+        return Plan(Reduction(system), "Lemke's method", lambda _, own: pivots(own))
+    return _search(system, context)
+
+
+def _search(system: System, context: Context) -> Plan:
+    """Enumeration, where presolve has found no way round it. In a cone, all kinks are at zero."""
+    reduction = Reduction(system)
+    if system.conditions and not isinstance(system, Cone) and _generation(context) > Generation.ONE_WEIGHT:
+        from tonecli.reductions.ordered_sets import ordered_sets
+
+        reduction = ordered_sets(system, context.poll)
+    return Plan(reduction, "enumeration", extreme_solutions)
 
 
 def _game(game: Game, context: Context) -> Plan:
@@ -174,13 +183,15 @@ def _game(game: Game, context: Context) -> Plan:
             return _system(monotone.problem, context).after(monotone)
     # The origin is a vertex of this system, and stands for no equilibrium.
     system = smaller.then(best_responses, poll, is_balanced=is_presolved)
+    search = partial(extreme_solutions, without_origin=True)
     if context.settings.one and _presolves(system.problem, context):
         from tonecli.methods.one_vertex import by_pivots
         from tonecli.reductions.lcp_form import lcp_form
 
         if form := lcp_form(system.problem, poll):
-            return Plan(system, "the Lemke-Howson method", partial(by_pivots, form, without_origin=True))
-    return Plan(system, "enumeration", partial(extreme_solutions, without_origin=True))
+            pivots = partial(by_pivots, form, partial(search, system.problem), without_origin=True)
+            return Plan(system, "the Lemke-Howson method", lambda _, own: pivots(own))
+    return Plan(system, "enumeration", search)
 
 
 def _program(program: Program, context: Context) -> Plan:

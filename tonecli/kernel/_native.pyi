@@ -63,6 +63,9 @@ def decimal_ratios(
 ) -> tuple[list[int], list[int], list[int]]:
     """Numerators and denominators of integers, floats and short decimals; and where other entries are."""
 
+def farkas_weights(rows: Sequence[Sequence[int]], columns: int) -> list[int] | None:
+    """Weights that prove that no (1, *x) >= 0 keeps all rows nonnegative, or None. It never polls."""
+
 def make_fractions(numerators: list[int], denominators: list[int]) -> list[Fraction]: ...
 def release_memory() -> None:
     """Gives freed memory back to the system."""
@@ -102,6 +105,15 @@ class FarkasTableau:
     def reconstructed_weights(self) -> list[tuple[int, float]] | None: ...
     def rounded_weights(self) -> list[tuple[int, float]] | None: ...
     def certificate_support(self) -> tuple[list[tuple[int, float]], list[int]]: ...
+
+class FixedPointMatrix:
+    """Zeros, with so many 64-bit words before and after the point. Numbers are in units of the last place."""
+
+    def __init__(self, rows: int, columns: int, whole: int, fraction: int) -> None: ...
+    def row(self, i: int) -> list[int]: ...
+    def column(self, j: int) -> list[int]: ...
+    def add_multiples(self, factors: Sequence[tuple[int, int]], terms: Sequence[tuple[int, int]]) -> None:
+        """Adds the outer product of a sparse column and a sparse row. It rounds, and may wrap around."""
 
 class RowSet:
     rows: Table

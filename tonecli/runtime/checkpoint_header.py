@@ -19,6 +19,7 @@ class Generation(IntEnum):
     # A program with two-sided conditions, free factors or a follower did not get its known zeros.
     FEWER_KNOWN_ZEROS = 1
     # The products of all conditions had one weight, and a large monotone LCP with equations got no presolve.
+    # Kinks of one argument did not become an ordered set.
     ONE_WEIGHT = 2
     CURRENT = 3
 

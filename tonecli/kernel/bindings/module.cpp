@@ -20,6 +20,7 @@ namespace tone {
 void bind_decimals(nb::module_& module);
 void bind_branch_and_bound(nb::module_& module);
 void bind_farkas_tableau(nb::module_& module);
+void bind_fixed_point(nb::module_& module);
 void bind_hulls(nb::module_& module);
 void bind_rows(nb::module_& module);
 
@@ -110,6 +111,20 @@ auto branch(const Cone& cone, const std::vector<PlainFace>& faces, Control& cont
   return std::tuple(plain(report.faces), report.nodes, report.exact_nodes, report.is_unbounded);
 }
 
+nb::object farkas_weights(nb::handle rows, std::size_t columns) {
+  if (!columns) throw nb::value_error("there is no column of constants");
+  Cone cone;
+  cone.columns = columns, cone.t = 0;
+  for (const nb::handle row : rows) cone.rows.push_back(read_dense(row, columns));
+  Control control;
+  const Budget budget(control, 1, SIZE_MAX, HUGE_VAL);
+  Dictionary dictionary = Dictionary::as_given(cone, {std::string(cone.coordinates(), Face::kOpen)}, budget);
+  if (dictionary.make_feasible()) return nb::none();
+  nb::list weights;
+  for (const BigInteger& weight : dictionary.farkas_weights()) weights.append(python_integer(weight));
+  return weights;
+}
+
 void release_memory() {
 #ifdef __GLIBC__
   malloc_trim(0);
@@ -146,10 +161,12 @@ NB_MODULE(_native, module) {
         return children ? std::optional(plain(*children)) : std::nullopt;
       });
 
+  module.def("farkas_weights", &farkas_weights);
   module.def("release_memory", &release_memory);
   bind_decimals(module);
   bind_branch_and_bound(module);
   bind_farkas_tableau(module);
+  bind_fixed_point(module);
   bind_rows(module);
   bind_hulls(module);
 }

@@ -54,7 +54,8 @@ class Search {
         noise_(noise),
         slice_(budget),
         budget_(budget.part(kOverrun * budget.work)),
-        outliers_(cone) {}
+        outliers_(cone),
+        sums_(cone) {}
 
   BranchReport run(std::vector<Face> faces, std::optional<Ratio> cutoff) {
     if (cutoff) update_cutoff(*cutoff);
@@ -81,6 +82,7 @@ class Search {
   };
 
   void visit(Node& node) {
+    if (!sums_.propagate(node.face)) return;
     if (const Condition* condition = outliers_.unsettled(cone_, node.face)) {
       distances_.assign(cone_.coordinates(), 0);
       return split(node.face, *condition, std::monostate());
@@ -92,7 +94,7 @@ class Search {
       return;
     }
     const Tableau* const inherited = std::get_if<Tableau>(&node.start);
-    if (!inherited || &inherited->system() != system_) node.start = Tableau(*system_);
+    if (!inherited || &inherited->system() != system_) node.start = Tableau(*system_, sums_);
     Tableau& tableau = std::get<Tableau>(node.start);
     if (noise_ != 0) tableau.add_noise(noise_, noise_state_);
     const Tableau::Verdict verdict = tableau.solve(node.face, budget_);
@@ -103,6 +105,10 @@ class Search {
         return split(node.face, *condition, std::move(tableau));
     }
     ++report_.exact_nodes;
+    // Rounding cannot show a coefficient that cancels to zero, but exact pivots on a few rows can.
+    if (!tableau.suspects().empty() &&
+        Dictionary::refutes(cone_, node.face, tableau.suspects(), tableau.basis(), budget_))
+      return;
     if (auto dictionary = Dictionary::reduced(cone_, node.face, tableau.basis(), budget_))
       visit_exactly(node.face, *dictionary);
   }
@@ -283,6 +289,7 @@ class Search {
   const Budget& slice_;
   const Budget budget_;
   const Outliers outliers_;
+  const Sums sums_;
   std::map<std::uint32_t, ScaledCone> systems_;
   // That of the face at hand.
   ScaledCone* system_ = nullptr;

@@ -13,9 +13,9 @@
 // - Each answer is computed exactly, by fraction-free pivots and then the stages. The caller reports a ray
 //   once, even if it is found in two faces.
 //
-// If a certificate fails, the face is pivoted exactly. Its descendants stay exact while their numbers are too
-// far apart for doubles. Exact pivots also find the coordinates that are zero on a whole face, which keeps a
-// game of zeros from costing 2^n faces.
+// If a certificate fails, its rows are pivoted exactly if they are few, and then the whole face. Its
+// descendants stay exact while their numbers are too far apart for doubles. Exact pivots also find the
+// coordinates that are zero on a whole face, which keeps a game of zeros from costing 2^n faces.
 //
 // Where only an optimum is sought, "no worse than the incumbent" is one more row, with the cutoff rounded up.
 // So ties are kept, and the same certificates prune by it.

@@ -1,6 +1,7 @@
 #include "branch/tableau.hpp"
 
 #include <cmath>
+#include <iterator>
 #include <numeric>
 
 namespace tone {
@@ -19,14 +20,23 @@ std::vector<Index> range(std::size_t first, std::size_t count) {
   return coordinates;
 }
 
+std::vector<Index> other_slacks(const ScaledCone& system, const Sums& sums) {
+  const std::vector<Index> all = range(system.columns(), system.rows());
+  std::vector<Index> others;
+  std::set_difference(all.begin(), all.end(), sums.slacks().begin(), sums.slacks().end(),
+                      std::back_inserter(others));
+  return others;
+}
+
 }  // namespace
 
-Tableau::Tableau(ScaledCone& system)
-    : DualSimplex(range(system.columns(), system.rows()), range(0, system.columns()), system.columns()),
-      system_(&system) {
+Tableau::Tableau(ScaledCone& system, const Sums& sums)
+    : DualSimplex(other_slacks(system, sums), range(0, system.columns()), system.columns()),
+      system_(&system),
+      sums_(&sums) {
   std::swap(nonbasic_[0], nonbasic_[system.t()]);
   for (std::size_t i = 0; i < rows(); ++i) {
-    for (std::size_t j = 0; j < live_; ++j) row(i)[j] = system.at(i, nonbasic_[j]);
+    for (std::size_t j = 0; j < live_; ++j) row(i)[j] = system.at(basic_[i] - system.columns(), nonbasic_[j]);
   }
   reset_costs(1);
   if (rows() && basic_.back() == system.cutoff_slack()) cutoff_ = row(rows() - 1)[0];
@@ -35,7 +45,7 @@ Tableau::Tableau(ScaledCone& system)
 Tableau::Verdict Tableau::solve(const Face& face, const Budget& budget) {
   if (system_->has_cutoff()) {
     // A better incumbent shifts the slack of the cutoff by a constant.
-    const double cutoff = system_->at(rows() - 1, system_->t());
+    const double cutoff = system_->at(system_->rows() - 1, system_->t());
     if (const double amount = cutoff - std::exchange(cutoff_, cutoff)) shift(system_->cutoff_slack(), amount);
   }
   const auto [status, i, sign] =
@@ -44,13 +54,17 @@ Tableau::Verdict Tableau::solve(const Face& face, const Budget& budget) {
   return status == Status::kFeasible ? Verdict::kLooksFeasible : Verdict::kUnknown;
 }
 
-Tableau::Verdict Tableau::prove_empty(std::size_t i, double sign, const Face& face) const {
-  std::vector<double> multipliers(rows());
+Tableau::Verdict Tableau::prove_empty(std::size_t i, double sign, const Face& face) {
+  std::vector<double> multipliers(system_->rows());
   add_multipliers(i, sign, kDropTolerance, multipliers);
   double largest = 0;
   for (const double multiplier : multipliers) largest = std::max(largest, std::abs(multiplier));
   for (double& multiplier : multipliers)
     multiplier = std::abs(multiplier) > kDropTolerance * largest ? multiplier : 0;
+  for (std::size_t k = 0; k < multipliers.size(); ++k) {
+    if (multipliers[k] != 0) suspects_.push_back(static_cast<Index>(system_->columns() + k));
+  }
+  if (2 * suspects_.size() > rows() || (system_->has_cutoff() && multipliers.back() != 0)) suspects_.clear();
   for (int attempt = 0; attempt < kAttempts; ++attempt) {
     system_->repair_multipliers(multipliers, face);
     if (system_->proves_empty(multipliers, face)) return Verdict::kProvedEmpty;
@@ -69,6 +83,18 @@ void Tableau::distances(const Face& face, std::vector<double>& result) const {
   for (std::size_t i = 0; i < rows(); ++i) {
     const double value = row(i)[0];
     if (value > kTolerance) result[basic_[i]] = value / std::sqrt(squared_norm(i, -1));
+  }
+  if (sums_->slacks().empty()) return;
+  // A sum is as far from zero as it is large, without the scaling, which would undo the factors in it.
+  std::vector<double> values(result.size());
+  for (std::size_t i = 0; i < rows(); ++i) {
+    const auto exponent = static_cast<int>(system_->exponent(system_->t()) - system_->exponent(basic_[i]));
+    if (row(i)[0] > kTolerance) values[basic_[i]] = std::ldexp(row(i)[0], exponent);
+  }
+  for (const Index slack : sums_->slacks()) {
+    for (const auto& [j, factor] : sums_->terms(slack)) {
+      if (values[j] > 0) result[slack] += factor.scaled(0) * values[j];
+    }
   }
 }
 
@@ -92,6 +118,7 @@ bool Tableau::is_degenerate(const Face& face) const {
 std::vector<bool> Tableau::basis() const {
   std::vector<bool> is_basic(system_->cutoff_slack() + 1);
   for (const Index coordinate : basic_) is_basic[coordinate] = true;
+  for (const Index slack : sums_->slacks()) is_basic[slack] = true;
   return is_basic;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "branch/scaled_cone.hpp"
+#include "branch/sums.hpp"
 #include "simplex/dual_simplex.hpp"
 
 namespace tone {
@@ -10,10 +11,14 @@ class Tableau : public DualSimplex {
  public:
   enum class Verdict { kLooksFeasible, kProvedEmpty, kUnknown };
 
-  explicit Tableau(ScaledCone& system);
+  // It has no rows for the `sums`, so a face must have passed their `propagate`.
+  Tableau(ScaledCone& system, const Sums& sums);
 
   // Removes the coordinates that are zero in `face`, and restores feasibility by dual simplex pivots.
   Verdict solve(const Face& face, const Budget& budget);
+
+  // After kUnknown: the slacks in the certificate that could not be proved, if it has few of the rows.
+  const std::vector<Index>& suspects() const { return suspects_; }
 
   // For each coordinate, how far the current point is from making it zero.
   void distances(const Face& face, std::vector<double>& result) const;
@@ -27,10 +32,12 @@ class Tableau : public DualSimplex {
   void add_noise(double size, std::uint64_t& state);
 
  private:
-  Verdict prove_empty(std::size_t i, double sign, const Face& face) const;
+  Verdict prove_empty(std::size_t i, double sign, const Face& face);
 
   ScaledCone* system_;
+  const Sums* sums_;
   double cutoff_ = 0;
+  std::vector<Index> suspects_;
 };
 
 }  // namespace tone

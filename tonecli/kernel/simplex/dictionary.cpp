@@ -46,6 +46,13 @@ std::optional<Dictionary> Dictionary::reduced(const Cone& cone, const Face& face
   return dictionary;
 }
 
+bool Dictionary::refutes(const Cone& cone, const Face& face, const std::vector<Index>& slacks,
+                         const std::vector<bool>& wanted, const Budget& budget) {
+  Dictionary dictionary(cone, face, budget);
+  dictionary.add_rows([&](Index slack) { return std::binary_search(slacks.begin(), slacks.end(), slack); });
+  return !dictionary.eliminate(face, wanted) || !dictionary.make_feasible();
+}
+
 template <class Choice>
 void Dictionary::add_rows(const Choice& is_chosen) {
   const auto forms = lift();
@@ -168,6 +175,15 @@ bool Dictionary::make_feasible() {
     if (row == kNone) return true;
     pivot(row, column);
   }
+}
+
+std::vector<BigInteger> Dictionary::farkas_weights() const {
+  std::size_t i = 0;
+  while (at(i, t_).sign() >= 0 || best_column(rows_[i], 1, true) != kNone) ++i;
+  std::vector<BigInteger> weights(cone_->coordinates());
+  weights[basic_[i]] = denominator_;
+  for (std::size_t j = 0; j < columns(); ++j) weights[nonbasic_[j]] = -at(i, j);
+  return {weights.begin() + static_cast<long>(cone_->columns), weights.end()};
 }
 
 Index Dictionary::minimize() {

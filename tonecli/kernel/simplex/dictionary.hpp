@@ -25,11 +25,17 @@ class Dictionary {
   static std::optional<Dictionary> reduced(const Cone& cone, const Face& face,
                                            const std::vector<bool>& wanted, const Budget& budget);
 
+  // Whether the rows of these slacks, which rise, leave no point with t > 0 on the face by themselves.
+  static bool refutes(const Cone& cone, const Face& face, const std::vector<Index>& slacks,
+                      const std::vector<bool>& wanted, const Budget& budget);
+
   // Removes the coordinates that are zero in `face`, and comes as near as it can to the basis that
   // `wanted` marks, if there is one. False if that forces t = 0.
   bool eliminate(const Face& face, const std::vector<bool>& wanted = {});
   // Dual simplex pivots until the point with t = 1 and the other nonbasics 0 is feasible. False if none is.
   bool make_feasible();
+  // After `make_feasible` has failed: nonnegative weights of the cone's rows, whose sum is negative at t = 1.
+  std::vector<BigInteger> farkas_weights() const;
   // Primal simplex pivots from a feasible point. Returns a column along which the objective is
   // unbounded, or kNone at the optimum.
   Index minimize();
