@@ -6,7 +6,7 @@ import pytest
 
 from support.certificates import check_answer, gram, nearly_small, never, random_program, rank, small, wild
 from tonecli.exact.linear import fractions
-from tonecli.linear import Infeasible, Region, confirm, float_pivots, highs_basis, solve_lcp
+from tonecli.linear import Infeasible, Region, confirm, float_pivots, highs_basis, interior, solve_lcp
 from tonecli.linear.confirm import PivotLimits
 from tonecli.linear.mixed_lcp import BasisStatus, Proposal
 from tonecli.model.cost import Cost
@@ -14,7 +14,7 @@ from tonecli.model.forms import affine
 from tonecli.model.problem import Constraint, Polyhedron
 
 
-@pytest.fixture(params=["exact", "proposed", "spoiled", "sparse"])
+@pytest.fixture(params=["exact", "proposed", "spoiled", "sparse", "interior"])
 def limits(request, monkeypatch):
     random = Random(0)
 
@@ -26,6 +26,11 @@ def limits(request, monkeypatch):
         monkeypatch.setattr(highs_basis, "propose", spoiled)
         monkeypatch.setattr(float_pivots, "block_pivots", spoiled)
         monkeypatch.setattr(float_pivots, "propose", spoiled)
+        monkeypatch.setattr(interior, "partitions", lambda solution, *_: [spoiled(solution)])
+    if request.param in ("spoiled", "interior"):
+        monkeypatch.setattr(
+            confirm._Proposer, "_suits_interior", property(lambda own: not own._lcp.is_linear)
+        )
     limits = PivotLimits(exact_work=10**9 if request.param == "exact" else -1)
     return limits._replace(dense_order=0) if request.param == "sparse" else limits
 

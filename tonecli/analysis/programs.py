@@ -31,7 +31,7 @@ def result(program: Program, found: Outcome, context: Context) -> ProgramResult:
         answer = replace(
             answer,
             status="optimal",
-            objective=program.objective.value(fractions(rows[0])),
+            objective=program.objective.value_at(rows[0]),
             optima=replace(Points.of(rows[:limit], program), multipliers=found.multipliers),
             unique=found.is_unique,
         )

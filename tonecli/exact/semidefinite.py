@@ -9,10 +9,13 @@ from heapq import heapify, heappop, heappush
 from tonecli.exact.doubles import balanced
 from tonecli.exact.factor import Poll, Rows, components, rational_type
 from tonecli.exact.linear import cleared
+from tonecli.interruptible import polled
 
 # Up to these orders, dense elimination in Python is done before NumPy is imported: it takes about
 # 15 ms in floats and 60 ms in fractions, and the import 100 ms.
 _FLOAT_ORDER, _EXACT_ORDER = 80, 40
+# Where many blocks together pay for the import, LAPACK takes all that are larger than this.
+_TINY_ORDER = 10
 # A pivot is sparse up to so many updates, and half the order besides. A round number: it lets bands and
 # trees end here, and hands a matrix that fills in to LAPACK early.
 _FEW_UPDATES = 64
@@ -23,12 +26,20 @@ def is_semidefinite(forms: Sequence[tuple[Mapping[int, Fraction | int], object]]
     rows: Rows = {i: dict(terms) for i, (terms, _) in enumerate(forms) if terms}
     if any(row.get(i, 0) <= 0 for i, row in rows.items()):
         return False
+    # The square of a sum has the same row for each of its terms, and one of them says all.
+    kept = {i for i, row in polled(rows.items(), poll) if not any(_repeats(rows, i, j) for j in row if j < i)}
+    rows = _part(rows, kept) if len(kept) < len(rows) else rows
     blocks = components(rows, {i: set(row) for i, row in rows.items()})
-    return all(_is_semidefinite_block({i: rows[i] for i in block}, poll) for block, _ in blocks)
+    order = _FLOAT_ORDER if sum(map(len, rows.values())) <= 2 * _FLOAT_ORDER**2 else _TINY_ORDER
+    return all(_is_semidefinite_block({i: rows[i] for i in block}, order, poll) for block, _ in blocks)
 
 
-def _is_semidefinite_block(rows: Rows, poll: Poll) -> bool:
-    if len(rows) == 1 or _is_clearly_definite(rows, poll) or _is_dominant(rows, poll):
+def _repeats(rows: Rows, i: int, j: int) -> bool:
+    return bool(rows[i][j] == rows[i][i]) and rows[i] == rows[j]
+
+
+def _is_semidefinite_block(rows: Rows, order: int, poll: Poll) -> bool:
+    if len(rows) == 1 or _is_clearly_definite(rows, order, poll) or _is_dominant(rows, poll):
         return True
     rational = rational_type(sum(len(row) ** 2 for row in rows.values()))
     exact = {}
@@ -46,7 +57,7 @@ def _is_semidefinite_block(rows: Rows, poll: Poll) -> bool:
     # The matrix is congruent to any regular principal submatrix as large as its rank, beside zeros.
     rows, regular = congruence.regular_part(rows, poll)
     safest = congruence.without_dependent_rows(list(rows), vectors[: len(rows) - len(regular)], poll)
-    return _is_clearly_definite(_part(rows, safest), poll) or congruence.is_definite(
+    return _is_clearly_definite(_part(rows, safest), order, poll) or congruence.is_definite(
         _part(rows, regular), poll
     )
 
@@ -65,7 +76,7 @@ def _is_dominant(rows: Rows, poll: Poll) -> bool:
     return True
 
 
-def _is_clearly_definite(rows: Rows, poll: Poll) -> bool:
+def _is_clearly_definite(rows: Rows, order: int, poll: Poll) -> bool:
     """Whether floating point proves the matrix positive definite, after Rump (2006).
 
     If elimination of order n ends with positive pivots, its matrix is within about (n + 2) u trace of a
@@ -76,7 +87,7 @@ def _is_clearly_definite(rows: Rows, poll: Poll) -> bool:
     margin = (len(rows) + 6) * 2.0**-50 * sum(row[i] for i, row in floats.items())
     for i, row in floats.items():
         row[i] -= margin
-    if (answer := _sparse_ldl(floats, _FLOAT_ORDER, poll)) is not None:
+    if (answer := _sparse_ldl(floats, order, poll)) is not None:
         return answer
     from tonecli.exact import congruence
 

@@ -7,18 +7,19 @@ middle of the set of solutions, so that what it proposes is a basis only if ther
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 import numpy as np
 
+from tonecli.interruptible.blas import one_thread
 from tonecli.linear.float_pivots import recentred
 from tonecli.linear.float_tableau import coordinates
 from tonecli.linear.mixed_lcp import BASIC, LOWER, UPPER, BasicSolution, BasisStatus, Poll, Proposal
 from tonecli.linear.scaling import ScaledMatrix
 from tonecli.linear.sparse_lu import SparseLu
 
-# A problem with a solution seldom takes half as many steps.
-_STEPS = 80
+# The start is so many times as far from the bounds as a first Newton step says that the solution is. From a
+# start that is too near the steps stay short, and each power of a hundred too far costs about one more.
+_REACHES = 1e1, 1e5, 1e9
 # The share of the way to the nearest bound that a step takes. It is the usual one.
 _DAMPING = 0.995
 # Added to the diagonal, so that every order of pivots is safe: near the square root of rounding, where what
@@ -26,10 +27,11 @@ _DAMPING = 0.995
 _RIDGE, _REFINEMENTS = 1e-9, 2
 # On the diagonal, this holds an unknown whose bounds are equal.
 _RIGID = 1e30
-# Below the first error a partition is proposed once two steps agree on it. At the second, rounding rules.
-_NEAR, _EXHAUSTED = 1e-9, 1e-18
-# The method ends after so many steps that have not halved the error.
-_PATIENCE = 8
+# A path that ends above the first error has found nothing. Below the second a partition is proposed once two
+# steps agree on it, and at the third rounding rules.
+_ROUGH, _NEAR, _EXHAUSTED = 1e-5, 1e-9, 1e-18
+# A start is given up after so many steps that have not halved the error.
+_PATIENCE = 5
 
 
 def partitions(solution: BasicSolution, scaled: ScaledMatrix, poll: Poll) -> Iterator[Proposal]:
@@ -38,24 +40,33 @@ def partitions(solution: BasicSolution, scaled: ScaledMatrix, poll: Poll) -> Ite
         path = _CentralPath(solution, scaled, poll)
     except np.linalg.LinAlgError:
         return
-    last = proposed = best = None
-    least, patience = np.inf, _PATIENCE
-    for _ in range(_STEPS):
+    for reach in _REACHES:
+        last = proposed = None
+        for statuses, error in _progress(path, reach):
+            if error < _NEAR and proposed is None and statuses == last:
+                yield Proposal(proposed := statuses)
+            last, least = statuses, error
+        if last and least < _ROUGH:
+            yield Proposal(None if last == proposed else last)
+            return
+    yield Proposal(None, unsolvable=True)
+
+
+def _progress(path: _CentralPath, reach: float) -> Iterator[tuple[list[BasisStatus], float]]:
+    """The statuses and the error after each step that has halved that."""
+    least, patience, has_started = np.inf, _PATIENCE, False
+    while patience and least > _EXHAUSTED:
         try:
-            with np.errstate(all="raise", under="ignore"):
-                statuses, error = path.step(), path.error()
+            with one_thread(), np.errstate(all="raise", under="ignore"):
+                if not has_started:
+                    path.start(reach)
+                statuses, error, has_started = path.step(), path.error(), True
         except (ArithmeticError, np.linalg.LinAlgError):
-            break
+            return
         patience -= 1
         if error < least / 2:
-            best, least, patience = statuses, error, _PATIENCE
-        if error < _NEAR and proposed is None and statuses == last:
-            yield Proposal(proposed := statuses)
-        if not patience or error < _EXHAUSTED:
-            break
-        last = statuses
-    if best != proposed:
-        yield Proposal(best, unsolvable=least > _NEAR)
+            least, patience = error, _PATIENCE
+            yield statuses, error
 
 
 class _CentralPath:
@@ -72,16 +83,16 @@ class _CentralPath:
         self._owners = np.concatenate([below, above])
         self._signs = np.repeat([1.0, -1.0], [len(below), len(above)])
         self._bounds = np.concatenate([lower[below], upper[above]])
-        self._z = np.zeros(size)
+
+    def start(self, reach: float) -> None:
+        self._z = np.zeros(len(self._constants))
         self._gaps = np.maximum(self._distances(), 1)
         self._multipliers = 1 / self._gaps
-        # The start is as far from the bounds as a first Newton step says that the solution is.
-        with suppress(ArithmeticError, np.linalg.LinAlgError), np.errstate(all="raise", under="ignore"):
-            self._factor()
-            _, gaps, multipliers = self._direction(np.zeros(len(self._gaps)))
-            far = np.abs(gaps).max(initial=1)
-            self._gaps = np.maximum(self._distances(), far)
-            self._multipliers = np.abs(multipliers).max(initial=1) * far / self._gaps
+        self._factor()
+        _, gaps, multipliers = self._direction(np.zeros(len(self._gaps)))
+        far = reach * np.abs(gaps).max(initial=1)
+        self._gaps = np.maximum(self._distances(), far)
+        self._multipliers = reach * np.abs(multipliers).max(initial=1) * far / self._gaps
 
     def error(self) -> float:
         """The mean product of a gap and its multiplier, or the square of the residual if that is larger."""

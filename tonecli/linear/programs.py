@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
+from random import Random
 
 from tonecli.linear.mixed_lcp import BASIC, LOWER, UPPER, Basis, BoundValue, MixedLcp, SparseRow, product
+
+# So many different rates make a tie rare, and a tie only costs a pivot.
+_RATES = 1000
 
 
 def negated_columns(rows: Sequence[SparseRow], width: int) -> list[SparseRow]:
@@ -57,7 +62,7 @@ def steepest_ray(lcp: MixedLcp) -> MixedLcp:
 
 
 def face_program(lcp: MixedLcp, statuses: Basis) -> MixedLcp:
-    """The LP, without a cost, of the solutions that have these statuses. Its variables are the BASIC ones."""
+    """The LP of the solutions that have these statuses. Its variables are the BASIC ones."""
     place = {i: k for k, i in enumerate(i for i, status in enumerate(statuses) if status == BASIC)}
     common, z = lcp.at_bounds(statuses)
     rows: list[SparseRow] = []
@@ -69,6 +74,16 @@ def face_program(lcp: MixedLcp, statuses: Basis) -> MixedLcp:
             constants.append(sign * (common * lcp.constants[i] + product(row, z)))
             lower.append(None if status == BASIC else 0)
     upper = [lcp.upper[i] for i in place] + [None] * len(rows)
+    # A cost that rises with each slack at a random rate keeps a free variable from resting between vertices.
+    if any(low is None and high is None for low, high in zip(lower[: len(place)], upper, strict=False)):
+        rate = partial(Random(0).randrange, 1, _RATES)
+        signs = (
+            {k: -1 if lower[k] is None else 1} for k in place.values() if (lower[k], upper[k]) != (None, None)
+        )
+        for slack in (*signs, *(row for row, low in zip(rows, lower[len(place) :], strict=True) if low == 0)):
+            weight = rate()
+            for k, a in slack.items():
+                constants[k] += weight * a
     return MixedLcp(
         negated_columns(rows, len(place)) + rows, constants, lower, upper, len(place), is_linear=True
     )

@@ -187,7 +187,10 @@ def positive_somewhere(
 
 
 def _point(solution: BasicSolution, width: int) -> Vector:
-    return coprime([solution.denominator, *solution.z[:width]])
+    row = solution.denominator, *solution.z[:width]
+    # With the sum first the divisor is short at once, although each entry may share a long one with the next.
+    divisor = gcd(sum(row), *row)
+    return row if divisor == 1 else tuple([entry // divisor for entry in row])
 
 
 def _value(solution: BasicSolution) -> Fraction:

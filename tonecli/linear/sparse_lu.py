@@ -24,6 +24,11 @@ _DEGREE_RANGE = 1.5
 # A supernode takes in a neighbour that widens its border by one part in so many. The zeros that this stores
 # cost LAPACK less than another update of the border costs NumPy.
 _RELAXED = 8
+# With fewer than so many entries for each of the matrix, a second order could not save the time to find it.
+_LITTLE_FILL = 20
+
+# The pivots and the borders of supernodes that have one shape.
+_Shape = tuple[np.ndarray, np.ndarray]
 
 
 class _Batch(NamedTuple):
@@ -39,11 +44,7 @@ class SparseLu:
 
     def __init__(self, size: int, where: tuple[np.ndarray, np.ndarray], poll: Poll) -> None:
         self._poll = poll
-        neighbours: dict[int, set[int]] = {i: set() for i in range(size)}
-        for i, j in zip(*(part[where[0] != where[1]].tolist() for part in where), strict=True):
-            neighbours[i].add(j)
-            neighbours[j].add(i)
-        shapes = list(_supernodes(neighbours, poll))
+        shapes = _cheapest_order(size, where, poll)
 
         def keys(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
             poll()
@@ -98,28 +99,50 @@ class SparseLu:
         return np.asarray(linalg(np.linalg.inv, squares[0], poll=self._poll)[None])
 
 
-def _supernodes(neighbours: dict[int, set[int]], poll: Poll) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Eliminates the graph, and gives the pivots and the borders of each batch."""
-    entries = 0
+def _cheapest_order(size: int, where: tuple[np.ndarray, np.ndarray], poll: Poll) -> list[_Shape]:
+    """Degrees alone can mislead: [Q -A'; A 0] with dense blocks in Q fills least if those go first."""
+    rows, columns = (np.concatenate(both) for both in (where, where[::-1]))
+    order = np.argsort(rows, kind="stable")
+    ends, adjacent = np.cumsum(np.bincount(rows, minlength=size)).tolist(), columns[order].tolist()
+    curved = set(where[0][where[0] == where[1]].tolist())
+    best, least = None, np.inf
+    for first in set[int](), curved:
+        neighbours = {i: set(adjacent[ends[i - 1] if i else 0 : ends[i]]) - {i} for i in range(size)}
+        shapes, entries = [], 0
+        for pivots, border in _supernodes(neighbours, first, poll):
+            shapes.append((pivots, border))
+            entries += len(pivots) * (pivots.shape[1] + border.shape[1]) ** 2
+            if entries > min(least, _MOST_ENTRIES):
+                break
+        else:
+            best, least = shapes, entries
+        if least < _LITTLE_FILL * (len(where[0]) + size) or len(curved) in (0, size):
+            break
+    if best is None:
+        raise np.linalg.LinAlgError("too much fill")
+    return best
+
+
+def _supernodes(neighbours: dict[int, set[int]], first: set[int], poll: Poll) -> Iterator[_Shape]:
+    """Eliminates the graph, beginning with the nodes `first`."""
     while neighbours:
-        highest = _DEGREE_RANGE * min(map(len, neighbours.values())) + 2
+        allowed = (first & neighbours.keys()) or set(neighbours)
+        highest = _DEGREE_RANGE * min(len(neighbours[i]) for i in allowed) + 2
         touched: set[int] = set()
         shapes = defaultdict(list)
-        for _, i in sorted((len(own), i) for i, own in neighbours.items() if len(own) <= highest):
+        for _, i in sorted((len(neighbours[i]), i) for i in allowed if len(neighbours[i]) <= highest):
             if i in touched or i not in neighbours:
                 continue
             poll()
             pivots, front = [i], neighbours.pop(i)
             front.add(i)
             spare = len(front) // _RELAXED
-            for j in front - touched - {i}:
+            for j in (front & allowed) - touched - {i}:
                 if len(neighbours[j]) < len(front) + spare and len(new := neighbours[j] - front) <= spare:
                     pivots.append(j)
                     front |= new
                     spare -= len(new)
                     del neighbours[j]
-            if (entries := entries + len(front) ** 2) > _MOST_ENTRIES:
-                raise np.linalg.LinAlgError("too much fill")
             border = front.difference(pivots)
             for j in border:
                 own = neighbours[j]

@@ -7,6 +7,7 @@ from fractions import Fraction
 from operator import mul
 from typing import NamedTuple
 
+from tonecli.exact.digits import fraction
 from tonecli.exact.linear import Vector, cleared, coprime, eliminated, primitive
 from tonecli.exact.semidefinite import is_semidefinite
 from tonecli.model.forms import Affine, Numbers, affine
@@ -31,14 +32,28 @@ class Objective(NamedTuple):
         return cls(False, cost.linear_part, quadratic)
 
     def value(self, x: Numbers) -> Fraction:
-        """The value at x. It is summed on one denominator, as sums of long fractions are mostly gcds."""
         denominator, numerators = cleared(x)
-        scale, weights = cleared(self.quadratic.values())
-        rows = [0] * len(x)
-        for (i, j), weight in zip(self.quadratic, weights, strict=True):
-            rows[i] += weight * numerators[j]
-        products = Fraction(sum(map(mul, rows, numerators)), scale * denominator)
-        return self.linear.constant + (self.linear.slope(numerators) + products) / denominator
+        return self.value_at((denominator, *numerators))
+
+    def value_at(self, point: Vector) -> Fraction:
+        """The value at `(d, *x)`, on one denominator, as sums of long fractions are mostly gcds.
+
+        With the gradient g it is (c + g)'x / 2. At an optimum few products of g and x are not zero.
+        """
+        denominator, *x = point
+        slopes, constant = self.linear
+        scale, weights = cleared([*slopes.values(), *self.quadratic.values()])
+        gradient, linear = [0] * len(x), 0
+        for j, weight in zip(slopes, weights, strict=False):
+            gradient[j] = weight * denominator
+            linear += weight * x[j]
+        if not self.quadratic:
+            return constant + fraction(linear, scale * denominator)
+        for (i, j), weight in zip(self.quadratic, weights[len(slopes) :], strict=True):
+            gradient[i] += weight * x[j]
+            gradient[j] += weight * x[i]
+        twice = linear * denominator + sum(map(mul, gradient, x))
+        return constant + fraction(twice, 2 * scale * denominator**2)
 
 
 class Cost(NamedTuple):

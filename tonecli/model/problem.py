@@ -10,7 +10,7 @@ from itertools import chain, count
 from math import lcm
 from typing import ClassVar, NamedTuple
 
-from tonecli.exact.linear import Form, Vector, cleared, entries, fractions
+from tonecli.exact.linear import Form, Vector, cleared, entries
 from tonecli.interruptible import Poll, never, polled
 from tonecli.model.cost import Cost
 from tonecli.model.cost import Objective as Objective
@@ -265,7 +265,7 @@ class Program(System):
         return Cost.of(self.objective, len(self.variables))
 
     def cost_at(self, point: Vector) -> Fraction:
-        value = self.objective.value(fractions(point))
+        value = self.objective.value_at(point)
         return -value if self.objective.maximize else value
 
     @property

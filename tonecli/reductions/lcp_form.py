@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
-from math import inf
 
 from tonecli.analysis.monotone import Lcp
 from tonecli.exact.linear import coprime
@@ -14,9 +13,20 @@ from tonecli.model.problem import Constraint, Polyhedron, System
 from tonecli.reductions.canonical import Canonical, canonical_form
 from tonecli.reductions.reduction import Reduction, Step
 
+# Older checkpoints rest on releases that made no change of basis in more variables than this.
+_ONCE_PIVOTED = 500
 
-def pairs_and_equations(problem: System) -> tuple[System, dict[int, int]] | None:
+
+def pairs_and_equations(
+    problem: System, *, as_released: bool = False
+) -> tuple[System, dict[int, int]] | None:
     """The system with its implied equations, and each factor's partner. None if their count fits no LCP."""
+    if not as_released and (
+        zeros := [condition[0] for condition in problem.conditions if len(condition) == 1]
+    ):
+        # A condition with one factor, as `x = 0` is read, is an equation too.
+        implied = (Constraint(problem.coordinates[k], "", is_equation=True) for k in zeros)
+        problem = replace(problem, constraints=(*problem.constraints, *implied))
     width, paired = len(problem.variables), dict[int, int]()
     for condition in problem.conditions:
         if len(condition) == 2 and not paired.keys() & condition:
@@ -28,19 +38,19 @@ def pairs_and_equations(problem: System) -> tuple[System, dict[int, int]] | None
 
 
 def lcp_form(
-    problem: System, poll: Callable[[], None], *, most_pivoted: float = inf
+    problem: System, poll: Callable[[], None], *, as_released: bool = False
 ) -> Reduction[Lcp] | None:
     """The system as w = Mz + q, whatever its order, shifts and equations. None if it is no LCP.
 
-    With more variables than `most_pivoted`, it has to be written in that form.
+    A run that resumes an older checkpoint has to recognize no more than `as_released`.
     """
-    if not (found := pairs_and_equations(problem)):
+    if not (found := pairs_and_equations(problem, as_released=as_released)):
         return None
     problem, paired = found
     width, equations = len(problem.variables), len(problem.constraints) - len(problem.inequalities)
     if not equations and all(paired.get(j, 0) >= width for j in range(width)):
         return _read(canonical_form(problem.polyhedron, poll))
-    if width > most_pivoted:
+    if as_released and width > _ONCE_PIVOTED:
         return None
     # With signs as constraints, any factor can become a column: one of each pair, the shorter if it can.
     signs = [Constraint(affine([(j, 1)]), "") for j in range(width) if j not in problem.free]

@@ -29,9 +29,9 @@ class _FilledIn(Exception):
 
 
 def mixed_forms(problem: System, poll: Poll) -> Iterator[Reduction[SparseLcp]]:
-    """The LCP with its equations kept, so that nothing fills in; and then with them substituted.
+    """The LCP with its equations kept, so that nothing fills in; then without definitions; then with none.
 
-    The second may be monotone where the first is not, as only the subspace of the equations counts there.
+    A later one may be monotone where the first is not, as only the subspace of the equations counts there.
     """
     if not (found := pairs_and_equations(problem)):
         return
@@ -40,6 +40,8 @@ def mixed_forms(problem: System, poll: Poll) -> Iterator[Reduction[SparseLcp]]:
         pivoting.split_pairs()
         if matched := pivoting.match_equations():
             yield pivoting.read(matched)
+            if (rest := pivoting.substitute_definitions(matched)) and len(rest) < len(matched):
+                yield pivoting.read(rest)
         if pivoting.substitute_all():
             yield pivoting.read({})
     except _FilledIn:
@@ -84,6 +86,16 @@ class _Pivoting:
         ):
             matched = self._mirrored()
         return matched if matched.keys() == set(filter(self._is_spare_column, self._columns)) else None
+
+    def substitute_definitions(self, matched: dict[int, int]) -> dict[int, int]:
+        """Substitutes the columns that their own equations hold, and returns the other matches."""
+        rest, rows, count = dict(matched), self._tableau.rows, 0
+        while count != len(rest):
+            count = len(rest)
+            for column in sorted(rest, key=self._height):
+                if column in rows[rest[column]]:
+                    self._pivot(rest.pop(column), column)
+        return rest
 
     def substitute_all(self) -> bool:
         """Whether pivots reach a standard LCP."""

@@ -20,9 +20,6 @@ from tonecli.reductions.mixed_form import mixed_forms
 from tonecli.reductions.reduction import Reduction, Step
 from tonecli.runtime.context import Context
 
-# The releases that had only the dense form made no change of basis in more variables than this.
-_ONCE_PIVOTED = 500
-
 _NO_SOLUTION = Polyhedron((), (Constraint(affine((), -1), ""),))
 
 
@@ -49,7 +46,7 @@ def solution_face(system: System, context: Context, *, as_released: bool) -> Red
 def _forms(system: System, poll: Poll, as_released: bool) -> Iterator[Reduction[SparseLcp]]:
     if not as_released:
         yield from mixed_forms(system, poll)
-    elif form := lcp_form(system, poll, most_pivoted=_ONCE_PIVOTED):
+    elif form := lcp_form(system, poll, as_released=True):
         yield Reduction(SparseLcp.of(form.problem, poll), *form.steps)
 
 
@@ -83,22 +80,26 @@ def known_zeros(program: Program, context: Context, *, as_released: bool) -> Red
 
     `as_released` fixes only those beside a factor that is positive at the solution which pivots find.
     """
-    poll, conditions = context.poll, program.conditions
+    poll, pairs = context.poll, [condition for condition in program.conditions if len(condition) == 2]
+    if as_released and len(pairs) < len(program.conditions):
+        return Reduction(program)
     for form in _forms(program, poll, as_released):
         signed = form.problem.signed
-        if list(map(len, conditions)) != [2] * signed:
+        if len(pairs) != signed:
             continue
         if not (rows := monotone.monotone_rows(form.problem, context)):
             continue
         if not (ray := monotone.one_solution(rows, signed, poll, by_pivots=as_released)):
             break
         [support] = form.invert_rows(Rows([ray])).supports(program.coordinate_forms)
-        zeros = [tuple(k for k in pair if not support >> k & 1) for pair in conditions]
+        zeros = [tuple(k for k in pair if not support >> k & 1) for pair in pairs]
         if not as_released and any(len(pair) == 2 for pair in zeros):
             # So the choice does not depend on the solution that floating point proposed.
             columns, forms = transposed(_directions(form, rows, ray, poll)), program.coordinate_forms
             zeros = [(next(k for k in pair if not composed(forms[k].terms, columns)),) for pair in zeros]
-        return Reduction(replace(program, conditions=tuple(zeros)), Step("known zeros"))
+        known = dict(zip(pairs, zeros, strict=True))
+        conditions = tuple(known.get(condition, condition) for condition in program.conditions)
+        return Reduction(replace(program, conditions=conditions), Step("known zeros"))
     return Reduction(program)
 
 

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from heapq import heappop, heappush
 from itertools import chain
+from math import lcm
+from typing import Any
 
-from flint import fmpz_mat, nmod_mat
+from flint import fmpq, fmpz_mat, nmod, nmod_mat
 
 from tonecli.exact import work
 from tonecli.exact.linear import Vector, coprime, dense
@@ -18,6 +21,8 @@ _ROWS_AT_ONCE = 1000
 # Up to this many entries, a matrix goes to FLINT as it is.
 _SMALL = 2500
 _PRIME = 2**61 - 1
+# A row up to this length is eliminated in Python. A round number, with which bands and networks end there.
+_SPARSE = 24
 
 
 def value(form: Form, row: Sequence[int]) -> int:
@@ -49,13 +54,59 @@ def rank(forms: Sequence[Form], columns: Collection[int]) -> int:
         return _rank([[form.get(j, 0) for j in columns] for form in forms])
     columns = set(columns)
     found, forms = _without_singletons([restricted(form, columns) for form in forms])
-    columns = set(chain(*forms))
-    rows = [[form.get(j, 0) for j in columns] for form in forms]
+    most = min(len(forms), len(set(chain(*forms))))
     # The rank modulo a prime is never too high, and is found much sooner.
-    size = len(rows), len(columns)
-    if call(_modular_rank, rows, work=work.modular_elimination(*size), poll=never) == min(size):
-        return found + min(size)
-    return found + call(_rank, rows, work=work.elimination(*size, work.longest(rows)), poll=never)
+    pivots, rows = _sparse_pivots(dict(enumerate(forms)), lambda entry: nmod(entry, _PRIME))
+    size = len(rows), len(rows[0]) if rows else 0
+    if len(pivots) + call(_modular_rank, rows, work=work.modular_elimination(*size), poll=never) == most:
+        return found + most
+    pivots, rows = _sparse_pivots(dict(enumerate(forms)), fmpq)
+    size = len(rows), len(rows[0]) if rows else 0
+    return (
+        found + len(pivots) + call(_rank, rows, work=work.elimination(*size, work.longest(rows)), poll=never)
+    )
+
+
+def _sparse_pivots(
+    forms: Mapping[int, Form], number: Callable[[int], Any], *, is_symmetric: bool = False
+) -> tuple[list[Any], list[list[int]]]:
+    """Gaussian elimination while it stays sparse: its pivots, and a positive multiple of what is left.
+
+    A symmetric matrix is pivoted on its diagonal, and keeps its symmetry.
+    """
+    pivots: list[Any] = []
+    if min(map(len, forms.values()), default=0) > _SPARSE:
+        columns = list(forms) if is_symmetric else set(chain(*forms.values()))
+        return pivots, [[form.get(j, 0) for j in columns] for form in forms.values()]
+    rows = {i: {j: a for j, entry in form.items() if (a := number(entry)) != 0} for i, form in forms.items()}
+    holders = defaultdict(set)
+    for i, row in rows.items():
+        for j in row:
+            holders[j].add(i)
+    queue = sorted((len(row), i) for i, row in rows.items())
+    while queue and queue[0][0] <= _SPARSE:
+        length, i = heappop(queue)
+        if not length or len(row := rows.get(i, {})) != length:
+            continue
+        if (column := i if is_symmetric else min(row, key=lambda j: len(holders[j]))) not in row:
+            continue
+        for j in rows.pop(i):
+            holders[j].remove(i)
+        pivots.append(pivot := row.pop(column))
+        for k in holders.pop(column):
+            other = rows[k]
+            multiple = other.pop(column) / pivot
+            for j, entry in row.items():
+                other[j] = other.get(j, 0) - multiple * entry
+                holders[j].add(k)
+                if other[j] == 0:
+                    del other[j]
+                    holders[j].remove(k)
+            heappush(queue, (len(other), k))
+    rows = {i: row for i, row in rows.items() if row}
+    columns = list(rows) if is_symmetric else set(chain(*rows.values()))
+    scale = lcm(*{int(entry.q) for row in rows.values() for entry in row.values()}) if number is fmpq else 1
+    return pivots, [[int(row[j] * scale) if j in row else 0 for j in columns] for row in rows.values()]
 
 
 def _rank(rows: list[list[int]]) -> int:
@@ -94,11 +145,13 @@ def products(rows: Sequence[Sequence[int]], forms: Sequence[Form]) -> Iterator[l
 
 
 def is_semidefinite(symmetric: Mapping[int, Form]) -> bool:
-    """Whether the matrix is semidefinite, by Descartes's rule on its characteristic polynomial."""
+    """Whether the matrix is semidefinite, by its pivots and Descartes's rule on the rest's eigenvalues."""
     if all(2 * row.get(j, 0) >= sum(map(abs, row.values())) for j, row in symmetric.items()):
         # Gershgorin's discs.
         return True
-    rows = [[row.get(j, 0) for j in symmetric] for row in symmetric.values()]
+    pivots, rows = _sparse_pivots(symmetric, fmpq, is_symmetric=True)
+    if any(pivot < 0 for pivot in pivots) or not rows:
+        return all(pivot > 0 for pivot in pivots)
     return call(_signs_alternate, rows, work=work.charpoly(len(rows), work.longest(rows)), poll=never)
 
 
