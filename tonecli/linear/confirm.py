@@ -44,7 +44,7 @@ class PivotLimits(NamedTuple):
     # The rounds of iterative refinement. Each gains at most the 16 digits of a double, and costs an exact
     # solve. A round number: data that need many more are better left to the next method.
     refinements: int = 12
-    # From this order the interior-point method goes first. Pivots are as quick below it.
+    # From this order of an LCP or a Hessian the interior-point method goes first. Below, pivots are as quick.
     interior_order: float = 300
 
 
@@ -195,9 +195,9 @@ class _Proposer:
 
     @property
     def _suits_interior(self) -> bool:
-        """A dense matrix that is likely definite is left to block pivots, which factor it less often."""
+        """HiGHS is quicker on a program with few squares, and block pivots on a dense definite matrix."""
         lcp, size = self._lcp, len(self._lcp.rows)
-        if lcp.is_linear or size < self._limits.interior_order:
+        if (len(lcp.hessian) if lcp.is_program else size) < self._limits.interior_order:
             return False
         return not (self._is_mostly_quadratic and 4 * sum(map(len, lcp.rows)) > size**2)
 

@@ -97,7 +97,7 @@ def known_zeros(program: Program, context: Context, *, as_released: bool) -> Red
             # So the choice does not depend on the solution that floating point proposed.
             columns, forms = transposed(_directions(form, rows, ray, poll)), program.coordinate_forms
             zeros = [(next(k for k in pair if not composed(forms[k].terms, columns)),) for pair in zeros]
-        known = dict(zip(pairs, zeros, strict=True))
+        known = dict[tuple[int, ...], tuple[int, ...]](zip(pairs, zeros, strict=True))
         conditions = tuple(known.get(condition, condition) for condition in program.conditions)
         return Reduction(replace(program, conditions=conditions), Step("known zeros"))
     return Reduction(program)
