@@ -243,11 +243,14 @@ def _lpcc(program: Program, context: Context, *, knows_zeros: bool, has_kinks: b
 
     is_convex = program.cost.is_convex(poll)
     note_if_nearly_convex(program, is_convex, context)
-    if not is_convex and _generation(context) > Generation.ONE_WEIGHT:
-        from tonecli.reductions.strong_duality import linearized
+    if _generation(context) > Generation.ONE_WEIGHT:
+        from tonecli.reductions.duality_gaps import with_duality_gaps
+        from tonecli.reductions.strong_duality import by_strong_duality
 
-        if linear := linearized(reduction.problem, poll):
-            reduction, is_convex = reduction + linear, True
+        if not is_convex and (dual := by_strong_duality(reduction.problem, poll)):
+            reduction, is_convex = reduction + dual, True
+        if is_convex:
+            reduction = reduction.then(with_duality_gaps, poll)
     if has_kinks and is_convex:
         from tonecli.reductions.epigraph import epigraph_form
 

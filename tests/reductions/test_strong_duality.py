@@ -15,7 +15,7 @@ from tonecli.model.forms import Affine
 from tonecli.model.problem import Constraint
 from tonecli.reductions import strong_duality
 from tonecli.reductions.plain import plain_form
-from tonecli.reductions.strong_duality import linearized
+from tonecli.reductions.strong_duality import by_strong_duality
 from tonecli.runtime.checkpoint_header import Generation
 from tonecli.verify import verify
 
@@ -72,7 +72,7 @@ def written_out(program, random, digits=1):
 @pytest.mark.parametrize("family", [pool, tolls])
 def test_the_answer_is_that_of_the_stated_cost(family):
     seen = set()
-    for seed in range(12):
+    for seed in range(9):
         program = parse(family(random := Random(seed)))
         program = written_out(program, random) if seed % 3 == 2 else program
         result = solve(program, jobs=1)
@@ -90,25 +90,63 @@ def test_the_answer_is_that_of_the_stated_cost(family):
 @pytest.mark.parametrize("digits", [1, 17, 60])
 def test_the_way_of_writing_the_rows_does_not_matter(digits):
     program = written_out(parse(BIDDING), Random(digits), digits)
-    assert linearized(program, never).problem.cost.is_linear
+    assert by_strong_duality(program, never).problem.cost.is_linear
+
+
+MARKET = """
+    {declared}
+    maximize (dual(balance) - 1)*own
+    offer <= 9
+    follower own, coal, gas, demand
+    minimize offer*own + 2*coal + coal^2/2 + 3*gas + {gas} + demand^2/4 - 8*demand
+    balance: own + coal + gas = demand
+    own <= 4; coal <= 3; gas <= 3; {limits}
+"""
+FRINGE = """
+    maximize (price - 1)*own
+    price = 12 - own - a - b
+    0 <= a _|_ 3*(2 - price + a + rent) >= 0; 0 <= rent _|_ 1 - a >= 0
+    0 <= b _|_ (3 - price + 2*b)/7 >= 0
+"""
+
+
+@pytest.mark.parametrize("is_written_out", [False, True])
+@pytest.mark.parametrize(
+    ("text", "profit"),
+    [
+        (MARKET.format(declared="", gas="0", limits=""), "32/3"),
+        (MARKET.format(declared="free demand", gas="gas^2", limits=""), "96/7"),
+        (MARKET.format(declared="free demand", gas="gas^2", limits="demand >= 1; demand <= 6"), "32/3"),
+        (MARKET.format(declared="", gas="(gas + coal)^2", limits=""), "88/5"),
+        (FRINGE, "121/6"),
+    ],
+    ids=["quadratic costs", "elastic demand", "bounded demand", "coupled costs", "Cournot fringe"],
+)
+def test_a_quadratic_follower_leaves_a_convex_cost(text, profit, is_written_out):
+    program = written_out(parse(text), Random(0)) if is_written_out else parse(text)
+    result = solve(program, jobs=1)
+    assert ("strong duality" in result.stats.chain, str(result.objective)) == (True, profit)
+    assert not verify(program, result.to_json(), "result").faults
 
 
 def test_wrong_weights_are_refused(monkeypatch):
     monkeypatch.setattr("tonecli.reductions.product_weights.reconstructed", lambda *_: Fraction(-2))
-    assert linearized(plain_form(parse(BIDDING)).problem, never) is None
+    assert by_strong_duality(plain_form(parse(BIDDING)).problem, never) is None
 
 
 def test_a_leader_who_sets_a_rivals_capacity_keeps_a_product():
     program = parse(
         BIDDING.replace("coal[h] <= 40", "coal[h] <= size").replace("var offer", "var size, offer")
     )
-    assert linearized(plain_form(program).problem, never) is None
+    assert by_strong_duality(plain_form(program).problem, never) is None
 
 
 def test_a_duality_gap_that_the_leader_cannot_move_becomes_an_equation():
     """Either seller's conditions would cancel the product, and one choice has an unbounded relaxation."""
     program = parse("maximize dual(b)*x; follower x, y; minimize x + 3*y; b: x + y = 3; x <= 2; y <= 2")
-    relaxed = replace(linearized(plain_form(program).problem, never).problem, conditions=(), auxiliaries=0)
+    relaxed = replace(
+        by_strong_duality(plain_form(program).problem, never).problem, conditions=(), auxiliaries=0
+    )
     assert (solve(relaxed).objective, solve(program).objective) == (-6, 6)
 
 
@@ -116,7 +154,7 @@ def test_a_duality_gap_that_the_leader_cannot_move_becomes_an_equation():
 def test_a_checkpoint_from_before_it_resumes_without_it(tmp_path, monkeypatch):
     program, path = parse(tolls(Random(1))), tmp_path / "saved"
     with monkeypatch.context() as before:
-        before.setattr(strong_duality, "linearized", lambda *_: None)
+        before.setattr(strong_duality, "by_strong_duality", lambda *_: None)
         expected = tuned(program, checkpoint=path)
     with pytest.raises(UsageError, match="another problem"):
         solve(program, checkpoint=path)

@@ -6,7 +6,7 @@ The pivots depend on the pattern of the rows alone, and reduced problems that ar
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from heapq import heapify, heappop, heappush
 from math import isqrt
@@ -16,6 +16,8 @@ from tonecli.interruptible import Poll
 
 # Nonzero entries by column: fractions where the `prime` is 0, and else residues.
 Row = dict[int, Any]
+# The residue of a long fraction passes for that of a short one about once in 2 to this many times.
+_SPARE_BITS = 30
 
 
 def add(row: Row, factor: Any, other: Row, prime: int) -> None:
@@ -29,12 +31,11 @@ def add(row: Row, factor: Any, other: Row, prime: int) -> None:
 
 
 def pivots(
-    given: Iterable[Row], avoided: Container[int], prime: int, poll: Poll
+    given: Iterable[Row], prime: int, poll: Poll, reluctance: Callable[[int], int] = lambda _: 0
 ) -> Iterator[tuple[int, Row]]:
     """Solves rows that are zero, and uses them up: each pivot, as a combination of columns that are left.
 
-    The shortest row comes first, with its shortest column (after Markowitz). An `avoided` column is the
-    pivot only of a row that has no other.
+    The shortest row comes first, with the shortest of its columns of least `reluctance` (after Markowitz).
     """
     rows, holders = dict(enumerate(given)), defaultdict[int, set[int]](set)
     for i, row in rows.items():
@@ -47,7 +48,7 @@ def pivots(
         if not length or len(rows.get(i, ())) != length:
             continue
         row = rows.pop(i)
-        pivot = min(row, key=lambda j: (j in avoided, len(holders[j]), -j))
+        pivot = min(row, key=lambda j: (reluctance(j), len(holders[j]), -j))
         entry, rest = row.pop(pivot), Row()
         add(rest, pow(-entry, -1, prime) if prime else -1 / entry, row, prime)
         yield pivot, rest
@@ -70,11 +71,9 @@ def substituted(row: Row, values: Mapping[int, Row], prime: int) -> Row:
     return total
 
 
-def back_substituted(
-    steps: list[tuple[int, Row]], known: Mapping[int, Row], prime: int, poll: Poll
-) -> dict[int, Row]:
-    """The `known` values, and each pivot as a combination of the columns that are neither."""
-    values = dict(known)
+def back_substituted(steps: list[tuple[int, Row]], prime: int, poll: Poll) -> dict[int, Row]:
+    """Each pivot as a combination of the columns that are no pivots."""
+    values: dict[int, Row] = {}
     for pivot, rest in reversed(steps):
         poll()
         values[pivot] = substituted(rest, values, prime)
@@ -82,9 +81,11 @@ def back_substituted(
 
 
 def reconstructed(residue: int, prime: int) -> Fraction:
-    """The fraction with this residue, if it is at most half as long as the prime (Wang 1981)."""
-    limit, (a, b), (s, t) = isqrt(prime // 2), (prime, residue), (0, 1)
+    """The short fraction with this residue (Wang 1981). Raises OverflowError if it has none."""
+    limit, (a, b), (s, t) = isqrt(prime >> _SPARE_BITS), (prime, residue), (0, 1)
     while b > limit:
         quotient = a // b
         a, b, s, t = b, a - quotient * b, t, s - quotient * t
+    if abs(t) > limit:
+        raise OverflowError
     return Fraction(b, t)

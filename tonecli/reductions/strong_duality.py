@@ -1,112 +1,122 @@
-"""Strong duality, found by linear algebra: a cost of price times quantity becomes linear.
+"""Strong duality, found by linear algebra: a cost of price times quantity becomes linear, or convex.
 
-The product of a condition's two factors is zero at every solution, and so is an equation times anything.
-So any multiples of those may be added to the cost. For a market or a network of shortest paths, the ones
-that cancel all its quadratic terms are what a modeller derives from the follower's strong duality
-(Labbé, Marcotte and Savard 1998; Ruiz and Conejo 2009). No follower needs to be declared for that.
+Any multiples of the conditions' products and of the equations may be added to the cost. For a market or a
+network of shortest paths, the ones that cancel its products are what a modeller derives from the follower's
+strong duality (Labbé, Marcotte and Savard 1998; Ruiz and Conejo 2009). No follower needs to be declared.
+Any weights keep the cost of every solution, so those that are proposed only have to give a convex one.
 """
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 from itertools import chain
 
-from tonecli.exact.markowitz import Row, add, pivots
+from tonecli.exact.markowitz import Row, substituted
 from tonecli.interruptible import Poll
 from tonecli.model.cost import Cost
-from tonecli.model.forms import Affine
+from tonecli.model.forms import Affine, affine
 from tonecli.model.problem import Constraint, Objective, Program
 from tonecli.reductions.product_weights import Weights, product_weights
 from tonecli.reductions.reduction import Reduction, Step
+from tonecli.reductions.zero_products import Quadratic, equations_of, pairs_of, substitutions
 
-# Mersenne primes. The first finds weights of 19 digits over 19, and rows of long decimals need a later one.
-_PRIMES = (2**127 - 1, 2**521 - 1, 2**2203 - 1)
-# The column of a constant.
-_ONE = -1
-
-# Twice a quadratic function, as a symmetric matrix on the variables and _ONE.
-_Quadratic = defaultdict[int, Row]
+_Product = tuple[Affine, Affine]
 
 
-def linearized(program: Program, poll: Poll) -> Reduction[Program] | None:
-    """The program with a linear cost that is the same at every solution, if there is one.
+def by_strong_duality(program: Program, poll: Poll) -> Reduction[Program] | None:
+    """The program with a cost that is the same at every solution: a linear one, or else a convex one."""
+    forms, equations = program.coordinates, equations_of(program)
+    if not (products := [(forms[a], forms[b]) for a, b in pairs_of(program)]):
+        return None
+    found = _linear(program, products, equations, poll) or _convex(program, products, equations, poll)
+    return Reduction(found, Step("strong duality")) if found else None
 
-    Where the weights are not unique, the difference of two such costs is zero at every solution. It becomes
-    an equation, so that the relaxation is at least as tight as under any choice.
+
+def _linear(
+    program: Program, products: list[_Product], equations: list[Affine], poll: Poll
+) -> Program | None:
+    """Where the weights are not unique, the difference of two linear costs is zero at every solution.
+
+    It becomes an equation, so that the relaxation is at least as tight as under any choice.
     """
-    zeros = _ZeroProducts(program, poll)
-    for prime in _PRIMES if zeros.pairs else ():
-        if not (found := zeros.weights(prime)):
+    if not (found := _weights(program, products, equations, (), poll)):
+        return None
+    forms, steps = [], substitutions(equations, (), poll)
+    for place, weights in enumerate(found):
+        total = _sum(Cost(()) if place else program.cost, weights, products, poll)
+        total.substitute(steps)
+        if total.hessian:
             return None
-        first, *others = found
-        costs = [zeros.remainder(first, program.cost), *map(zeros.remainder, others)]
-        if all(max(row, default=_ONE) == _ONE for cost in costs for i, row in cost.items() if i != _ONE):
-            objective, *gaps = (_affine(cost[_ONE], Fraction(1, 2)) for cost in costs)
-            rows = (Constraint(gap, "duality gap", is_equation=True) for gap in gaps if any(gap))
-            linear = replace(
-                program, constraints=(*program.constraints, *rows), objective=Objective(False, objective, {})
-            )
-            return Reduction(linear, Step("strong duality"))
+        forms.append(total.linear_part)
+    gaps = (Constraint(form, "duality gap", is_equation=True) for form in forms[1:] if any(form))
+    return replace(
+        program, constraints=(*program.constraints, *gaps), objective=Objective(False, forms[0], {})
+    )
+
+
+def _convex(
+    program: Program, products: list[_Product], equations: list[Affine], poll: Poll
+) -> Program | None:
+    """A follower's quadratic cost cannot be cancelled, and is to be all that remains.
+
+    Most often it is a sum of squares. So each square that it may have is offered as one more product, whose
+    weight is then taken back. Failing that, any terms may remain in the variables that show a square.
+    """
+    curved, factors = _curved(program, products, equations), {*chain(*program.conditions)}
+    # An equation hides the square of a variable that is no factor, such as an elastic demand. That of a price
+    # which a condition holds comes before that of the leader's quantity.
+    hidden = {j for form in equations for j in form.coefficients} - curved - factors
+    priced = {j for form in chain(*products) for j in form.coefficients}
+    order = [*sorted(curved), *sorted(hidden & priced), *sorted(hidden - priced)]
+    squares, width = [(affine([(j, 1)]),) * 2 for j in order], len(program.variables)
+    for kept in [set[int]()] * bool(squares) + [curved] * (len(curved) > 1):
+        offered = products + squares[len(kept) :]
+        [weights, *_] = _weights(program, offered, equations, kept, poll) or [{}]
+        if not any(k < len(products) for k in weights):
+            continue
+        total, steps = _sum(program.cost, weights, offered, poll), substitutions(equations, kept, poll)
+        total.substitute(steps, kept.issuperset)
+        for k, square in enumerate(offered[len(products) :], len(products)):
+            total.add(-weights.get(k, Fraction(0)), *square)
+        # If it is convex only on the equations' solutions, they have to be substituted, which is denser.
+        for more in ([], steps):
+            total.substitute(more)
+            if (cost := total.cost(width)).is_convex(poll):
+                return replace(program, objective=Objective.of(cost))
     return None
 
 
-class _ZeroProducts:
-    """What is zero at every solution of a program: the products of the `pairs`, and the `equations`."""
+def _curved(program: Program, products: list[_Product], equations: list[Affine]) -> set[int]:
+    """The variables with a square in the cost, or a positive one in a product. A slack counts as its row."""
+    slacks: dict[int, Row] = {}
 
-    def __init__(self, program: Program, poll: Poll) -> None:
-        self._program, self._poll = program, poll
-        forms, uses = program.coordinates, Counter(chain(*program.conditions))
-        # A Kuhn-Tucker condition has a factor of its own. The edges of a conflict graph do not, and are many.
-        self.pairs = [
-            (forms[c[0]], forms[c[1]]) for c in program.conditions if len(c) == 2 and 1 in map(uses.get, c)
-        ]
-        self.equations = [c.form for c in program.constraints if c.is_equation]
-        self.equations += (forms[c[0]] for c in program.conditions if len(c) == 1)
+    def squares(product: _Product) -> Iterator[int]:
+        a, b = (substituted(dict(form.coefficients), slacks, 0) for form in product)
+        return (j for j in a.keys() & b.keys() if a[j] * b[j] > 0)
 
-    def weights(self, prime: int) -> list[Weights] | None:
-        return product_weights(
-            [row.coefficients for row in self._program.cost.gradient],
-            [(a.coefficients, b.coefficients) for a, b in self.pairs],
-            [form.coefficients for form in self.equations],
-            (),
-            len(self.pairs),
-            prime,
-            self._poll,
-        )
-
-    @cached_property
-    def _substitutions(self) -> list[tuple[int, Row]]:
-        steps = pivots(map(_row, self.equations), {_ONE}, 0, self._poll)
-        return [step for step in steps if step[0] != _ONE]
-
-    def remainder(self, weights: Weights, cost: Cost | None = None) -> _Quadratic:
-        """The cost plus the weighted products, with the equations substituted in its quadratic terms."""
-        total = _Quadratic(dict)
-        if cost:
-            total.update(enumerate(map(_row, cost.gradient)))
-            total[_ONE] = _row(cost.linear_part._replace(constant=2 * cost.constant))
-        for k, weight in weights.items():
-            self._add_product(total, weight, *map(_row, self.pairs[k]))
-        for pivot, value in self._substitutions:
-            if cofactor := {j: q for j, q in total.get(pivot, {}).items() if j != _ONE}:
-                if square := cofactor.pop(pivot, 0):
-                    add(cofactor, square / 2, {**value, pivot: 1}, 0)
-                self._add_product(total, Fraction(1), {**value, pivot: Fraction(-1)}, cofactor)
-        return total
-
-    def _add_product(self, total: _Quadratic, weight: Fraction, a: Row, b: Row) -> None:
-        for first, second in ((a, b), (b, a)):
-            for i, entry in first.items():
-                self._poll()
-                add(total[i], weight * entry, second, 0)
+    curved = {i for i, j in program.objective.quadratic if i == j}.union(*map(squares, products))
+    uses, factors = Counter(j for form in equations for j in form.coefficients), {*chain(*program.conditions)}
+    for terms, _ in equations:
+        if own := [j for j in terms if uses[j] == 1 and j in factors and j not in curved]:
+            slack = max(own)
+            slacks[slack] = {j: -Fraction(a, terms[slack]) for j, a in terms.items() if j != slack}
+    return curved.union(*map(squares, products))
 
 
-def _row(form: Affine) -> Row:
-    return {j: Fraction(a) for j, a in (*form.coefficients.items(), (_ONE, form.constant)) if a}
+def _weights(
+    program: Program, products: list[_Product], equations: list[Affine], curved: Collection[int], poll: Poll
+) -> list[Weights] | None:
+    hessian, rows = ([form.coefficients for form in forms] for forms in (program.cost.gradient, equations))
+    return product_weights(
+        hessian, [(a.coefficients, b.coefficients) for a, b in products], rows, curved, poll
+    )
 
 
-def _affine(row: Row, share: Fraction | int = 1) -> Affine:
-    return Affine({j: row[j] for j in sorted(row) if j != _ONE}, share * row.get(_ONE, Fraction(0)))
+def _sum(cost: Cost, weights: Weights, products: Sequence[_Product], poll: Poll) -> Quadratic:
+    total = Quadratic(cost, poll)
+    for k, weight in weights.items():
+        total.add(weight, *products[k])
+    return total
