@@ -1,10 +1,12 @@
-"""Measures tone against itself: start-up, threads, output, a memory limit, checkpoints and a cluster."""
+"""Measures tone against itself: start-up, small calls, threads, output, limits, checkpoints and a cluster."""
 
 import heapq
 import re
 import sys
 import tempfile
 import time
+from functools import partial
+from itertools import product
 from pathlib import Path
 
 import cases
@@ -12,6 +14,7 @@ import click
 import measure
 from measure import TONE
 
+from tonecli import solve_lcp
 from tonecli.methods.enumeration.compiled import Branching
 from tonecli.reductions.best_responses import best_responses
 from tonecli.reductions.canonical import canonical_form
@@ -34,6 +37,30 @@ def start_up(folder, _files):
         "the paper's table, against importing click, lark and `rich.table`",
         *measure.alternating([example, imports], folder, 30),
     )
+
+
+def small_calls(_folder, _files, order=6, count=100, turns=7):
+    """One call in a loop, on random data. The two take turns, and each counts with its best one."""
+    import numpy as np
+    from scipy.optimize import linprog
+
+    def seconds(solve, problems):
+        start = time.perf_counter()
+        for problem in problems:
+            solve(*problem)
+        return (time.perf_counter() - start) / len(problems)
+
+    random = np.random.default_rng(0)
+    draws = {"integers": partial(random.integers, -9, 10), "floats": random.standard_normal}
+    for (numbers, draw), kind in product(draws.items(), ("monotone", "general")):
+        lcps = [(draw((order, order)), draw(order)) for _ in range(count)]
+        if kind == "monotone":
+            lcps = [(M @ M.T + np.eye(order, dtype=int), q) for M, q in lcps]
+        programs = [(np.ones(order), -M, q) for M, q in lcps]
+        timings = [(seconds(linprog, programs), seconds(solve_lcp, lcps)) for _ in range(turns)]
+        peer, own = map(min, zip(*timings, strict=True))
+        what = f"SciPy's `linprog` of order {order}, against `solve_lcp` on {kind} {numbers}"
+        print(f"| {what} | {1000 * peer:.2f} ms | {1000 * own:.2f} ms | {peer / own:.2f} |", flush=True)
 
 
 def surfaces(folder, _files):
@@ -95,7 +122,7 @@ def many_workers(_folder, _files, workers=64, round_trip=0.02):
     print(f"| {what} | {work:.2f} s | {now:.2f} s | {work / now:.0f} |")
 
 
-PARTS = {part.__name__: part for part in (start_up, surfaces, output, long_game, many_workers)}
+PARTS = {part.__name__: part for part in (start_up, small_calls, surfaces, output, long_game, many_workers)}
 
 
 @click.command(help=__doc__ + " FILES are problems with long answers, for the output.")

@@ -38,7 +38,7 @@ else:
         homes = ("model.version", "model.errors", "formats", "api", "formats.pyomo")
         for home in homes if name in __all__ else ():
             if hasattr(module := import_module(f"tonecli.{home}"), name):
-                return getattr(module, name)
+                return globals().setdefault(name, getattr(module, name))
         raise AttributeError(f"module 'tonecli' has no attribute {name!r}")
 
     def __dir__():

@@ -15,7 +15,7 @@ from tonecli.model.hull import hull_of
 from tonecli.model.outcome import Outcome
 from tonecli.model.problem import Hull, Problem, Program
 from tonecli.model.questions import check_question, notes_on_question
-from tonecli.model.result import HullResult, Result, Stats, blank, stopped
+from tonecli.model.result import HullResult, Result, Stats, blank, marked, stopped
 from tonecli.model.settings import Options, Settings
 from tonecli.plan import plan_for
 from tonecli.runtime.context import Context
@@ -53,7 +53,7 @@ def solve_with(problem: Problem, settings: Settings) -> Result:
         context.notes.add("this problem needed no search, so no checkpoint or cluster was used")
     stats = Stats(record.engine, context.limits.seconds, record.engine_seconds, record.why, record.chain)
     is_all = not (result.reason or settings.one)
-    return replace(result, all=is_all, stats=stats, notes=(*problem.notes, *context.notes.texts))
+    return marked(result, all=is_all, stats=stats, notes=(*problem.notes, *context.notes.texts))
 
 
 def _result(problem: Problem, context: Context) -> Result:

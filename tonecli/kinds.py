@@ -5,6 +5,7 @@ Each is imported when it is needed.
 
 from __future__ import annotations
 
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol, cast
 
@@ -50,16 +51,17 @@ class Analysis(Protocol):
 
 
 def analysis(problem: Problem) -> Analysis:
-    return cast("Analysis", _module("analysis", problem))
+    return cast("Analysis", _module("analysis", _MODULES[type(problem)]))
 
 
 def summary(problem: Problem) -> type[Summary]:
-    return cast("type[Summary]", _module("render", problem).SUMMARY)
+    return cast("type[Summary]", _module("render", _MODULES[type(problem)]).SUMMARY)
 
 
 def checker(problem: Problem) -> Callable[[Any, Claim, Findings], None]:
-    return cast("Callable[[Any, Claim, Findings], None]", _module("verify", problem).check)
+    return cast("Callable[[Any, Claim, Findings], None]", _module("verify", _MODULES[type(problem)]).check)
 
 
-def _module(package: str, problem: Problem) -> Any:
-    return import_module(f"tonecli.{package}.{_MODULES[type(problem)]}")
+@cache
+def _module(package: str, name: str) -> Any:
+    return import_module(f"tonecli.{package}.{name}")

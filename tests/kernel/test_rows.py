@@ -1,13 +1,14 @@
 """The kernel's long arithmetic and bulk operations, against their twins in Python."""
 
 import random
+from fractions import Fraction
 
 import pytest
 
 from support.generated import needs_kernel
 from tonecli.exact import plain_table
 from tonecli.exact import rows as rows_module
-from tonecli.exact.linear import Form, entries, fractions
+from tonecli.exact.linear import Form, cleared, entries, fractions
 from tonecli.exact.rows import Rows, RowSet
 
 pytestmark = needs_kernel
@@ -69,3 +70,11 @@ def test_fractions_that_no_float_tells_apart_are_ordered(size):
 def test_no_rows_and_no_forms():
     assert list(Rows().mapped(entries([5]))) == list(Rows().ordered()) == []
     assert list(Rows([(1, 2)]).text([], decimal=False)) == [""]
+
+
+def test_short_fractions_over_a_long_common_denominator():
+    values = [Fraction(k - 3, 2**100 + k) for k in range(80)]
+    denominator, numerators = cleared(values)
+    layout = [part for form in entries(range(1, 81)) for part in (form, " ")]
+    [text] = Rows([(denominator, *numerators)]).text(layout, decimal=False)
+    assert text.split() == list(map(str, values))

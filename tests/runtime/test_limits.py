@@ -143,6 +143,7 @@ def test_a_fault_in_a_worker_is_raised_and_not_taken_for_an_answer(monkeypatch):
         raise ZeroDivisionError
 
     monkeypatch.setattr(Stages, "work", broken)
+    monkeypatch.setattr(Stages, "glance", lambda *_: False)
     with pytest.raises(ZeroDivisionError):
         tonecli.solve(cube(2))
 

@@ -23,16 +23,19 @@ from tonecli.model.problem import Constraint, Polyhedron, System
 Weights = Mapping[int, Fraction | int]
 
 
-def irreducible_subset(system: System, certificate: Numbers, poll: Poll) -> tuple[list[int], list[int]]:
+def irreducible_subset(
+    system: System, certificate: Numbers, poll: Poll, is_basic: bool = False
+) -> tuple[list[int], list[int]]:
     """Of a system whose constraints are infeasible: some of those, and the variables whose signs they need.
 
-    A Farkas `certificate` spares most of the work. Anything else in its place is ignored.
+    A Farkas `certificate` spares most of the work. Anything else in its place is ignored. One that
+    `is_basic`, as a row of a simplex tableau is, needs no test of its rank.
     """
     constraints = system.constraints
     weights: Weights = {k: y for k, y in zip(range(len(constraints)), certificate, strict=False) if y}
     if (signs := _signs_needed(system, weights, poll)) is None:
         sides = [(k, side) for k, c in enumerate(constraints) for side in (1, -1)[: 1 + c.is_equation]]
-    elif _rank(system, weights, signs, poll) == len(weights) - 1:
+    elif is_basic or _rank(system, weights, signs, poll) == len(weights) - 1:
         return sorted(weights), sorted(signs)
     else:
         sides = [(k, 1 if y > 0 else -1) for k, y in weights.items()]
@@ -46,7 +49,7 @@ def _signs_needed(system: System, weights: Weights, poll: Poll) -> set[int] | No
     """The variables that are left in the weighted sum of the constraints. None if it is no contradiction."""
     if any(y < 0 and not system.constraints[k].is_equation for k, y in weights.items()):
         return None
-    forms = numerators([system.constraints[k].form.in_integers() for k in polled(weights, poll)])
+    forms = numerators([system.constraints[k].form.in_integers_quickly() for k in polled(weights, poll)])
     sums = [0] * (1 + len(system.variables))
     for form, weight in polled(zip(forms, cleared(weights.values())[1], strict=True), poll):
         for column, value in form.terms:

@@ -17,7 +17,7 @@ from tonecli.model.problem import Constraint, Objective, Program, System
 from tonecli.runtime.context import Context
 
 # A double has 16 digits, and the arithmetic that made the data commonly loses a few of them.
-_CHANGE = Fraction(1, 10**12)
+CHANGE = Fraction(1, 10**12)
 _START = "the data look rounded, and are read exactly: changing their 12th digits would make"
 
 
@@ -109,14 +109,14 @@ def _has_long_number(form: Affine) -> bool:
 def _loosened(form: Affine, signs: Numbers) -> Affine:
     """The form, relaxed. A long constant may be all that rounding left of 0, so the row sets its unit."""
     unit = max(map(abs, (form.constant, *form.coefficients.values())))
-    return _raised(form, signs)._replace(constant=form.constant + unit * _CHANGE * _is_long(form.constant))
+    return _raised(form, signs)._replace(constant=form.constant + unit * CHANGE * _is_long(form.constant))
 
 
 def _raised(form: Affine, signs: Numbers) -> Affine:
     """Each long coefficient is changed so that the form rises where the variables have these signs."""
 
     def changed(number: Fraction, sign: Fraction | int) -> Fraction:
-        return number + sign * abs(number) * _CHANGE if _is_long(number) else number
+        return number + sign * abs(number) * CHANGE if _is_long(number) else number
 
     coefficients = {j: changed(value, signs[j]) for j, value in form.coefficients.items()}
     return Affine(coefficients, form.constant)
@@ -134,6 +134,6 @@ def _with_diagonal_scaled(cost: Cost, sign: int) -> Cost:
     rows = list(cost.gradient)
     for j, row in enumerate(rows):
         if j in row.coefficients and _has_long_number(Affine(row.coefficients)):
-            scaled = row.coefficients[j] * (1 + sign * _CHANGE)
+            scaled = row.coefficients[j] * (1 + sign * CHANGE)
             rows[j] = row._replace(coefficients={**row.coefficients, j: scaled})
     return cost._replace(gradient=tuple(rows))

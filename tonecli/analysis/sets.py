@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from tonecli.analysis.pieces import shape
 from tonecli.model.errors import Stopped
 from tonecli.model.outcome import Outcome
 from tonecli.model.points import Points
 from tonecli.model.problem import Cone, System
-from tonecli.model.result import Piece, SetResult, blank, stopped
+from tonecli.model.result import Piece, SetResult, marked, stopped
 from tonecli.runtime.context import Context
 from tonecli.runtime.listing import in_order
 
@@ -18,7 +16,10 @@ RESULT = SetResult
 
 def listed(problem: System, found: Outcome, result_type: type[SetResult] = SetResult) -> SetResult:
     vertices, rays, lines = (Points.of(rows, problem) for rows in (found.vertices, found.rays, found.lines))
-    return replace(blank(result_type, problem), vertices=vertices, rays=rays, lines=lines, trace=found.trace)
+    names = problem.stated_variables, problem.stated_slacks
+    return result_type(
+        problem.kind, "incomplete", *names, vertices=vertices, rays=rays, lines=lines, trace=found.trace
+    )
 
 
 def result(problem: System, found: Outcome, context: Context) -> SetResult:
@@ -34,7 +35,7 @@ def result(problem: System, found: Outcome, context: Context) -> SetResult:
         from tonecli.analysis.infeasibility import diagnosis
 
         is_feasible, conflict = diagnosis(problem, context, found.certificate)
-        return replace(
+        return marked(
             answer,
             status="infeasible",
             linear_feasible=is_feasible,
@@ -43,7 +44,7 @@ def result(problem: System, found: Outcome, context: Context) -> SetResult:
             edges=() if settings.edges else None,
         )
     try:
-        return replace(answer if settings.one else _with_shape(problem, answer, context), status="solved")
+        return marked(answer if settings.one else _with_shape(problem, answer, context), status="solved")
     except Stopped as stop:
         return stopped(answer, stop.reason)
 
@@ -52,7 +53,7 @@ def _with_shape(problem: System, answer: SetResult, context: Context) -> SetResu
     """With whether the set is convex, and with its pieces and edges if those are asked for."""
     settings, vertices, rays = context.settings, answer.vertices.rows, answer.rays.rows
     count, convex, sets = len(vertices), True, None
-    if problem.has_pieces or settings.pieces:
+    if settings.pieces or (problem.has_pieces and count + len(rays) > 1):
         anchors = count or len(rays)
         convex, sets = shape(vertices + rays, anchors, problem, context.poll, with_pieces=settings.pieces)
     pieces = (
@@ -60,13 +61,13 @@ def _with_shape(problem: System, answer: SetResult, context: Context) -> SetResu
     )
     # Released results list the pieces of two-sided conditions by their vertices first.
     ordered = sorted(pieces) if problem.box_conditions and not problem.free_factors else pieces
-    answer = replace(answer, convex=convex, pieces=None if sets is None else tuple(ordered))
+    answer = marked(answer, convex=convex, pieces=None if sets is None else tuple(ordered))
     if problem.kinks and not convex:
         from tonecli.analysis.kinks import is_convex
 
-        answer = replace(answer, convex=is_convex(vertices, rays, answer.lines.rows, problem, context.poll))
+        answer = marked(answer, convex=is_convex(vertices, rays, answer.lines.rows, problem, context.poll))
     if not settings.edges:
         return answer
     from tonecli.analysis.edges import edges
 
-    return replace(answer, edges=tuple(edges(vertices, rays, len(answer.lines), problem, context.poll)))
+    return marked(answer, edges=tuple(edges(vertices, rays, len(answer.lines), problem, context.poll)))

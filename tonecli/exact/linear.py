@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import compress
 from math import gcd, lcm
@@ -11,6 +11,7 @@ from typing import NamedTuple
 from tonecli.exact import work
 from tonecli.exact.digits import fraction
 from tonecli.interruptible import Poll, call, never, polled
+from tonecli.kernel import native
 
 Vector = tuple[int, ...]
 
@@ -59,6 +60,11 @@ def cleared(values: Collection[Fraction | int]) -> tuple[int, Vector]:
     return scale, tuple([value.numerator * (scale // value.denominator) for value in values])
 
 
+def short_form(coefficients: Mapping[int, Fraction], constant: Fraction) -> Form | None:
+    """An affine function of x as one of `(d, *x)`, if there is a kernel and the denominator is one word."""
+    return Form(*parts) if native and (parts := native.integer_form(coefficients, constant)) else None
+
+
 def primitive(values: Collection[Fraction | int]) -> Vector:
     """The positive multiple of `values` in coprime integers."""
     return coprime(cleared(values)[1])
@@ -82,7 +88,7 @@ def sparse(row: Sequence[int]) -> dict[int, int]:
 
 def coprime(integers: Sequence[int]) -> Vector:
     divisor = gcd(*integers)
-    return tuple(integers) if divisor <= 1 else tuple(value // divisor for value in integers)
+    return tuple(integers) if divisor <= 1 else tuple([value // divisor for value in integers])
 
 
 def eliminated(row: Vector, pivot_row: Vector, column: int, poll: Poll) -> Vector:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import compress, count
+from itertools import chain, compress, count
 from math import lcm
 from operator import floordiv, mul, neg
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from tonecli.interruptible.allocation import require
 from tonecli.model.builder import ModelBuilder
 from tonecli.model.errors import InputError
 from tonecli.model.forms import Affine, affine
-from tonecli.model.problem import Game, Generators, Matrix, Polyhedron
+from tonecli.model.problem import Constraint, Game, Generators, Matrix, Polyhedron
 
 ZERO = Fraction(0)
 # Up to this, all rows share one denominator.
@@ -103,7 +103,7 @@ class Table(NamedTuple):
             raise self.error(f"{name} must be one row or one column, but it has {self.shape_text}", 0, hint)
         if (size := self.height * self.width) != length:
             raise self.error(f"{name} has {counted(size, 'number')}, but {reason}", length, hint)
-        return [entry for row in self.matrix() for entry in row]
+        return fractions_of(self.entries) if self.cells is None else list(chain(*self.matrix()))
 
     def square_order(self, name: str) -> int:
         if self.height != self.width or not self.height:
@@ -128,18 +128,18 @@ class Table(NamedTuple):
 
 
 def numbered(prefix: str, count: int) -> tuple[str, ...]:
-    return tuple(f"{prefix}{k}" for k in range(1, count + 1))
+    return tuple([f"{prefix}{k}" for k in range(1, count + 1)])
 
 
 def lcp(m: Table, q: Table) -> Polyhedron:
     """The linear complementarity problem w = Mz + q."""
     order = m.square_order("M")
     constants = q.vector("q", order, f"M has {counted(order, 'row')}", q.size_hint() or m.size_hint())
-    model = ModelBuilder(numbered("z", order))
-    for j, form in enumerate(map(Affine, m.sparse_rows(), constants)):
-        model.add_condition((j, model.add_inequality(form, f"w{j + 1}")))
+    rows = tuple(map(Constraint, map(Affine, m.sparse_rows(), constants), numbered("w", order)))
     # With q = 0 it is no cone either, as z = 0 is an answer.
-    return model.build(m.notes + q.notes).polyhedron
+    return Polyhedron(
+        numbered("z", order), rows, tuple(enumerate(range(order, 2 * order))), notes=m.notes + q.notes
+    )
 
 
 def spanned(count: int, rows: list[Vector], lines: frozenset[int] = frozenset()) -> Generators | Polyhedron:

@@ -66,6 +66,9 @@ def decimal_ratios(
 def farkas_weights(rows: Sequence[Sequence[int]], columns: int) -> list[int] | None:
     """Weights that prove that no (1, *x) >= 0 keeps all rows nonnegative, or None. It never polls."""
 
+def integer_form(coefficients: object, constant: object) -> tuple[tuple[tuple[int, int], ...], int] | None:
+    """The terms and the denominator of `Affine.in_integers`. None if that takes more than a word."""
+
 def make_fractions(numerators: list[int], denominators: list[int]) -> list[Fraction]: ...
 def release_memory() -> None:
     """Gives freed memory back to the system."""

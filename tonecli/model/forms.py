@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tonecli.exact.digits import exact_text
-from tonecli.exact.linear import Form, Vector, cleared, dense
+from tonecli.exact.linear import Form, Vector, cleared, dense, short_form
 
 Numbers = Sequence[Fraction | int]
 
@@ -38,6 +38,10 @@ class Affine(NamedTuple):
         denominator, values = cleared((self.constant, *self.coefficients.values()))
         terms = zip((-1, *self.coefficients), values, strict=True)
         return Form(tuple([(1 + j, value) for j, value in terms if value]), denominator)
+
+    def in_integers_quickly(self) -> Form:
+        """The same, several times faster. It is not for `verify`, which does not trust the kernel."""
+        return short_form(*self) or self.in_integers()
 
     def row(self, width: int) -> Vector:
         """A positive multiple, as the integers `(constant, *coefficients)`."""

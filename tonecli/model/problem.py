@@ -187,7 +187,7 @@ class System:
 
     @cached_property
     def slack_forms(self) -> list[Form]:
-        return [c.form.in_integers() for c in self.inequalities]
+        return [c.form.in_integers_quickly() for c in self.inequalities]
 
     @cached_property
     def coordinates(self) -> list[Affine]:

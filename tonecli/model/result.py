@@ -87,8 +87,10 @@ class Result(_Blank):
     notes: tuple[str, ...] = field(default=(), compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
+        unlisted = Points(variables=self.variables)
         for key in ("vertices", "rays", "lines", "optima"):
-            object.__setattr__(self, key, replace(getattr(self, key), variables=self.variables))
+            if (points := getattr(self, key)).variables != self.variables:
+                vars(self)[key] = replace(points, variables=self.variables) if points else unlisted
 
     def to_json(self) -> str:
         """The text that `tone solve --json` prints."""
@@ -233,6 +235,13 @@ def blank(result_type: type[_R], problem: Problem) -> _R:
     if isinstance(problem, System):
         return result_type(problem.kind, "incomplete", problem.stated_variables, problem.stated_slacks)
     return result_type(problem.kind, "incomplete", problem.variables)
+
+
+def marked(result: _R, **fields: object) -> _R:
+    """As `replace`, and several times faster, for the fields that nothing is derived from."""
+    copy = object.__new__(type(result))
+    vars(copy).update(vars(result), **fields)
+    return copy
 
 
 def lists(result: Result) -> dict[str, Sequence[Any]]:

@@ -19,6 +19,8 @@ from tonecli.model.canonical import CanonicalCone, Row
 from tonecli.model.problem import Cone, Program, System
 from tonecli.reductions.reduction import Reduction, Step
 
+_ZERO = Form(())
+
 
 class Canonical(NamedTuple):
     """The problem is the sum of `cone` and of `lines`, which are rows `(0, *x)` in echelon form."""
@@ -36,7 +38,7 @@ def canonical_form(
     """
     system = _IntegerRows(problem, poll)
     lines, pivoted = system.lines_and_other_free_variables()
-    traded = system.independent_rows(pivoted, preferred)
+    traded = system.independent_rows(pivoted, preferred) if pivoted else []
 
     # The cone's columns: the signed variables, the slacks of the traded inequalities, and t.
     signed = [j for j in range(1, system.width) if j - 1 not in problem.free]
@@ -86,7 +88,7 @@ class _IntegerRows:
         patterns = []
         for constraint in problem.constraints:
             poll()
-            self.forms.append(constraint.form.in_integers())
+            self.forms.append(constraint.form.in_integers_quickly())
             self._rows.append(dense(self.forms[-1].terms, self.width))
             patterns.append(coprime(self._rows[-1]))
         self.pattern_order = sorted(range(len(patterns)), key=patterns.__getitem__)
@@ -94,8 +96,10 @@ class _IntegerRows:
     def lines_and_other_free_variables(self) -> tuple[tuple[Vector, ...], list[int]]:
         """The lineality space in echelon form. The variables in its pivot columns are then held at zero."""
         free = sorted(index + 1 for index in self._problem.free)
+        if not free:
+            return (), []
         poll = self._poll
-        rows = [[row[j] for j in free] for row in polled(self._rows, poll)] if free else []
+        rows = [[row[j] for j in free] for row in polled(self._rows, poll)]
         basis, pivots = echelon(kernel_basis(rows, len(free), poll), poll)
         lines = tuple(tuple(dense(zip(free, line, strict=True), self.width)) for line in polled(basis, poll))
         return lines, sorted(set(free) - {free[i] for i in pivots})
@@ -124,7 +128,7 @@ class _IntegerRows:
                 right.append((column_of_slack[k], self.forms[k].denominator))
             left = [self._rows[k][j] for j in variables]
             equations.append(left + dense(right, len(column_of_entry) + len(column_of_slack)))
-        solved = echelon(equations, self._poll)[0]
+        solved = echelon(equations, self._poll)[0] if equations else []
         scale = lcm(*(row[i] for i, row in enumerate(solved)))
         lift = {j: Form(((column, scale),)) for j, column in column_of_entry.items()}
         for i, (j, row) in enumerate(zip(variables, solved, strict=True)):
@@ -132,7 +136,7 @@ class _IntegerRows:
             lift[j] = Form(
                 tuple((c, v * (scale // row[i])) for c, v in enumerate(row[len(variables) :]) if v)
             )
-        return tuple(lift.get(j, Form(())) for j in range(self.width)), scale
+        return tuple(lift.get(j, _ZERO) for j in range(self.width)), scale
 
 
 def _composed(form: Form, lift: Sequence[Form], width: int) -> list[int]:

@@ -23,8 +23,7 @@ _MEMORY_MARGIN = 0.92
 
 class Limits:
     def __init__(self, settings: Settings, outer: Callable[[], None] | None = None) -> None:
-        self.jobs = settings.jobs or _usable_cores()
-        self.memory = settings.memory_limit or memory.default_limit()
+        self._jobs, self._memory = settings.jobs, settings.memory_limit
         # What the answers so far will need when they are put in order.
         self.reserved = 0
         self._cancel, self._outer, self._grace = settings.cancel, outer, settings.grace_seconds
@@ -33,6 +32,16 @@ class Limits:
         self._memory_checked = 0.0
         self._grace_ends = math.inf
         self._reminder: tuple[float, Callable[[], None]] | None = None
+
+    @property
+    def jobs(self) -> int:
+        return self._jobs or _usable_cores()
+
+    @property
+    def memory(self) -> int:
+        """The default takes longer to read than a small problem to solve, so it waits until it is needed."""
+        self._memory = self._memory or memory.default_limit()
+        return self._memory
 
     @property
     def seconds(self) -> float:
@@ -44,8 +53,9 @@ class Limits:
 
     def poll(self) -> None:
         """Raises Stopped if the run is cancelled or past a limit."""
-        self.poll_clock()
-        seconds = self.seconds
+        seconds = time.perf_counter() - self._start
+        if reason := self._out_of_time(seconds):
+            raise Stopped(reason)
         if (reminder := self._reminder) and seconds >= reminder[0]:
             self._reminder = None
             reminder[1]()

@@ -79,6 +79,19 @@ BigInteger shared_factor(const BigInteger& denominator, const std::vector<BigInt
   return gcd(odd, {std::move(product), false}) * exact_quotient(denominator, odd);
 }
 
+// Where one row joins many independent parts, each fraction is far shorter than their common denominator. A
+// gcd with that then ends after a few steps, while the product would take the square of its length for each
+// one.
+bool mostly_cancels(const BigInteger& denominator, const std::vector<BigInteger>& numerators) {
+  // Below these sizes the product takes under a millisecond, or little longer than this test.
+  constexpr long kLongBits = 4096;
+  constexpr std::size_t kManyNumerators = 16;
+  if (denominator.bits() <= kLongBits || numerators.size() <= kManyNumerators) return false;
+  const auto first =
+      std::find_if(numerators.begin(), numerators.end(), [](const BigInteger& a) { return a.sign(); });
+  return first != numerators.end() && 2 * gcd(denominator, *first).bits() > denominator.bits();
+}
+
 void append_denominator(std::string& text, const BigInteger& denominator) {
   if (!denominator.is_one()) denominator.append_to(text += '/');
 }
@@ -109,7 +122,9 @@ void BigInteger::append_to(std::string& text) const {
 
 Fractions::Fractions(const BigInteger& denominator, const std::vector<BigInteger>& numerators)
     : denominator_(denominator),
-      shared_(denominator.bits() <= 64 ? denominator : shared_factor(denominator, numerators)) {}
+      shared_(denominator.bits() <= 64 || mostly_cancels(denominator, numerators)
+                  ? denominator
+                  : shared_factor(denominator, numerators)) {}
 
 void Fractions::append_to(std::string& text, BigInteger& numerator, const BigInteger& further) {
   if (numerator.sign() == 0) return text.push_back('0');

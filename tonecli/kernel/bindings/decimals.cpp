@@ -6,6 +6,8 @@
 #include <numeric>
 #include <optional>
 #include <string_view>
+#include <tuple>
+#include <vector>
 
 namespace nb = nanobind;
 
@@ -120,10 +122,38 @@ nb::list make_fractions(nb::list numerators, nb::list denominators) {
   return fractions;
 }
 
+// As Affine.in_integers, for Fractions and integers whose denominators have a common multiple in one word.
+nb::object integer_form(nb::handle coefficients, nb::handle constant) {
+  static PyObject *const above = PyUnicode_InternFromString("_numerator"), *const below =
+                                                                               PyUnicode_InternFromString(
+                                                                                   "_denominator");
+  std::vector<std::tuple<std::size_t, nb::object, std::uint64_t>> ratios;
+  std::uint64_t scale = 1;
+  const auto add = [&](std::size_t column, nb::handle value) {
+    if (PyLong_CheckExact(value.ptr())) return ratios.emplace_back(column, nb::borrow(value), 1), true;
+    std::uint64_t own = 0;
+    if (!nb::try_cast(nb::getattr(value, below, nb::none()), own) || !own) return false;
+    ratios.emplace_back(column, nb::getattr(value, above), own);
+    return !__builtin_mul_overflow(scale, own / std::gcd(own, scale % own), &scale);
+  };
+  if (!PyDict_CheckExact(coefficients.ptr()) || !add(0, constant)) return nb::none();
+  for (const auto [variable, value] : nb::borrow<nb::dict>(coefficients)) {
+    std::size_t column = 0;
+    if (!nb::try_cast(variable, column) || !add(1 + column, value)) return nb::none();
+  }
+  nb::list terms;
+  for (const auto& [column, numerator, own] : ratios) {
+    if (nb::bool_(numerator))
+      terms.append(nb::make_tuple(column, own == scale ? numerator : numerator * nb::int_(scale / own)));
+  }
+  return nb::make_tuple(nb::tuple(terms), scale);
+}
+
 }  // namespace
 
 void bind_decimals(nb::module_& module) {
   module.def("decimal_ratios", &decimal_ratios);
+  module.def("integer_form", &integer_form);
   module.def("make_fractions", &make_fractions);
 }
 

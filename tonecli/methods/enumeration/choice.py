@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from tonecli import kernel
+from tonecli.exact.rows import Rows
 from tonecli.model.canonical import CanonicalCone
 from tonecli.model.errors import UsageError
 from tonecli.runtime.context import Context
@@ -25,6 +26,8 @@ _COLUMNS_A_CONDITION = 4
 _FACES_AN_EXACT_ONE = 12
 # The paper's example has 12 coordinates. From twice as many the paper engine may be slow enough to mention.
 _LARGE = 24
+
+_FINISHED, _NO_CONDITION = "it finished within its probe", "there is no condition to branch on"
 
 
 def find_rays(cone: CanonicalCone, context: Context, sink: Sink) -> tuple[Stage, ...]:
@@ -59,10 +62,21 @@ def _why_paper(cone: CanonicalCone, context: Context) -> str | None:
 
 def _run_compiled(cone: CanonicalCone, context: Context, sink: Sink) -> None:
     from tonecli.methods.enumeration.compiled import Branching, Stages
-    from tonecli.runtime.search import Search
 
     settings = context.settings
     stages = Stages(cone, keep_order=settings.order == "given")
+    is_probed = False
+    if settings.engine == "auto" and cone.objective is None and not settings.is_long_run:
+        context.runs("stage", _FINISHED if cone.conditions else _NO_CONDITION)
+        context.poll()
+        # Without conditions nothing is chosen by it, so a glance that fails is lost, and gets less.
+        if isinstance(seen := stages.glance(_STAGE_PROBE / (1 if cone.conditions else 10)), Rows):
+            with context.timing(-1):
+                context.report("stage", sink(seen))
+            return
+        is_probed = seen
+    from tonecli.runtime.search import Search
+
     # In any other run it has had its turn, on the rows as they were given.
     stages.tries_quickhull = settings.is_long_run
     engine, why = (
@@ -73,7 +87,7 @@ def _run_compiled(cone: CanonicalCone, context: Context, sink: Sink) -> None:
     context.runs(engine, why)
     search = Search(stages, context, sink)
     if settings.engine == "auto":
-        engine, why = _choose(stages, search)
+        engine, why = _choose(stages, search, is_probed)
         context.runs(engine, why)
     if engine == "stage" and search.is_resumed and search.open_faces:
         # The last run ended inside this face. With smaller ones, even very short runs get on.
@@ -81,7 +95,7 @@ def _run_compiled(cone: CanonicalCone, context: Context, sink: Sink) -> None:
     search.finish(stages if engine == "stage" else Branching(cone, stages.keep_order))
 
 
-def _choose(stages: Compiled, search: Search) -> tuple[str, str]:
+def _choose(stages: Compiled, search: Search, is_probed: bool) -> tuple[str, str]:
     """The engine and the reason. Probes count work, so the choice is the same on any machine."""
     from tonecli.methods.enumeration.compiled import Branching, Stages
 
@@ -91,10 +105,11 @@ def _choose(stages: Compiled, search: Search) -> tuple[str, str]:
     if cone.objective is not None:
         return "branch", "it can cut by the objective's bound"
     if not cone.conditions:
-        return "stage", "there is no condition to branch on"
-    search.attempt(Stages(cone, stages.keep_order, _STAGE_PROBE))
+        return "stage", _NO_CONDITION
+    if not is_probed:
+        search.attempt(Stages(cone, stages.keep_order, _STAGE_PROBE))
     if not search.open_faces:
-        return "stage", "it finished within its probe"
+        return "stage", _FINISHED
     if _COLUMNS_A_CONDITION * len(cone.conditions) < len(cone.columns):
         return "stage", "there are few conditions for so many variables"
     # On a wrong choice the stages swell beyond all measure, while branching falls back on them.
@@ -102,7 +117,7 @@ def _choose(stages: Compiled, search: Search) -> tuple[str, str]:
         return "branch", "there are many conditions, and constants to cut faces with"
     outcome = search.attempt(Branching(cone, stages.keep_order, _BRANCH_PROBE))
     if not search.open_faces:
-        return "branch", "it finished within its probe"
+        return "branch", _FINISHED
     if not outcome.nodes:
         return "stage", "in a probe, branching left large faces"
     why = f"in a probe, {outcome.exact_nodes} of {outcome.nodes} faces needed exact pivots"

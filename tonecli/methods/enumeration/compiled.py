@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import time
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -17,6 +19,11 @@ from tonecli.runtime.engine import Control, Engine, Face, Task, TaskResult
 
 if TYPE_CHECKING:
     from tonecli.kernel._native import Cone
+
+# A cone with more entries takes longer to make than a thread to start, so a glance would gain little.
+_GLANCE_ENTRIES = 1000
+# Nobody watches a glance, so it ends within what a run may take unseen. Only very long numbers get there.
+_GLANCE_SECONDS, _GLANCE_BYTES = 0.05, 1 << 23
 
 
 @dataclass
@@ -89,6 +96,24 @@ class Stages(Compiled):
         finally:
             native.release_memory()
         return TaskResult(task.faces if children is None else rest + children)
+
+    def glance(self, work: float) -> Rows | bool:
+        """All rays of a small cone, without the thread and the look at the limits that would take longer.
+
+        Else whether it is known that they take more than this `work`.
+        """
+        if len(self.cone.rows) * self.width > _GLANCE_ENTRIES:
+            return False
+        control, limits = native.Control(), (1, _GLANCE_BYTES, _GLANCE_SECONDS, work)
+        end = time.monotonic() + _GLANCE_SECONDS
+        with suppress(MemoryError):
+            if self._native.stage(self.whole, control, *limits, self.keep_order, self.integers, False):
+                rays = control.collect()
+                while batch := control.collect():
+                    rays.extend(batch)
+                return Rows(rays)
+            return time.monotonic() < end
+        return False
 
     def split(self, face: Face) -> list[Face]:
         """Smaller faces that hold the same solutions, if a condition is open."""
