@@ -13,8 +13,11 @@ from support.conditional_programs import (
     equilibrium,
     knapsack,
     knapsack_data,
+    network,
+    rectangles,
     rivals,
     saddle,
+    storage,
     tolls,
 )
 from support.tuning import tuned
@@ -95,6 +98,9 @@ def test_knapsacks_agree_with_dynamic_programming(items, spread, change):
         (lambda: bilevel(1, 15, 15), {"nodes": 100, "exact_nodes": 6}),
         (lambda: tolls(1, 10), {"nodes": 50, "exact_nodes": 10}),
         (lambda: saddle(1, 12), {"nodes": 1000, "exact_nodes": 12}),
+        (lambda: network(1, 4, 14, 14), {"nodes": 10_000, "exact_nodes": 20}),
+        (lambda: storage(1, 72), {"nodes": 10_000, "exact_nodes": 20}),
+        (lambda: rectangles(1, 6), {"nodes": 10_000, "exact_nodes": 10}),
     ],
 )
 def test_one_optimum_takes_few_faces(program, most, monkeypatch):

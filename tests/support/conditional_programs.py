@@ -95,3 +95,60 @@ def equilibrium(seed, controls, pairs):
         row = linear([random.randint(-99, 99) / 100 for _ in u + y], u + y)
         lines.append(f"0 <= {name} _|_ {row} + {1 + pairs // 4}*{name} + ({random.randint(-5, 5)}) >= 0")
     return parse("\n".join(lines))
+
+
+def network(seed, inputs, *layers, digits=2, objective=None):
+    """The largest output of a ReLU network over a box. No unit has a stated bound."""
+    random, names = Random(seed), numbered("x", inputs)
+
+    def weighted(names):
+        return linear([round(random.gauss(0, 1), digits) for _ in names], names)
+
+    lines = [f"free {', '.join(names)}", *(f"-1 <= {name} <= 1" for name in names)]
+    for letter, size in zip("hkm", layers, strict=False):
+        before, names = names, numbered(letter, size)
+        lines += [f"0 <= {h} _|_ {h} - ({weighted([*before, '1'])}) >= 0" for h in names]
+    return parse("\n".join([*lines, objective or f"maximize {weighted(names)}"]))
+
+
+def storage(seed, hours):
+    """A store that never charges and discharges at once, where selling often pays more than buying costs."""
+    random, lines, costs = Random(seed), [], []
+    for t in range(hours):
+        price = 8 + abs(t % 12 - 6) + random.randint(0, 2)
+        costs.append(f"{price}*in{t} - {price + random.randint(0, 1)}*out{t}")
+        lines += [f"in{t} <= 2; out{t} <= 1.5; level{t} <= 5; in{t}*out{t} = 0"]
+        lines += [f"level{t} = {f'level{t - 1}' if t else 0} + in{t} - out{t}"]
+    return parse("\n".join([f"minimize {' + '.join(costs)}", *lines]))
+
+
+def rectangles(seed, count):
+    """The shortest strip of height 6 that holds some rectangles. Very many packings tie."""
+    random, lines = Random(seed), ["minimize length"]
+    sizes = [(random.randint(1, 4), random.randint(1, 4)) for _ in range(count)]
+    lines += [f"x{i} + {w} <= length; y{i} + {h} <= 6" for i, (w, h) in enumerate(sizes)]
+    for i, j in combinations(range(count), 2):
+        sides = [(f"{axis}{a}_{b}", axis, a, b) for axis in "xy" for a, b in ((i, j), (j, i))]
+        lines += [f"binary {', '.join(side[0] for side in sides)}", f"{' + '.join(s[0] for s in sides)} = 1"]
+        for z, axis, a, b in sides:
+            lines.append(f"{axis}{a} + {sizes[a][axis == 'y']} <= {axis}{b} + {4 * count}*(1 - {z})")
+    return parse("\n".join(lines))
+
+
+def anything(seed):
+    """Free and unbounded variables, equations, conditions of two or three factors, and awkward numbers."""
+    random = Random(seed)
+    x, free = numbered("x", random.randint(3, 6)), numbered("f", random.randint(0, 2))
+    unit = random.choice([1, 1, "0.37", "1000/7", "0.123456789012"])
+
+    def form():
+        terms = [random.randint(-5, 5) * (random.random() < 0.7) for _ in x + free]
+        return f"{linear(terms[:-1], (x + free)[:-1])} + {unit}*({terms[-1] or 1})*{(x + free)[-1]}"
+
+    lines = [f"var {', '.join(x)}", *(f"free {name}" for name in free), f"minimize {form()}"]
+    lines += [f"{name} <= {random.randint(1, 9)}" for name in x if random.random() < 0.6]
+    slacks = numbered("s", random.randint(3, 6))
+    lines += [f"{name}: {form()} + {random.randint(0, 12)} >= 0" for name in slacks]
+    lines += [f"{form()} = {random.randint(0, 3)}"] * (random.random() < 0.3)
+    factors = (random.sample(x + slacks, random.choice([2, 2, 3])) for _ in range(random.randint(2, 6)))
+    return parse("\n".join(lines + [f"{'*'.join(own)} = 0" for own in factors]))

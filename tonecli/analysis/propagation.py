@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from math import lcm
 
 from tonecli.interruptible import Poll
 from tonecli.model.forms import Affine
@@ -40,18 +41,31 @@ def stated_bounds(system: System) -> SignedBounds:
 
 def implied_bounds(forms: list[Affine], bounds: SignedBounds, poll: Poll) -> SignedBounds:
     """One round of propagation: the missing bounds that a row gives whose other terms are bounded."""
-    found: SignedBounds = {}
+    # Fractions stay unreduced until the best of each is known, as their gcds would be most of the time.
+    found: dict[tuple[int, int], tuple[int, int]] = {}
     for form in forms:
         poll()
-        terms = [(j, _sign(slope), abs(slope)) for j, slope in form.coefficients.items()]
+        terms = [(j, 1 if slope.numerator > 0 else -1, slope) for j, slope in form.coefficients.items()]
         unbounded = [term for term in terms if (term[0], -term[1]) not in bounds]
         wanted = [term for term in unbounded or terms if term[:2] not in bounds]
-        if len(unbounded) <= 1 and wanted:
-            activity = form.constant - sum(size * bounds.get((j, -sign), 0) for j, sign, size in terms)
-            for j, sign, size in wanted:
-                bound = -activity / size - bounds.get((j, -sign), 0)
-                found[j, sign] = max(found.get((j, sign), bound), bound)
-    return found
+        if len(unbounded) > 1 or not wanted:
+            continue
+        ends = {j: end.as_integer_ratio() for j, sign, _ in terms if (end := bounds.get((j, -sign)))}
+        parts = [
+            (-ends[j][0] * abs(slope.numerator), ends[j][1] * slope.denominator)
+            for j, _, slope in terms
+            if j in ends
+        ]
+        parts.append(form.constant.as_integer_ratio())
+        common = lcm(*{bottom for _, bottom in parts})
+        activity = sum(top * (common // bottom) for top, bottom in parts)
+        for j, sign, slope in wanted:
+            top, bottom = -activity * slope.denominator, common * abs(slope.numerator)
+            if j in ends:
+                top, bottom = top * ends[j][1] - ends[j][0] * bottom, bottom * ends[j][1]
+            if (best := found.get((j, sign))) is None or top * best[1] > best[0] * bottom:
+                found[j, sign] = top, bottom
+    return {key: Fraction(*bound) for key, bound in found.items()}
 
 
 def nonnegative_forms(system: System) -> list[Affine]:
@@ -59,7 +73,3 @@ def nonnegative_forms(system: System) -> list[Affine]:
     equations = (c.form for c in system.constraints if c.is_equation)
     negated = (Affine({j: -a for j, a in form.coefficients.items()}, -form.constant) for form in equations)
     return [*(c.form for c in system.constraints), *negated]
-
-
-def _sign(value: Fraction) -> int:
-    return 1 if value > 0 else -1

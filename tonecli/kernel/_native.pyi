@@ -147,30 +147,52 @@ def incidence(rows: Table, rays: Table) -> list[list[int]]:
 
 _Node = tuple[str, float, float, list[float]]
 
+class Lpcc:
+    """A program with conditions, whose unknowns are its columns and then its rows; see optimize/lpcc.hpp."""
+
+    def strengthened(
+        self,
+        cutoff: Fraction | None,
+        rival_bound: float,
+        unknowns: int,
+        noise: float,
+        control: Control,
+    ) -> Lpcc | None:
+        """With tighter bounds and cuts, as optimize/strengthening.hpp says. None if it was stopped."""
+
+    def cuts_beyond(self, plain: Lpcc) -> list[tuple[dict[int, int], int, int]]:
+        """What `strengthened` added: terms on the unknowns of `plain`, and a fraction that they reach."""
+
+def lpcc(
+    rows: Sequence[_Form],
+    slopes: _Form,
+    constant: Fraction,
+    bounds: list[tuple[Fraction | None, Fraction | None]],
+    zeros: list[tuple[int, int, Fraction]],
+    conditions: list[list[int]],
+    hessian: list[list[tuple[int, float]]],
+    curvatures: list[float],
+    shifts: list[float],
+) -> Lpcc | None:
+    """None if a double cannot hold its numbers. A zero is an unknown, a sign, and a value of the unknown."""
+
 class BranchAndBound:
     """Floating-point branch and bound for an LPCC or QPCC; see optimize/branch_and_bound.hpp.
 
     A node is `(states, dual bound, share, bounds of the variables that have a diagonal shift)`.
     """
 
-    def __init__(
-        self,
-        rows: list[list[tuple[int, float]]],
-        hessian: list[list[tuple[int, float]]],
-        curvatures: list[float],
-        shifts: list[float],
-        slopes: list[float],
-        constant: float,
-        lower: list[float],
-        upper: list[float],
-        zeros: list[tuple[int, float, float]],
-        conditions: list[list[int]],
-        noise: float,
-    ) -> None: ...
+    def __init__(self, model: Lpcc, noise: float) -> None: ...
+    @property
+    def work(self) -> float: ...
+    def set_cutoff(self, cutoff: Fraction) -> None: ...
+    def take_tied(self) -> list[str]:
+        """Removes the faces whose bound was exactly the cutoff."""
+
     def __len__(self) -> int: ...
     def add(self, nodes: list[_Node]) -> None: ...
     def take(self) -> tuple[list[_Node], int]:
         """Removes the open nodes. Also says how many it has visited since the last call."""
 
-    def run(self, cutoff: float, control: Control, seconds: float) -> tuple[_Node, str | None] | None:
+    def run(self, control: Control, seconds: float) -> tuple[_Node, str | None] | None:
         """An unresolved node, and a leaf of it that may beat the incumbent. A stopped run loses nodes."""

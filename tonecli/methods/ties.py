@@ -12,7 +12,7 @@ from fractions import Fraction
 
 from tonecli.exact.linear import Vector, fractions
 from tonecli.exact.rows import Rows, RowSet
-from tonecli.linear import Region
+from tonecli.linear import Region, Unbounded
 from tonecli.methods.branch_and_bound import faces
 from tonecli.methods.branch_and_bound.face_search import FaceSearch
 from tonecli.methods.branch_and_bound.relaxations.protocol import FaceOptimum
@@ -38,8 +38,10 @@ class Ties:
     """
 
     def __init__(self, search: FaceSearch, context: Context) -> None:
-        self._program = program = search.program
-        self._is_convex, self._relaxation = search.is_convex, search.relaxation(context.poll)
+        # Cuts add no vertex to the optima, and the search may have needed them to see that a face only ties.
+        strong, self._is_convex = search.models.strong, search.is_convex
+        self._program = program = strong.program if strong else search.program
+        self._relaxation = search.relax(program, context.poll) if strong else search.relaxation(context.poll)
         self._limit, self._context = context.settings.max_results, context.auxiliary()
         if context.settings.engine != "paper":
             # What suits the user's system says nothing about these faces of it.
@@ -56,13 +58,17 @@ class Ties:
 
     def add(self, tied: list[str], cost: Fraction) -> None:
         """Lists the optima of these faces that have this cost. Raises Stopped at a limit."""
-        stack = tied[::-1]
+        program = self._program
+        stack = [states.ljust(len(program.coordinates), ".") for states in reversed(tied)]
         while stack:
             self._context.poll()
             states = stack.pop()
             found = self._relaxation(faces.marked(states, "0"))
             if isinstance(found, FaceOptimum) and found.value == cost:
                 stack += reversed(self._visit(states, found))
+            elif isinstance(found, Unbounded) or (found and found.value < cost):
+                # Another process saw the tie, by cuts of its own.
+                stack += reversed(faces.split(states, faces.most_broken(program, found), program.conditions))
 
     def _visit(self, states: str, least: FaceOptimum) -> list[str]:
         """Lists the face's optima, or returns smaller faces that hold them."""

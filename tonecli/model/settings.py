@@ -131,6 +131,8 @@ class Settings(NamedTuple):
     save_share: float = 0.02
     # Up to so many variables and rows, the kernel's dense tables search subtrees faster than HiGHS does.
     subtree_unknowns: int = 5000
+    # The machine operations that a search gets before it looks for cuts: some 50 ms, less than those take.
+    work_before_cuts: float = 1e8
     # How much the kernel's floating point is spoiled in that search.
     subtree_noise: float = 0
     # With up to so many bounds and rows, the kernel's first try often ends a nonconvex program. It is made

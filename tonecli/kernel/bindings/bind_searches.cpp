@@ -5,23 +5,85 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include "arithmetic/checked.hpp"
+#include "bindings/python_numbers.hpp"
 #include "optimize/branch_and_bound.hpp"
+#include "optimize/strengthening.hpp"
 #include "simplex/farkas_tableau.hpp"
 
 namespace nb = nanobind;
 
 namespace tone {
+namespace {
+
+Rational read_fraction(nb::handle number) {
+  return {read_integer(number.attr("numerator")), read_integer(number.attr("denominator"))};
+}
+
+std::optional<Rational> read_optional(nb::handle number) {
+  return number.is_none() ? std::nullopt : std::optional(read_fraction(number));
+}
+
+ExactRow read_row(nb::handle form, std::size_t columns) {
+  return {read_terms(form[0], columns), read_integer(form[1])};
+}
+
+std::optional<Lpcc> lpcc(nb::handle rows, nb::handle slopes, nb::handle constant, nb::handle bounds,
+                         nb::handle places, std::vector<Condition> conditions, SparseRows hessian,
+                         Doubles curvatures, Doubles shifts) {
+  ExactProgram exact;
+  exact.columns = hessian.size();
+  exact.slopes = read_row(slopes, exact.columns), exact.constant = read_fraction(constant);
+  for (const nb::handle row : rows) exact.rows.push_back(read_row(row, exact.columns));
+  for (const nb::handle ends : bounds)
+    exact.box.lower.push_back(read_optional(ends[0])), exact.box.upper.push_back(read_optional(ends[1]));
+  std::vector<Zero> zeros;
+  for (const nb::handle place : places)
+    zeros.push_back({nb::cast<std::size_t>(place[0]), nb::cast<int>(place[1]), read_fraction(place[2])});
+  ConvexProgram quadratic;
+  quadratic.hessian = std::move(hessian), quadratic.curvatures = std::move(curvatures),
+  quadratic.shifts = std::move(shifts);
+  try {
+    return Lpcc(std::move(exact), std::move(quadratic), std::move(zeros), std::move(conditions));
+  } catch (const Overflow&) {
+    return std::nullopt;
+  }
+}
+
+std::optional<Lpcc> strengthen(const Lpcc& model, nb::handle cutoff, double rival_bound, std::size_t unknowns,
+                               double noise, const Control& control) {
+  const StrengtheningLimits limits{read_optional(cutoff), rival_bound, unknowns};
+  const nb::gil_scoped_release release;
+  try {
+    return strengthened(model, limits, noise, control);
+  } catch (const Interrupted&) {
+    return std::nullopt;
+  }
+}
+
+nb::list cuts_beyond(const Lpcc& strong, const Lpcc& plain) {
+  nb::list cuts;
+  for (const auto& [terms, least] : additions(plain, strong)) {
+    nb::dict own;
+    for (const auto& [k, a] : terms) own[nb::int_(k)] = python_integer(a);
+    cuts.append(nb::make_tuple(own, python_integer(least.numerator()), python_integer(least.denominator())));
+  }
+  return cuts;
+}
+
+}  // namespace
 
 void bind_branch_and_bound(nb::module_& module) {
+  module.def("lpcc", &lpcc);
+  nb::class_<Lpcc>(module, "Lpcc")
+      .def("strengthened", &strengthen, nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg())
+      .def("cuts_beyond", &cuts_beyond);
   nb::class_<BranchAndBound>(module, "BranchAndBound")
-      .def("__init__",
-           [](BranchAndBound* self, SparseRows rows, SparseRows hessian, Doubles curvatures, Doubles shifts,
-              Doubles slopes, double constant, Doubles lower, Doubles upper, std::vector<Zero> zeros,
-              std::vector<std::vector<std::size_t>> conditions, double noise) {
-             new (self)
-                 BranchAndBound({rows, hessian, curvatures, shifts, slopes, constant, {lower, upper}, {}},
-                                zeros, conditions, noise);
-           })
+      .def(nb::init<const Lpcc&, double>(), nb::keep_alive<1, 2>())
+      .def_prop_ro("work", &BranchAndBound::work)
+      .def("set_cutoff",
+           [](BranchAndBound& self, nb::handle cutoff) { self.set_cutoff(read_fraction(cutoff)); })
+      .def("take_tied", [](BranchAndBound& self) { return std::exchange(self.tied, {}); })
       .def("add",
            [](BranchAndBound& self, std::vector<BranchAndBound::Node> nodes) {
              self.open.insert(self.open.end(), nodes.begin(), nodes.end());
@@ -33,10 +95,10 @@ void bind_branch_and_bound(nb::module_& module) {
       .def("__len__", [](const BranchAndBound& self) { return self.open.size(); })
       .def(
           "run",
-          [](BranchAndBound& self, double cutoff, Control& control,
+          [](BranchAndBound& self, Control& control,
              double seconds) -> std::optional<BranchAndBound::UnresolvedNode> {
             try {
-              return self.run(cutoff, Budget(control, 1, 0, seconds));
+              return self.run(Budget(control, 1, 0, seconds));
             } catch (const Interrupted&) {
               return std::nullopt;
             }

@@ -67,6 +67,17 @@ void ConvexProgram::scale() {
   }
 }
 
+void ConvexProgram::add_row(SparseRows::value_type row) {
+  double largest = 0;
+  for (auto& [j, a] : row) a /= units[j], largest = std::max(largest, std::abs(a));
+  Mean mean;
+  mean.add(1 / largest);
+  units.push_back(mean.power_of_two());
+  for (auto& [j, a] : row) a *= units.back();
+  rows.push_back(std::move(row)), shifts.push_back(0);
+  box.lower.push_back(-HUGE_VAL), box.upper.push_back(HUGE_VAL);
+}
+
 double Certificate::dual_bound(const Doubles& point, const Box& box, bool with_cost) {
   const std::size_t n = program_.columns();
   const auto at = [&](std::size_t k) {
@@ -74,7 +85,7 @@ double Certificate::dual_bound(const Doubles& point, const Box& box, bool with_c
     return size > kTiny && size < kHuge ? point[k] : 0;
   };
   // No sum below has more terms than this, and each is a product of at most three rounded numbers.
-  const double slack = static_cast<double>(2 * program_.size() + 16) * kUlp;
+  const double slack = static_cast<double>(2 * program_.size() + 32) * kUlp;
   double sum = with_cost ? program_.constant : 0, size = std::abs(sum);
   reduced_.assign(n, 0), errors_.assign(n, 0), terms_.resize(n);
   for (std::size_t j = 0; with_cost && j < n; ++j) {

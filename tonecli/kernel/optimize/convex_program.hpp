@@ -1,6 +1,8 @@
 // A sparse convex program in floating point, and the rigorous dual bound that any multipliers give on it.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <utility>
 #include <vector>
@@ -10,13 +12,19 @@ namespace tone {
 using Doubles = std::vector<double>;
 using SparseRows = std::vector<std::vector<std::pair<std::size_t, double>>>;
 
+// The error bounds hold for sizes within this and its inverse, where no product overflows.
+constexpr double kLargest = 0x1p200;
+// More than the relative error that one term brings to a sum, its own rounding included; and than all that a
+// sum can lose by underflow.
+constexpr double kErrorOfTerm = 0x1p-49, kUnderflow = 0x1p-500;
+
 // Bounds on the unknowns: the columns x, then the rows Ax. They are rounded outwards.
 struct Box {
   Doubles lower, upper;
 };
 
-// Minimize constant + c'x + x'Qx/2, where Q is semidefinite. Each exact number is within 2^-52 times
-// its size of the stored one, and no size but zero is outside 2 to the plus or minus 200.
+// Minimize constant + c'x + x'Qx/2, where Q is semidefinite. Each exact number is within 2^-50 times
+// its size of the stored one, and before scaling no size but zero is beyond kLargest or its inverse.
 struct ConvexProgram {
   SparseRows rows, hessian;
   // A diagonal that can be taken from Q, and leaves it semidefinite.
@@ -33,8 +41,15 @@ struct ConvexProgram {
 
   std::size_t columns() const { return slopes.size(); }
   std::size_t size() const { return columns() + rows.size(); }
+  bool has_no_hessian() const {
+    return std::all_of(hessian.begin(), hessian.end(), [](const auto& row) { return row.empty(); });
+  }
   // By powers of two, so that nothing is rounded.
   void scale();
+  // Scales a row and appends it, with no bounds.
+  void add_row(SparseRows::value_type row);
+  // A cost in the scaled units, rounded up.
+  double scaled_cost(double cost) const { return std::nextafter(cost * cost_unit, HUGE_VAL); }
 };
 
 // After Neumaier and Shcherbina (2004). The tangent plane at any point, with the secants of the shifted

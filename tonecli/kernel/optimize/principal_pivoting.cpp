@@ -1,16 +1,13 @@
 #include "optimize/principal_pivoting.hpp"
 
-#include "arithmetic/vectorized.hpp"
-
 namespace tone {
 namespace {
 
 // The program is scaled to about 1, and pivots lose some digits of a double's 16. Tighter tolerances on
 // feasibility and on a pivot's size chase noise. Looser ones weaken the dual bound that the multipliers give.
 constexpr double kFeasible = 1e-9, kPivot = 1e-8;
-// Smaller entries are what rounding leaves of a zero, and dropping them keeps the tableau sparse. A result
-// has gathered more noise than one entry.
-constexpr double kDropTolerance = 1e-13, kResultDropTolerance = 100 * kDropTolerance;
+// A result has gathered more noise than one entry of the table.
+constexpr double kResultDropTolerance = 100 * kDropTolerance;
 // A ray with a smaller slope counts as level. It is above the margins, which can grow to some 1e-6.
 constexpr double kLevel = 1e-5;
 // Every interval is widened by about this much: far above kFeasible, so that it breaks ties, and far below
@@ -22,34 +19,33 @@ constexpr std::size_t kPivotsPerRefinement = 16;
 constexpr double kResidual = 1e-10;
 // A solve from scratch takes a few pivots for each unknown. One that passes this limit is cycling.
 constexpr std::size_t kLeastIterations = 100, kIterationFactor = 10;
-// A row with more than one nonzero in this many is added whole, as a vector register holds four doubles.
-constexpr std::size_t kDenseShare = 4;
-
-TONE_VECTORIZED void add_multiple(double* target, double factor, const double* source, std::size_t size) {
-  for (std::size_t k = 0; k < size; ++k) target[k] += factor * source[k];
-}
 
 }  // namespace
 
-PrincipalPivoting::PrincipalPivoting(const ConvexProgram& program)
-    : program_(program), size_(program.size()), lows_(size_), highs_(size_), widths_(size_) {
-  load();
+PrincipalPivoting::PrincipalPivoting(const ConvexProgram& program) : program_(program) { load(); }
+
+void PrincipalPivoting::resize(std::size_t size) {
+  size_ = size;
+  for (Doubles* own : {&inputs_, &outputs_, &lows_, &highs_}) own->resize(size);
+  places_.resize(size), widths_.resize(size);
 }
 
-// The duals of the columns are Qx - A'y + c, and the values of the rows Ax.
 void PrincipalPivoting::load() {
-  const std::size_t n = program_.columns();
-  tableau_.assign(size_ * size_, 0);
-  inputs_.assign(size_, 0);
-  outputs_ = program_.slopes, outputs_.resize(size_);
-  places_.assign(n, Place::kFree), places_.resize(size_, Place::kBasic);
-  for (std::size_t k = 0; k < size_; ++k) {
-    for (const auto& [j, a] : k < n ? program_.hessian[k] : program_.rows[k - n]) {
-      row(k)[j] = a;
-      if (k >= n) row(j)[k] = -a;
-    }
-  }
+  table_.load(program_);
+  inputs_.clear(), outputs_ = program_.slopes;
+  resize(program_.size());
   pivots_ = refined_at_ = 0;
+}
+
+void PrincipalPivoting::add_row() {
+  table_.add_row(program_.rows.back()), resize(size_ + 1);
+  for (const auto& [j, a] : program_.rows.back()) outputs_.back() += a * value(j);
+}
+
+void PrincipalPivoting::keep(const std::vector<std::size_t>& unknowns) {
+  for (std::size_t k = 0; k < unknowns.size(); ++k)
+    inputs_[k] = inputs_[unknowns[k]], outputs_[k] = outputs_[unknowns[k]];
+  table_.keep(unknowns), resize(unknowns.size());
 }
 
 double PrincipalPivoting::random() {
@@ -57,11 +53,11 @@ double PrincipalPivoting::random() {
   return static_cast<double>(seed_ >> 11) * 0x1p-53;
 }
 
-// One step of iterative refinement. Returns the largest residual before it, for the size of the solution.
 double PrincipalPivoting::refine() {
   const std::size_t n = program_.columns();
   residuals_ = program_.slopes, residuals_.resize(size_);
   for (std::size_t k = 0; k < size_; ++k) {
+    work_ += 4 * static_cast<double>((k < n ? program_.hessian[k] : program_.rows[k - n]).size());
     residuals_[k] -= k < n ? dual(k) : value(k);
     for (const auto& [j, a] : k < n ? program_.hessian[k] : program_.rows[k - n]) {
       residuals_[k] += a * value(j);
@@ -77,19 +73,16 @@ double PrincipalPivoting::refine() {
     if (is_nonbasic(k) == (k < n)) {
       outputs_[k] += residual;
     } else {
-      for (std::size_t i = 0; i < size_; ++i) outputs_[i] -= residual * entry(i, k);
+      for (const auto& [i, rate] : table_.column(k)) outputs_[i] -= residual * rate;
     }
   }
-  refined_at_ = pivots_;
   return worst / size;
 }
 
 void PrincipalPivoting::move_input(std::size_t k, double step, double drift) {
   inputs_[k] += step, input_drifts_[k] += drift;
-  for (std::size_t i = 0; i < size_; ++i) {
-    const double rate = entry(i, k);
+  for (const auto& [i, rate] : table_.column(k))
     outputs_[i] += step * rate, output_drifts_[i] += drift * rate;
-  }
 }
 
 void PrincipalPivoting::set_interval(std::size_t k) {
@@ -101,8 +94,11 @@ void PrincipalPivoting::set_interval(std::size_t k) {
 
 void PrincipalPivoting::start() {
   input_drifts_.assign(size_, 0), output_drifts_.assign(size_, 0);
-  if (pivots_ > refined_at_ + kPivotsPerRefinement && !(refine() < kResidual) && !(refine() < kResidual))
-    load();
+  if (pivots_ > refined_at_ + kPivotsPerRefinement) {
+    refined_at_ = pivots_;
+    if (!(refine() < kResidual) && !(refine() < kResidual)) load();
+  }
+  work_ += 30 * static_cast<double>(size_);
   for (std::size_t k = 0; k < size_; ++k) {
     double target = (*margins_)[k];
     if (is_nonbasic(k)) {
@@ -114,7 +110,7 @@ void PrincipalPivoting::start() {
     if (std::isfinite(target) && target != inputs_[k]) move_input(k, target - inputs_[k], 0);
   }
   for (std::size_t k = 0; k < size_; ++k) {
-    if (noise != 0) outputs_[k] += noise * (2 * random() - 1), row(k)[k] += noise * random();
+    if (noise != 0) outputs_[k] += noise * (2 * random() - 1), table_.spoil(k, noise * random());
     set_interval(k);
     // Random widths keep two outputs from blocking at once.
     const double spread = 1 + random(),
@@ -142,8 +138,8 @@ double PrincipalPivoting::first_block(Block& block) const {
 double PrincipalPivoting::ratio_test(const Block& driver, double theta, Block& block) const {
   double limit = HUGE_VAL, step = HUGE_VAL, largest = 0;
   for (const bool chooses : {false, true}) {
-    for (std::size_t k = 0; k < size_; ++k) {
-      const double rate = driver.side * entry(k, driver.index), size = std::abs(rate);
+    for (const auto& [k, entry] : table_.column(driver.index)) {
+      const double rate = driver.side * entry, size = std::abs(rate);
       if (size < kPivot || is_nonbasic(k) == is_nonbasic(driver.index)) continue;
       const double now = outputs_[k] + theta * output_drifts_[k];
       const double room = std::max((rate < 0 ? now - lows_[k] : highs_[k] - now) + theta * width(k), 0.0);
@@ -157,14 +153,14 @@ double PrincipalPivoting::ratio_test(const Block& driver, double theta, Block& b
   return step;
 }
 
-// A principal pivot: these outputs stay at the ends that they reached, and become inputs.
-template <std::size_t count>
-void PrincipalPivoting::exchange(const std::array<Block, count>& blocks) {
-  const std::size_t r = blocks.front().index, s = blocks.back().index;
-  double inverse[2][2] = {{1 / row(r)[r], 0}, {0, 0}};
+// A principal pivot on one output or on two: they stay at the ends that they reached, and become inputs.
+void PrincipalPivoting::exchange(const Block& first, const Block& second) {
+  const Block blocks[2] = {first, second};
+  const std::size_t r = first.index, s = second.index, count = r == s ? 1 : 2;
+  double inverse[2][2] = {{count == 1 ? 1 / table_.entry(r, r) : 0, 0}, {0, 0}};
   if (count == 2) {
-    inverse[0][0] = -row(s)[s] / (row(r)[s] * row(s)[r]);
-    inverse[0][1] = 1 / row(s)[r], inverse[1][0] = 1 / row(r)[s];
+    inverse[0][1] = 1 / table_.entry(s, r), inverse[1][0] = 1 / table_.entry(r, s);
+    inverse[0][0] = -table_.entry(s, s) * inverse[0][1] * inverse[1][0];
   }
   double ends[2] = {}, drifts[2] = {}, gaps[2] = {}, drift_gaps[2] = {};
   for (std::size_t a = 0; a < count; ++a) {
@@ -176,37 +172,12 @@ void PrincipalPivoting::exchange(const std::array<Block, count>& blocks) {
     move_input(blocks[a].index, inverse[a][0] * gaps[0] + inverse[a][1] * gaps[1],
                inverse[a][0] * drift_gaps[0] + inverse[a][1] * drift_gaps[1]);
   }
-  for (auto& list : nonzeros_) list.clear();
-  for (std::size_t k = 0; k < size_; ++k) {
-    const bool is_pivot = k == r || k == s;
-    const double first = is_pivot ? k == r : -row(r)[k], second = is_pivot ? k == s : -row(s)[k];
-    for (std::size_t a = 0; a < count; ++a) {
-      const double changed = inverse[a][0] * first + inverse[a][1] * second;
-      const bool is_dropped = std::abs(changed) < kDropTolerance;
-      row(blocks[a].index)[k] = is_dropped ? 0 : changed;
-      if (!is_dropped) nonzeros_[a].push_back(k);
-    }
-  }
-  for (std::size_t k = 0; k < size_; ++k) {
-    if (k == r || k == s) continue;
-    double* const target = row(k);
-    const double factors[2] = {target[r], target[s]};
-    target[r] = target[s] = 0;
-    for (std::size_t a = 0; a < count; ++a) {
-      if (std::abs(factors[a]) < kDropTolerance) continue;
-      const double* const source = row(blocks[a].index);
-      if (kDenseShare * nonzeros_[a].size() > size_) {
-        add_multiple(target, factors[a], source, size_);
-      } else {
-        for (const std::size_t j : nonzeros_[a]) target[j] += factors[a] * source[j];
-      }
-    }
-  }
+  table_.pivot(r, s);
   for (std::size_t a = 0; a < count; ++a) {
     const auto [k, side] = blocks[a];
     outputs_[k] = inputs_[k], output_drifts_[k] = input_drifts_[k];
     inputs_[k] = ends[a], input_drifts_[k] = drifts[a];
-    places_[k] = is_nonbasic(k) ? Place::kBasic : side > 0 ? Place::kLower : Place::kUpper;
+    places_[k] = side > 0 ? Place::kLower : Place::kUpper;
     set_interval(k);
   }
   ++pivots_;
@@ -214,16 +185,17 @@ void PrincipalPivoting::exchange(const std::array<Block, count>& blocks) {
 
 PrincipalPivoting::Verdict PrincipalPivoting::solve(const Box& box, const Doubles& margins,
                                                     const Control& control) {
-  box_ = &box, margins_ = &margins;
+  box_ = &box, margins_ = &margins, has_level_ray_ = false;
   start();
   for (std::size_t steps = 0; steps < kLeastIterations + kIterationFactor * size_; ++steps) {
     if (control.stop) throw Interrupted{};
+    work_ += 5 * static_cast<double>(size_);
     Block driver{}, block{};
     const double theta = first_block(driver);
     if (theta == 0) return Verdict::kOptimal;
     const std::size_t r = driver.index;
-    if (row(r)[r] > kPivot) {
-      exchange<1>({driver});
+    if (table_.entry(r, r) > kPivot) {
+      exchange(driver, driver);
       continue;
     }
     // The input cannot help its own output, so it goes on until another one blocks.
@@ -235,13 +207,13 @@ PrincipalPivoting::Verdict PrincipalPivoting::solve(const Box& box, const Double
       places_[r] = driver.side > 0 ? Place::kUpper : Place::kLower;
       set_interval(r);
     } else if (step < HUGE_VAL) {
-      exchange<2>({driver, block});
+      exchange(driver, block);
     } else if (is_nonbasic(r) && std::abs(outputs_[r]) < kLevel) {
       // Along this ray the cost only seems to fall, by rounding or by a margin.
-      lows_[r] = -HUGE_VAL, highs_[r] = HUGE_VAL;
+      lows_[r] = -HUGE_VAL, highs_[r] = HUGE_VAL, has_level_ray_ = true;
     } else {
-      infeasible_ = driver;
-      return is_nonbasic(r) ? Verdict::kUnknown : Verdict::kInfeasible;
+      failed_ = driver;
+      return is_nonbasic(r) ? Verdict::kUnbounded : Verdict::kInfeasible;
     }
   }
   return Verdict::kUnknown;
@@ -267,13 +239,14 @@ void PrincipalPivoting::solution(Doubles& point) const {
 
 void PrincipalPivoting::farkas_ray(const Doubles& margins, Doubles& point) const {
   point.assign(size_, 0);
-  point[infeasible_.index] = infeasible_.side;
+  point[failed_.index] = failed_.side;
   for (std::size_t input = 0; input < size_; ++input) {
     const bool has_margin = !is_nonbasic(input) && program_.shifts[input] == 0;
-    const double weight = input == infeasible_.index ? infeasible_.side : has_margin ? margins[input] : 0;
-    for (std::size_t k = program_.columns(); weight != 0 && k < size_; ++k) {
-      if (is_nonbasic(k) && std::abs(entry(k, input)) > kResultDropTolerance)
-        point[k] += weight * entry(k, input);
+    const double weight = input == failed_.index ? failed_.side : has_margin ? margins[input] : 0;
+    if (weight == 0) continue;
+    for (const auto& [k, rate] : table_.column(input)) {
+      if (k >= program_.columns() && is_nonbasic(k) && std::abs(rate) > kResultDropTolerance)
+        point[k] += weight * rate;
     }
   }
 }

@@ -8,31 +8,51 @@
 #include <array>
 #include <cstdint>
 
-#include "optimize/convex_program.hpp"
+#include "optimize/pivot_table.hpp"
 #include "search/control.hpp"
 
 namespace tone {
 
 class PrincipalPivoting {
  public:
-  enum class Verdict { kOptimal, kInfeasible, kUnknown };
+  enum class Verdict { kOptimal, kInfeasible, kUnbounded, kUnknown };
 
   explicit PrincipalPivoting(const ConvexProgram& program);
 
   // Back to the program's own numbers, which rounding wears away.
   void load();
+  // One step of iterative refinement, which also takes in a change of the slopes. Returns the largest
+  // residual before it, for the size of the solution.
+  double refine();
+  // For a linear program whose rows have changed: takes in a new last one; or keeps only these
+  // unknowns, where all others are basic rows. The basis stays.
+  void add_row();
+  void keep(const std::vector<std::size_t>& unknowns);
   // Whether a failure is the program's fault, so that loading anew would not help.
   bool is_fresh() const { return pivots_ <= kFreshPivots * size_; }
   // A dual that would be zero is its margin instead.
   Verdict solve(const Box& box, const Doubles& margins, const Control& control);
 
+  bool is_nonbasic(std::size_t k) const { return table_.is_nonbasic(k); }
   double value(std::size_t k) const { return is_nonbasic(k) ? inputs_[k] : outputs_[k]; }
   double cost() const;
   // The columns' values, then the rows' duals.
   void solution(Doubles& point) const;
   // After kInfeasible: weights of the rows that show it, with these margins on the basic columns.
   void farkas_ray(const Doubles& margins, Doubles& point) const;
+  // After kUnbounded: how fast an unknown moves along a ray on which the cost falls.
+  double ray(std::size_t k) const {
+    return is_nonbasic(k) ? k == failed_.index : table_.entry(k, failed_.index);
+  }
+  // After kInfeasible: a basic unknown, and the sign of the way that it cannot go far enough.
+  std::pair<std::size_t, int> stuck() const { return {failed_.index, failed_.side > 0 ? 1 : -1}; }
+  // Whether the last solve met a ray on which the cost is level, where no margin can be had.
+  bool has_level_ray() const { return has_level_ray_; }
+  const PivotTable& table() const { return table_; }
 
+  // A rough count of machine operations.
+  double work() const { return work_ + table_.work; }
+  void charge(double operations) { work_ += operations; }
   // Tests spoil the numbers by up to this much, to show that no answer rests on them.
   double noise = 0;
 
@@ -40,47 +60,42 @@ class PrincipalPivoting {
   // A solve from scratch may itself take about so many pivots for each unknown.
   static constexpr std::size_t kFreshPivots = 4;
 
-  enum class Place : std::uint8_t { kBasic, kLower, kUpper, kFree };
+  // Where a nonbasic unknown is.
+  enum class Place : std::uint8_t { kLower, kUpper, kFree };
   // An output, and the end of its interval that it reaches: 1 for the lower one, -1 for the upper.
   struct Block {
     std::size_t index;
     double side;
   };
 
-  bool is_nonbasic(std::size_t k) const { return places_[k] != Place::kBasic; }
   double dual(std::size_t k) const { return is_nonbasic(k) ? outputs_[k] : inputs_[k]; }
-  double* row(std::size_t k) { return tableau_.data() + k * size_; }
-  const double* row(std::size_t k) const { return tableau_.data() + k * size_; }
-  // The tableau is symmetric but for signs, so a column is read from a row.
-  double entry(std::size_t output, std::size_t input) const {
-    return is_nonbasic(output) == is_nonbasic(input) ? row(input)[output] : -row(input)[output];
-  }
   double width(std::size_t k) const { return widths_[k][is_nonbasic(k)]; }
   double random();
 
-  double refine();
+  void resize(std::size_t size);
   void start();
   void set_interval(std::size_t k);
   void move_input(std::size_t k, double step, double drift);
   double first_block(Block& block) const;
   double ratio_test(const Block& driver, double theta, Block& block) const;
-  template <std::size_t count>
-  void exchange(const std::array<Block, count>& blocks);
+  void exchange(const Block& first, const Block& second);
 
   const ConvexProgram& program_;
-  const std::size_t size_;
+  std::size_t size_ = 0;
   const Box* box_ = nullptr;
   const Doubles* margins_ = nullptr;
-  Doubles tableau_;
+  PivotTable table_;
   std::vector<Place> places_;
   // At theta = 0, and the change for each unit of theta.
   Doubles inputs_, outputs_, input_drifts_, output_drifts_;
   // An output's interval is wider than this by theta times the width of its value, or of its dual.
   Doubles lows_, highs_, residuals_;
   std::vector<std::array<double, 2>> widths_;
-  std::array<std::vector<std::size_t>, 2> nonzeros_;
-  Block infeasible_{};
+  // The output that no pivot could bring into its interval.
+  Block failed_{};
   std::size_t pivots_ = 0, refined_at_ = 0;
+  bool has_level_ray_ = false;
+  double work_ = 0;
   std::uint64_t seed_ = 1;
 };
 

@@ -21,11 +21,13 @@ from tonecli.interruptible import Poll
 from tonecli.linear import Unbounded
 from tonecli.methods.branch_and_bound import faces, findings
 from tonecli.methods.branch_and_bound.findings import FeasiblePoint, Finding, TiedFace
+from tonecli.methods.branch_and_bound.first_try import DOUBLINGS, first_try, least_bound
 from tonecli.methods.branch_and_bound.nodes import FaceNode, TreeNode, dual_bound_of, read_node
 from tonecli.methods.branch_and_bound.relaxations.convex import convex_relaxation
 from tonecli.methods.branch_and_bound.relaxations.diagonal_shift import DiagonalShift, diagonal_shift
+from tonecli.methods.branch_and_bound.relaxations.kernel_model import KernelModel, KernelModels
 from tonecli.methods.branch_and_bound.relaxations.protocol import FaceOptimum, FaceRelaxation
-from tonecli.methods.branch_and_bound.relaxations.secant import SecantQueue, kernel_search, rounded_down
+from tonecli.methods.branch_and_bound.relaxations.secant import SecantQueue, rounded_down
 from tonecli.methods.branch_and_bound.tree import Formulation, NodeProcessor, NodeQueue, TaskState
 from tonecli.model.problem import Program
 from tonecli.model.settings import Settings
@@ -53,6 +55,9 @@ class FaceSearch(Formulation):
         self.shift = DiagonalShift(program, {}, {}) if self.is_convex else diagonal_shift(program, poll)
         # Whether only faces that meet every condition are solved exactly, as others take long.
         self.by_leaves = bool(self.shift and self.shift.shifts and kernel.native)
+        self.models = KernelModels(self.shift, self.settings)
+        # A checkpoint may be resumed for all optima.
+        self.keeps_ties = not settings.one or bool(settings.checkpoint)
         self._solved: dict[tuple[int, ...], FaceOptimum | Unbounded | None] = {}
         self._relaxed = None if self.by_leaves else self.relaxation(poll)(faces.marked(self.root.states, "0"))
         # The least cost without the conditions, where that is known.
@@ -62,9 +67,7 @@ class FaceSearch(Formulation):
     def is_settled(self) -> bool:
         """Whether the conditions change nothing about the least cost."""
         if isinstance(self._relaxed, FaceOptimum):
-            return not faces.broken(
-                faces.log_sizes(self.program, self._relaxed.point), self.program.conditions
-            )
+            return not faces.most_broken(self.program, self._relaxed)
         return self._relaxed is None and not self.by_leaves
 
     def relaxation(self, poll: Poll) -> FaceRelaxation:
@@ -119,33 +122,77 @@ class FaceProcessor(NodeProcessor):
         self._search, self._program = search, search.program
         self._relaxation = search.relaxation(lambda: self.state.control.poll())
         self._tied: set[str] = set()
-        self._kernel: Callable[[], BranchAndBound | None] = cache(
-            lambda: kernel_search(
-                search.shift, search.settings, self.state.task.memory, self.state.control.poll
-            )
-        )
+        self._model: KernelModel | None = None
+        self._native: BranchAndBound | None = None
+        # The exact solver of the faces that are no leaves, for which the kernel's cuts matter.
+        self._with_cuts = self._relaxation
 
     def begin(self, state: TaskState, nodes: list[TreeNode]) -> NodeQueue:
-        self.state, root = state, self._search.root
-        if state.task.faces == [root.face()] and not self._search.by_leaves:
+        self.state, search = state, self._search
+        is_root = state.task.faces == [search.root.face()] and not search.by_leaves
+        if is_root:
             # Often this is all that it takes. If not, the kernel knows better how to branch.
-            children = self.visit(root)
-            is_anew = children and self._search.lowest is not None and self._kernel() is not None
-            nodes = [root._replace(dual_bound=children[0].dual_bound)] if is_anew else [*children]
+            nodes = [*self.visit(search.root)]
+            if nodes and search.is_convex and self._kernel() is not None:
+                nodes = [search.root._replace(dual_bound=least_bound(nodes))]
+        if nodes and not self._reaches_lowest() and self._is_time_for_cuts(is_root):
+            # Nodes from elsewhere stay as they are, as only the task that holds the root may restart.
+            left = self._look_for_cuts(nodes[0] if is_root else search.root)
+            nodes = left if is_root or not left else nodes
         return self.queue([] if self._reaches_lowest() else nodes)
 
     def queue(self, nodes: list[TreeNode], by_dives: bool = False) -> NodeQueue:
         """Without the kernel, every face is solved exactly."""
         search = self._kernel() if nodes else None
-        return NodeQueue(nodes) if search is None else SecantQueue(nodes, search, self.state, by_dives)
+        return (
+            NodeQueue(nodes)
+            if search is None
+            else SecantQueue(nodes, search, self.state, self._report_ties, by_dives)
+        )
+
+    def _kernel(self) -> BranchAndBound | None:
+        search, state = self._search, self.state
+        model = search.models.best(state.task.memory, state.control.poll)
+        if model and model is not self._model:
+            # The old table goes before the new one comes.
+            self._native = None
+            self._model, self._native = (
+                model,
+                kernel.native.BranchAndBound(model.native, search.settings.subtree_noise),
+            )
+            if model is search.models.strong:
+                relaxation = cache(
+                    lambda: convex_relaxation(model.program, lambda: self.state.control.poll())
+                )
+                self._with_cuts = lambda zeros: relaxation()(zeros)
+        return self._native
+
+    def _is_time_for_cuts(self, is_root: bool) -> bool:
+        """A resumed run or a cluster's worker first searches for a while, so that a short one gets on."""
+        search = self._search
+        if not search.is_convex or (native := self._kernel()) is None:
+            return False
+        is_due = is_root or native.work > 2**DOUBLINGS * search.settings.work_before_cuts
+        return is_due and search.models.is_first_to_ask()
+
+    def _look_for_cuts(self, root: TreeNode) -> list[TreeNode]:
+        """Open nodes that cover the root. With cuts the search restarts, for better first branchings."""
+        search, queue = self._search, self.queue([root], by_dives=True)
+        assert isinstance(queue, SecantQueue)
+        nodes = first_try(queue, self.process, self.state, search.settings.work_before_cuts)
+        if not nodes or self.state.has_ended:
+            return []
+        search.models.strengthen(least_bound(nodes), self.state)
+        return [search.root._replace(dual_bound=least_bound(nodes))] if search.models.strong else nodes
 
     def process(self, node: TreeNode) -> list[TreeNode]:
         assert isinstance(node, FaceNode)
         leaf = node.candidate
         if leaf and self._search.by_leaves and len(self._tied) < _MOST_TIED:
             return [*_children(node, faces.beside(node.states, self._closed(leaf), self._program.conditions))]
-        if leaf and leaf != node.states:
-            self._try(leaf)
+        if leaf and leaf != node.states and self._improves(leaf) and self._search.is_convex:
+            # With this incumbent the kernel may end the node by itself.
+            return [] if self._reaches_lowest() else [node._replace(candidate=None)]
         children = [] if self._reaches_lowest() else self.visit(node)
         return [] if self._reaches_lowest() else [*children]
 
@@ -153,23 +200,17 @@ class FaceProcessor(NodeProcessor):
         """Solves the face exactly, and returns its children."""
         program, incumbent = self._program, self.state.incumbent
         self.state.exact_nodes += 1
-        found = (
-            None if incumbent.prunes(node.dual_bound) else self._relaxation(faces.marked(node.states, "0"))
-        )
+        relaxation = self._with_cuts if faces.unmet(node.states, program.conditions) else self._relaxation
+        found = None if incumbent.prunes(node.dual_bound) else relaxation(faces.marked(node.states, "0"))
         if found is None:
             return []
-        size, best = faces.log_sizes(program, found.point), incumbent.value
-        if isinstance(found, Unbounded):
-            # Far out along the ray, what it moves is larger than all else.
-            size |= dict.fromkeys(faces.log_sizes(program, found.ray), math.inf)
-        elif best is not None and found.value >= best:
-            if found.value == best:
-                self.report(TiedFace(best, node.states))
-            return []
-        else:
+        if isinstance(found, FaceOptimum):
+            if incumbent.prunes(found.value, one=True):
+                if found.value == incumbent.value:
+                    self._report_ties(found.value, [node.states])
+                return []
             node = node._replace(dual_bound=max(node.dual_bound, rounded_down(found.value)))
-        if broken := faces.broken(size, program.conditions):
-            factors = sorted(max(broken, key=lambda c: sorted(size[k] for k in c)), key=size.__getitem__)
+        if factors := faces.most_broken(program, found):
             return _children(node, faces.split(node.states, factors, program.conditions))
         if isinstance(found, Unbounded):
             self.report(found)
@@ -183,6 +224,10 @@ class FaceProcessor(NodeProcessor):
         self.state.is_unbounded |= isinstance(first, Unbounded)
         if isinstance(first, FeasiblePoint):
             self.state.incumbent.update(first.cost, rows)
+
+    def _report_ties(self, cost: Fraction, tied: list[str]) -> None:
+        if self._search.keeps_ties:
+            self.report(*(TiedFace(cost, states) for states in tied))
 
     def _reaches_lowest(self) -> bool:
         """Whether the incumbent is as good as the root's relaxation. The root then holds all ties."""
@@ -207,11 +252,14 @@ class FaceProcessor(NodeProcessor):
         self.visit(FaceNode(leaf))
         return leaf
 
-    def _try(self, leaf: str) -> None:
+    def _improves(self, leaf: str) -> bool:
         """The primal heuristic: every point of a face that meets all conditions is a solution."""
+        self.state.exact_nodes += 1
         found = self._relaxation(faces.marked(leaf, "0"))
-        if isinstance(found, FaceOptimum) and not self.state.incumbent.prunes(found.value, one=True):
-            self.report(FeasiblePoint(found.value, found.point))
+        if not isinstance(found, FaceOptimum) or self.state.incumbent.prunes(found.value, one=True):
+            return False
+        self.report(FeasiblePoint(found.value, found.point))
+        return True
 
 
 def _children(node: FaceNode, states: list[str]) -> list[FaceNode]:

@@ -6,9 +6,11 @@ A state is `0` (zero), `.` (open) or `+`: the points at which that coordinate is
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from math import log2
+from math import inf, log2
 
 from tonecli.exact.linear import Vector
+from tonecli.linear import Unbounded
+from tonecli.methods.branch_and_bound.relaxations.protocol import FaceOptimum
 from tonecli.model.problem import System
 
 Conditions = Sequence[tuple[int, ...]]
@@ -38,6 +40,16 @@ def unmet(states: str, conditions: Conditions) -> list[tuple[int, ...]]:
 def broken(support: Collection[int], conditions: Conditions) -> list[tuple[int, ...]]:
     """The conditions that a point with this support violates."""
     return [condition for condition in conditions if all(k in support for k in condition)]
+
+
+def most_broken(system: System, found: FaceOptimum | Unbounded) -> list[int]:
+    """The factors, smallest first, of the condition that a relaxation violates most, if it violates any."""
+    size, conditions = log_sizes(system, found.point), system.conditions
+    if isinstance(found, Unbounded):
+        # Far out along the ray, what it moves is larger than all else.
+        size |= dict.fromkeys(log_sizes(system, found.ray), inf)
+    worst = max(broken(size, conditions), key=lambda c: sorted(size[k] for k in c), default=())
+    return sorted(worst, key=size.__getitem__)
 
 
 def split(states: str, factors: Iterable[int], conditions: Conditions) -> list[str]:
