@@ -32,7 +32,7 @@ def limits(request, monkeypatch):
             confirm._Proposer, "_suits_interior", property(lambda own: not own._lcp.is_linear)
         )
     limits = PivotLimits(exact_work=10**9 if request.param == "exact" else -1)
-    return limits._replace(dense_order=0) if request.param == "sparse" else limits
+    return limits._replace(dense_order=0, sparse_crossover_order=0) if request.param == "sparse" else limits
 
 
 @pytest.mark.parametrize("number", [small, nearly_small, wild])
@@ -108,12 +108,17 @@ def test_a_nearly_triangular_problem_takes_no_single_exact_pivot(monkeypatch):
 
 
 @pytest.mark.parametrize("size", [3, 20])
-def test_free_variables_that_cost_nothing_still_end_at_a_vertex(size):
+@pytest.mark.parametrize("order", [0, 1000])
+def test_free_variables_that_cost_nothing_still_end_at_a_vertex(size, order):
     random = Random(size)
     rows = (affine(((j, random.randint(-9, 9)) for j in range(size)), 1) for _ in range(2 * size))
     system = Polyhedron(
         ("x",) * size, tuple(Constraint(row, "s") for row in rows), free=frozenset(range(size))
     )
     nothing = Cost((affine(()),) * size)
-    check_answer(system, nothing, answer := Region(system, never).minimize(nothing))
+    check_answer(
+        system,
+        nothing,
+        answer := Region(system, never, PivotLimits(sparse_crossover_order=order)).minimize(nothing),
+    )
     assert not answer.has_lines

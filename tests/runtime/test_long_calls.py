@@ -173,6 +173,7 @@ def test_verify_leaves_its_long_calls_to_a_child(monkeypatch, sent):
     forms = [dict(enumerate(row)) for row in [*rows, rows[0]]]
     for module in (interruptible, algebra):
         monkeypatch.setattr(module, "MOMENT", 0)
+    monkeypatch.setattr(algebra, "_SPARSE", 0)
     assert algebra.rank(forms, range(60)) == 59
     assert algebra.is_semidefinite({0: {0: 1, 1: 2}, 1: {0: 2, 1: 4}})
     assert not algebra.is_semidefinite({0: {0: 1, 1: 2}, 1: {0: 2, 1: 3}})

@@ -70,26 +70,35 @@ def monotone_rows(lcp: SparseLcp, context: Context) -> _Rows | None:
     """The rows times factors that make them monotone, if such are found. An equation's may be negative."""
     poll, rows = context.poll, lcp.rows
     # No positive factor changes the sign of a principal minor.
-    for i, row in enumerate(rows[: lcp.signed]):
-        poll()
-        own = row.get(i, 0)
-        if own < 0 or any(own * rows[j].get(j, 0) < a * rows[j].get(i, 0) for j, a in row.items() if j < i):
-            return None
+    if _has_negative_minor(rows[: lcp.signed], poll):
+        return None
     from tonecli.exact.semidefinite import is_semidefinite
 
     for factors in _proposed_factors(lcp, context):
         scaled = [{j: d * a for j, a in row.items()} for d, row in zip(primitive(factors), rows, strict=True)]
-        if is_semidefinite([(row, 0) for row in _symmetric(scaled, poll)], poll):
+        sums = _symmetric(scaled, poll)
+        if not _has_negative_minor(sums, poll) and is_semidefinite([(row, 0) for row in sums], poll):
             return scaled
     if lcp.signed == len(rows):
         from tonecli.analysis.rounding import note_if_nearly_monotone
 
         written = [
-            affine((j, a * scale) for j, a in row.items() if j < len(rows))
-            for row, scale in zip(rows, lcp.scales, strict=True)
+            Affine({j: Fraction(a * p, q) for j, a in row.items() if j < len(rows)})
+            for row, (p, q) in zip(
+                polled(rows, poll), map(Fraction.as_integer_ratio, lcp.scales), strict=True
+            )
         ]
         note_if_nearly_monotone(written, context)
     return None
+
+
+def _has_negative_minor(rows: _Rows, poll: _Poll) -> bool:
+    """Whether a principal minor of order 1 or 2 is negative."""
+    diagonal = [row.get(i, 0) for i, row in enumerate(rows)]
+    return any(
+        own < 0 or any(own * diagonal[j] < a * rows[j].get(i, 0) for j, a in row.items() if j < i)
+        for i, (row, own) in enumerate(zip(polled(rows, poll), diagonal, strict=True))
+    )
 
 
 def one_solution(rows: _Rows, signed: int, poll: _Poll, *, by_pivots: bool = False) -> Vector | None:

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
 from math import ldexp
 
 from tonecli.interruptible import Poll
+
+# Beside a diagonal near 1, any entry past this power of two makes a matrix indefinite.
+_CAP = 20
 
 
 def rounded(numerator: int, denominator: int, exponent: int, cap: int) -> float:
@@ -35,8 +39,16 @@ def halves(rows: Mapping[int, Mapping[int, Fraction]]) -> dict[int, int]:
 
 def balanced(rows: Mapping[int, Mapping[int, Fraction]], poll: Poll) -> dict[int, dict[int, float]]:
     """The matrix in floating point, scaled by `halves`. A capped entry makes it indefinite either way."""
-    half, floats = halves(rows), {}
+    half, floats = halves(rows), dict[int, dict[int, float]]()
+    # With such scales, a quotient too small for a double is far below rounding when it is scaled.
+    is_in_range = max(map(abs, half.values()), default=0) < 400
     for i, row in rows.items():
         poll()
-        floats[i] = {j: rounded(v.numerator, v.denominator, -half[i] - half[j], 20) for j, v in row.items()}
+        with suppress(OverflowError):
+            if is_in_range:
+                own = {j: ldexp(v.numerator / v.denominator, -half[i] - half[j]) for j, v in row.items()}
+                if max(map(abs, own.values())) < 1 << _CAP:
+                    floats[i] = own
+                    continue
+        floats[i] = {j: rounded(v.numerator, v.denominator, -half[i] - half[j], _CAP) for j, v in row.items()}
     return floats

@@ -21,7 +21,7 @@ from tonecli.linear.mixed_lcp import (
     Poll,
     Proposal,
 )
-from tonecli.linear.programs import face_program
+from tonecli.linear.programs import face_program, optimal_face_program
 from tonecli.linear.scaling import ScaledMatrix, scaled_constraints, scaled_lcp
 
 Proof = TypeVar("Proof")
@@ -46,6 +46,8 @@ class PivotLimits(NamedTuple):
     refinements: int = 12
     # From this order of an LCP or a Hessian the interior-point method goes first. Below, pivots are as quick.
     interior_order: float = 300
+    # From this order a second linear program reaches a vertex sooner than a dense tableau is inverted.
+    sparse_crossover_order: int = 800
 
 
 LIMITS = PivotLimits()
@@ -86,14 +88,13 @@ class LcpSolver:
         """Crossover to a vertex: a solution in which only the free variables that span lines are nonbasic."""
         if isinstance(solution, FaceVertex):
             return solution
-        lcp, size = solution.lcp, len(solution.basis)
-        work = solution.basis[: lcp.width].count(ZERO) * size
-        if work > self.limits.exact_work and size <= self.limits.dense_order:
-            from tonecli.linear.float_pivots import towards_vertex
-
-            if basis := towards_vertex(solution, scaled_lcp(lcp, self.poll), self.poll).basis:
-                nearer = BasicSolution(lcp, basis, self.poll)
-                solution = solution if nearer.infeasibilities else nearer
+        lcp = solution.lcp
+        if solution.resting * len(solution.basis) > self.limits.exact_work:
+            lines = lcp.lineality(self.poll)
+            for nearer in self._nearer_to_vertex(solution):
+                if not nearer.infeasibilities and nearer.resting == lines:
+                    return nearer
+                solution = solution if nearer.infeasibilities or isinstance(nearer, FaceVertex) else nearer
         if not (nonbasic_free := [j for j in range(lcp.width) if solution.basis[j] == ZERO]):
             return solution
         basis = exact_homotopy(solution, self.poll)[0].reach_vertex(nonbasic_free)
@@ -101,6 +102,20 @@ class LcpSolver:
         assert not vertex.infeasibilities, "the steps to a vertex keep to the solutions"
         self.last = vertex.basis
         return vertex
+
+    def _nearer_to_vertex(self, solution: BasicSolution) -> Iterator[BasicSolution]:
+        yield solution
+        lcp, size = solution.lcp, len(solution.basis)
+        if lcp.is_linear and size >= self.limits.sparse_crossover_order:
+            solver = LcpSolver(self.poll, self.limits)
+            solver.last, solver.scaled = solution.basis, self.scaled
+            found = solver.optimum(optimal_face_program(solution))
+            yield FaceVertex(lcp, (solution.denominator, solution.z), range(lcp.width), found, self.poll)
+        if size <= self.limits.dense_order:
+            from tonecli.linear.float_pivots import towards_vertex
+
+            if basis := towards_vertex(solution, scaled_lcp(lcp, self.poll), self.poll).basis:
+                yield BasicSolution(lcp, basis, self.poll)
 
 
 class _Proposer:
@@ -136,26 +151,33 @@ class _Proposer:
                 raise ArithmeticError("the problem is not convex")
 
     def _interior(self) -> Iterator[Proposal]:
+        if all(i in row for i, row in enumerate(self._lcp.rows)):
+            from tonecli.linear.float_pivots import block_pivots
+
+            # A definite matrix that is well conditioned takes fewer rounds, on only its basic part.
+            yield block_pivots(self._first, self._scaled, self._poll, is_trial=True)
         from tonecli.linear.interior import partitions
 
         for proposal in partitions(self._first, self._scaled, self._poll):
             yield proposal
             # Unknowns that were dependent have gone to a bound, which only some of them may.
-            statuses, solver = proposal.basis, LcpSolver(self._poll, self._limits)
-            if (
-                statuses
-                and not proposal.unsolvable
-                and statuses.count(BASIC) > self.solution.basis.count(BASIC)
-            ):
-                found = solver.solve(face_program(self._lcp, statuses), lambda _: "seems infeasible")
-                if isinstance(found, BasicSolution):
-                    vertex = FaceVertex(self._lcp, statuses, solver.at_vertex(found), self._poll)
-                    self.solution = self.solution if vertex.infeasibilities else vertex
-                    yield Proposal(None)
+            if (statuses := proposal.basis) and statuses.count(BASIC) > self.solution.basis.count(BASIC):
+                self.solution = self._vertex_of_face(statuses) or self.solution
+                yield Proposal(None)
         if self.best is not self._first:
             self.solution = self.best
             yield from self._repair()
         self.solution = self._first
+
+    def _vertex_of_face(self, statuses: Basis) -> FaceVertex | None:
+        """An exact solution with these statuses, by a linear program. That there is none needs no proof."""
+        lcp, solver = self._lcp, LcpSolver(self._poll, self._limits)
+        found = solver.solve(face_program(lcp, statuses), lambda _: False)
+        if not isinstance(found, BasicSolution):
+            return None
+        moved = [i for i, status in enumerate(statuses) if status == BASIC]
+        vertex = FaceVertex(lcp, lcp.at_bounds(statuses), moved, solver.at_vertex(found), self._poll)
+        return None if vertex.infeasibilities else vertex
 
     def _linear(self) -> Iterator[Proposal]:
         yield self._highs(self._solver.last)

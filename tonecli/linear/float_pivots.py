@@ -67,10 +67,13 @@ def _pivoted(
         return Proposal(None)
 
 
-def block_pivots(solution: BasicSolution, scaled: ScaledMatrix, poll: Poll) -> Proposal:
+def block_pivots(
+    solution: BasicSolution, scaled: ScaledMatrix, poll: Poll, *, is_trial: bool = False
+) -> Proposal:
     """Block principal pivoting (Júdice and Pires 1994), for as long as the infeasibilities get fewer.
 
-    With a definite matrix that takes a few rounds, and each is as sparse as the matrix.
+    With a definite matrix that takes a few rounds, and each is as sparse as the matrix. A trial ends
+    unless each round halves the infeasibilities, and proposes only a basis that seems to have none.
     """
     (rows, columns), entries = coordinates(solution.lcp, scaled)
     start, (lows, highs) = recentred(solution, scaled)
@@ -95,13 +98,15 @@ def block_pivots(solution: BasicSolution, scaled: ScaledMatrix, poll: Poll) -> P
                 [z < lower - _COARSE, z > upper + _COARSE, pushed], [LOWER, UPPER, BASIC], statuses
             )
             infeasibilities = int((repaired != statuses).sum())
+            if is_trial and 2 * infeasibilities > fewest + 1:
+                break
             best, fewest, patience = (
                 (statuses, infeasibilities, _PATIENCE)
                 if infeasibilities < fewest
                 else (best, fewest, patience - 1)
             )
             statuses = repaired
-    return Proposal(None if best is None else list(map(BasisStatus, best.tolist())))
+    return Proposal(None if best is None or (is_trial and fewest) else list(map(BasisStatus, best.tolist())))
 
 
 def _solve(rows: Sparse, right: list[float], poll: Poll) -> list[float]:

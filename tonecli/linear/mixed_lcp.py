@@ -14,7 +14,7 @@ from itertools import chain
 from operator import mul
 from typing import NamedTuple
 
-from tonecli.exact.factor import Factor, Rows, factors, null_vectors
+from tonecli.exact.factor import Factor, Rows, factors, null_space, null_vectors
 from tonecli.exact.factor import Poll as Poll
 from tonecli.exact.linear import cleared
 from tonecli.interruptible import polled
@@ -58,6 +58,16 @@ class MixedLcp(NamedTuple):
         """The rows of Q that are not zero."""
         rows = () if self.is_linear else self.rows[: self.width]
         return [{j: q for j, q in row.items() if j < self.width} for i, row in enumerate(rows) if i in row]
+
+    @property
+    def free_variables(self) -> set[int]:
+        return {j for j in range(self.width) if self.lower[j] is None and self.upper[j] is None}
+
+    def lineality(self, poll: Poll) -> int:
+        """The dimension of the directions of free variables along which no form changes."""
+        free = self.free_variables
+        rows = ({j: a for j, a in row.items() if j in free} for row in polled(self.rows, poll))
+        return len(null_space(dict(enumerate(filter(None, rows))), sorted(free), poll))
 
     def at_bounds(self, basis: Basis) -> tuple[int, Sequence[int]]:
         """A denominator, and the numerators of the unknowns that lie at a bound. The others are zero."""
@@ -147,6 +157,11 @@ class BasicSolution:
             self.forms.append(constant * self.denominator + product(row, self.z))
         self.infeasibilities = dict(self._infeasibilities())
 
+    @property
+    def resting(self) -> int:
+        """The number of free variables that are nonbasic."""
+        return self.basis[: self.lcp.width].count(ZERO)
+
     def distance(self, i: int, bound: Fraction | int) -> tuple[int, int]:
         """The bound minus unknown i, as a numerator and a positive denominator."""
         own, common = bound.denominator, self.denominator
@@ -168,13 +183,20 @@ class BasicSolution:
 class FaceVertex(BasicSolution):
     """A vertex of a face of solutions, from a basic solution of the linear program of that face.
 
-    Its BASIC unknowns need not be independent, so it has no factor, and no pivot starts from it.
+    Its statuses only tell which unknowns span lines. So it has no factor, and no pivot starts from it.
     """
 
-    def __init__(self, lcp: MixedLcp, statuses: Basis, vertex: BasicSolution, poll: Poll) -> None:
-        self.lcp, self.basis = lcp, list(statuses)
-        common, z = lcp.at_bounds(statuses)
+    def __init__(
+        self,
+        lcp: MixedLcp,
+        start: tuple[int, Sequence[int]],
+        moved: Sequence[int],
+        vertex: BasicSolution,
+        poll: Poll,
+    ) -> None:
+        """The unknowns `moved` are that program's variables. The others stay at `start`, a pair (d, z)."""
+        self.lcp, self.basis, (common, z) = lcp, [BASIC] * len(lcp.rows), start
         self.denominator, self.z = common * vertex.denominator, [value * vertex.denominator for value in z]
-        for k, i in enumerate(i for i, status in enumerate(statuses) if status == BASIC):
+        for k, i in enumerate(moved):
             self.basis[i], self.z[i] = vertex.basis[k], common * vertex.z[k]
         self._evaluate(poll)

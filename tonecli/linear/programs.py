@@ -1,12 +1,21 @@
-"""Auxiliary linear programs: two prove a program infeasible or unbounded, and one finds a vertex."""
+"""Auxiliary linear programs: two prove a program infeasible or unbounded, and two find a vertex."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from random import Random
 
-from tonecli.linear.mixed_lcp import BASIC, LOWER, UPPER, Basis, BoundValue, MixedLcp, SparseRow, product
+from tonecli.linear.mixed_lcp import (
+    BASIC,
+    LOWER,
+    UPPER,
+    BasicSolution,
+    Basis,
+    BoundValue,
+    MixedLcp,
+    SparseRow,
+    product,
+)
 
 # So many different rates make a tie rare, and a tie only costs a pivot.
 _RATES = 1000
@@ -74,16 +83,31 @@ def face_program(lcp: MixedLcp, statuses: Basis) -> MixedLcp:
             constants.append(sign * (common * lcp.constants[i] + product(row, z)))
             lower.append(None if status == BASIC else 0)
     upper = [lcp.upper[i] for i in place] + [None] * len(rows)
-    # A cost that rises with each slack at a random rate keeps a free variable from resting between vertices.
-    if any(low is None and high is None for low, high in zip(lower[: len(place)], upper, strict=False)):
-        rate = partial(Random(0).randrange, 1, _RATES)
-        signs = (
-            {k: -1 if lower[k] is None else 1} for k in place.values() if (lower[k], upper[k]) != (None, None)
-        )
-        for slack in (*signs, *(row for row, low in zip(rows, lower[len(place) :], strict=True) if low == 0)):
-            weight = rate()
-            for k, a in slack.items():
-                constants[k] += weight * a
-    return MixedLcp(
+    face = MixedLcp(
         negated_columns(rows, len(place)) + rows, constants, lower, upper, len(place), is_linear=True
     )
+    return _with_generic_cost(face) if face.free_variables else face
+
+
+def optimal_face_program(solution: BasicSolution) -> MixedLcp:
+    """The LP of the optima of a linear program, by complementary slackness with this solution."""
+    lcp, width = solution.lcp, solution.lcp.width
+    lower, upper = list(lcp.lower), list(lcp.upper)
+    for j, form in enumerate(solution.forms[:width]):
+        if form:
+            lower[j] = upper[j] = lower[j] if form > 0 else upper[j]
+    for i, multiplier in enumerate(solution.z[width:], width):
+        if multiplier:
+            lower[i] = upper[i] = None
+    return _with_generic_cost(lcp._replace(lower=lower, upper=upper))
+
+
+def _with_generic_cost(lcp: MixedLcp) -> MixedLcp:
+    """Rising with each slack at a random rate, the cost lets no free variable rest between vertices."""
+    costs, random = [0] * lcp.width, Random(0)
+    for i, (low, high) in enumerate(zip(lcp.lower, lcp.upper, strict=True)):
+        if low != high:
+            rate = random.randrange(1, _RATES) * (-1 if low is None else 1)
+            for j, a in (lcp.rows[i] if i >= lcp.width else {i: 1}).items():
+                costs[j] += rate * a
+    return lcp._replace(constants=[*costs, *lcp.constants[lcp.width :]])

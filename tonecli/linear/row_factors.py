@@ -25,6 +25,8 @@ _DEFINITE, _STALLED = 1e-10, 1e-4
 _BITS = 40
 # So many matrices of doubles are held before the first call of LAPACK.
 _MATRICES = 4
+# So many leading minors are tried first. A matrix far from monotone has each negative by an even chance.
+_MINORS = 8
 
 
 def definite_factors(rows: Sequence[Sequence[int]], poll: Callable[[], None]) -> list[Fraction] | None:
@@ -37,8 +39,12 @@ def definite_factors(rows: Sequence[Sequence[int]], poll: Callable[[], None]) ->
                 [np.array([a / row[i] for a in row[:size]]) for i, row in enumerate(polled(rows, poll))]
             )
             scales = _balancing(np.square(M), poll)
-            d = _centre(M * np.outer(scales, 1 / scales), poll)
-            if d is None:
+            M *= np.outer(scales, 1 / scales)
+            # Every principal minor has to be positive, and a few of them take less than one step.
+            orders = {size * k // _MINORS for k in range(1, _MINORS + 1)}
+            if any(linalg(np.linalg.slogdet, M[:k, :k], poll=poll)[0] <= 0 for k in sorted(orders)):
+                return None
+            if (d := _centre(M, poll)) is None:
                 return None
             factors = d * scales * scales
     except (ArithmeticError, np.linalg.LinAlgError):
