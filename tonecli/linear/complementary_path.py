@@ -27,9 +27,9 @@ _STARTS, _ROUNDS, _FIRST_PIVOTS, _GROWTH = 24, 3, 4, 8
 # The perturbation that breaks ties in q, and the least pivot beside its column. Both are well above
 # rounding, and too small to change the support of a solution whose entries are of ordinary size.
 _PERTURBATION, _LEAST_PIVOT = 1e-10, 1e-11
-# A long tableau has so many bits for each bit of the data, as it trusts only half of them, and a pivot on the
-# data's last digit brings in that digit's square. Short data count as doubles.
-_BITS_A_BIT, _WORD = 4, 64
+# A long tableau has so many bits for each bit of the data, as it trusts only half of them, and those hold
+# the data's last digit and the grades of the covering vector. Short data get four words.
+_BITS_A_BIT, _LEAST_BITS, _WORD = 3, 86, 64
 # A path through the last digits is about so many times as long as the one that doubles see.
 _DETOUR = 3
 # The covering vector falls by so many bits with each step of distance, and in all by at most so many, which
@@ -79,7 +79,7 @@ def ends_of_paths(rows: Sequence[Vector], poll: Poll, *, leaves_origin: bool) ->
 
 def _precisions(rows: Sequence[Vector], poll: Poll) -> Iterator[int]:
     """Twice as many words each time, until they tell any minor from zero. None without the kernel."""
-    bits = data = max(longest(polled(rows, poll)), _WORD)
+    bits = data = max(longest(polled(rows, poll)), _LEAST_BITS)
     while native and bits <= 2 * minor_bits(len(rows), data):
         yield _BITS_A_BIT * bits // _WORD
         bits *= 2
