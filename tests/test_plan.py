@@ -40,9 +40,12 @@ def plan_text(text):
     return list(plan_for(tonecli.parse(text), Context.of(Settings())).lines())
 
 
-def test_two_sided_conditions_get_their_known_zeros():
+def test_two_sided_conditions_with_one_solution_need_no_search():
     result = tonecli.solve(two_sided(30))
-    assert (result.stats.chain, result.unique) == (("two-sided conditions", "known zeros"), True)
+    assert (result.stats.chain, result.unique) == (
+        ("two-sided conditions", "LCP form", "solution face"),
+        True,
+    )
     assert tuned(two_sided(7), presolve_above=0) == tuned(two_sided(7), presolve_above=99)
 
 
@@ -50,9 +53,10 @@ def test_two_sided_conditions_get_their_known_zeros():
 def test_a_checkpoint_from_before_those_zeros_resumes_without_them(tmp_path):
     program, path = two_sided(7), tmp_path / "saved"
     expected = tuned(program, checkpoint=path, presolve_above=99)
+    path.write_text(path.read_text().replace('"plan": 3', '"plan": 2'))
     with pytest.raises(tonecli.UsageError, match="another problem"):
         tonecli.solve(program, checkpoint=path)
-    path.write_text(path.read_text().replace(', "plan": 3', ""))
+    path.write_text(path.read_text().replace(', "plan": 2', ""))
     for _ in range(2):
         assert tonecli.solve(program, checkpoint=path) == expected
 

@@ -237,7 +237,10 @@ def _lpcc(program: Program, context: Context, *, knows_zeros: bool, has_kinks: b
     poll = context.poll
     reduction = Reduction(program)
     if knows_zeros and _presolves(program, context):
-        reduction = known_zeros(program, context, as_released=_generation(context) <= Generation.ONE_WEIGHT)
+        known = known_zeros(program, context, as_released=_generation(context) <= Generation.ONE_WEIGHT)
+        if not isinstance(known.problem, Program):
+            return Plan(known, "enumeration", extreme_solutions)
+        reduction = cast("Reduction[Program]", known)
     if program.cost.is_linear and _enumerates_optima(context):
         return Plan(reduction.then(with_auxiliaries_declared), "enumeration", optima.by_enumeration)
 

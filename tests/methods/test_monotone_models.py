@@ -85,7 +85,8 @@ def test_mixed_problems_against_the_plain_search(proposer):
     for seed in range(14 * proposer, 14 * proposer + 14):
         steps += agrees_with_the_search(mixed(seed)).stats.chain
         steps += agrees_with_the_search(mixed(seed) + "\nminimize z0 - z1 + z2").stats.chain
-    assert min(steps.count("solution face"), steps.count("known zeros")) > 3
+    assert steps.count("solution face") > 9
+    assert "known zeros" in steps
 
 
 def traffic(side, *, cross=0, has_free_times=False):
@@ -139,6 +140,12 @@ def test_known_zeros_do_not_depend_on_the_solution_that_is_found(solution, monke
     )
     assert now == ((2,), (3,))
     assert sorted(map(len, released)) == [1, 2]
+
+
+def test_an_objective_over_the_only_solution_needs_no_search():
+    conditions = (f"0 <= x{i} <= 1 _|_ 3*x{i} - x{(i + 1) % 15} + {i % 4} - 2" for i in range(15))
+    result = agrees_with_the_search("\n".join(["maximize x0*x1 + x2^2", *conditions]))
+    assert (result.unique, result.stats.chain[-1]) == (True, "solution face")
 
 
 def test_a_search_for_row_factors_that_is_too_large_gets_a_note(monkeypatch):

@@ -17,6 +17,7 @@ from tonecli.model.outcome import Outcome
 from tonecli.model.problem import Cone, Constraint, Polyhedron, Program, System
 from tonecli.reductions.lcp_form import lcp_form
 from tonecli.reductions.mixed_form import mixed_forms
+from tonecli.reductions.plain import declared_part
 from tonecli.reductions.reduction import Reduction, Step
 from tonecli.runtime.context import Context
 
@@ -75,9 +76,10 @@ def _directions(
     return list(map(sparse, polled(form.invert_rows(table), poll))) if found else []
 
 
-def known_zeros(program: Program, context: Context, *, as_released: bool) -> Reduction[Program]:
+def known_zeros(program: Program, context: Context, *, as_released: bool) -> Reduction[System]:
     """Fixes the factors that are zero at every solution. In a monotone LCP each condition has one.
 
+    If there is just one solution, what is left is a system without variables or an objective.
     `as_released` fixes only those beside a factor that is positive at the solution which pivots find.
     """
     poll, pairs = context.poll, [condition for condition in program.conditions if len(condition) == 2]
@@ -91,11 +93,15 @@ def known_zeros(program: Program, context: Context, *, as_released: bool) -> Red
             continue
         if not (ray := monotone.one_solution(rows, signed, poll, by_pivots=as_released)):
             break
-        [support] = form.invert_rows(Rows([ray])).supports(program.coordinate_forms)
+        point = form.invert_rows(Rows([ray]))
+        [support] = point.supports(forms := program.coordinate_forms)
         zeros = [tuple(k for k in pair if not support >> k & 1) for pair in pairs]
-        if not as_released and any(len(pair) == 2 for pair in zeros):
+        if not as_released:
+            if not ((columns := transposed(_directions(form, rows, ray, poll))) or form.problem.lines):
+                alone = through_point(program, point[0], [], poll)
+                first = Step("LCP form", declared_part(program), context=Context.unsaved)
+                return Reduction(alone.problem, first, *alone.steps)
             # So the choice does not depend on the solution that floating point proposed.
-            columns, forms = transposed(_directions(form, rows, ray, poll)), program.coordinate_forms
             zeros = [(next(k for k in pair if not composed(forms[k].terms, columns)),) for pair in zeros]
         known = dict[tuple[int, ...], tuple[int, ...]](zip(pairs, zeros, strict=True))
         conditions = tuple(known.get(condition, condition) for condition in program.conditions)
