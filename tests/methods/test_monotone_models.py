@@ -89,6 +89,12 @@ def test_mixed_problems_against_the_plain_search(proposer):
     assert "known zeros" in steps
 
 
+def test_a_tableau_that_fills_in_gives_way_to_the_dense_form(monkeypatch):
+    monkeypatch.setattr("tonecli.reductions.mixed_form._DENSE_PASSES", -1)
+    text = "free x, y; 0 <= x + y _|_ 3*x + y >= 2; 0 <= x - y _|_ 3*x - y >= 1"
+    assert agrees_with_the_search(text).stats.chain == ("LCP form", "solution face")
+
+
 def traffic(side, *, cross=0, has_free_times=False):
     """Wardrop's conditions on a grid, to its four corners. With a `cross` cost they have no potential."""
     nodes = [(i, j) for i in range(side) for j in range(side)]
