@@ -14,7 +14,7 @@ with mock.patch.object(sys, "path", [str(ROOT / "benchmarks"), *sys.path]):
     applications, families, run = map(importlib.import_module, ["applications", "families", "run"])
 
 TINY = [
-    "bidding-2",
+    "bidding-2x2",
     "bidding-linear-2x2",
     "tolls-2x1",
     "bilevel-3",

@@ -112,15 +112,19 @@ def _plain_conditions(problem: System) -> Reduction[System]:
 
 
 def _without_integers(problem: System, context: Context) -> Reduction[System]:
-    """The ranges of general integers are the one thing that planning may have to search for."""
+    """Planning may have to search for the ranges of general integers."""
     if not problem.integers:
         return Reduction(problem)
     from tonecli.methods.integer_ranges import integer_ranges
     from tonecli.reductions.integers import binary_expansion, with_rounded_rows
 
     rounded = with_rounded_rows(problem)
-    ranges = integer_ranges(rounded.problem, lambda part, own: plan_for(part, own).run(own), context)
+    ranges = integer_ranges(rounded.problem, _solved, context)
     return rounded.then(binary_expansion, ranges)
+
+
+def _solved(problem: System, context: Context) -> Outcome:
+    return plan_for(problem, context).run(context)
 
 
 def _system(system: System, context: Context) -> Plan:
@@ -267,6 +271,10 @@ def _lpcc(program: Program, context: Context, *, knows_zeros: bool, has_kinks: b
             reduction, is_convex = reduction + convex, True
         if is_convex:
             reduction = reduction.then(with_cuts, dual_bound, poll)
+        elif _generation(context) > Generation.ONE_WEIGHT:
+            from tonecli.methods.missing_bounds import with_solved_bounds
+
+            reduction = reduction.then(with_solved_bounds, _solved, context)
     root = root if root and root.program is reduction.problem else None
     plan = Plan(
         reduction,

@@ -99,7 +99,8 @@ def test_knapsacks_agree_with_dynamic_programming(items, spread, change):
         (lambda: tolls(1, 10), {"nodes": 50, "exact_nodes": 10}),
         (lambda: saddle(1, 12), {"nodes": 1000, "exact_nodes": 12}),
         (lambda: network(1, 4, 14, 14), {"nodes": 10_000, "exact_nodes": 20}),
-        (lambda: storage(1, 72), {"nodes": 10_000, "exact_nodes": 20}),
+        (lambda: network(1, 3, 6, 6, objective="maximize k1*k2 - k3*x1"), {"nodes": 2000, "exact_nodes": 60}),
+        (lambda: storage(2, 240), {"nodes": 2000, "exact_nodes": 12}),
         (lambda: rectangles(1, 6), {"nodes": 10_000, "exact_nodes": 10}),
     ],
 )

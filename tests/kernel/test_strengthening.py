@@ -11,7 +11,7 @@ from support.tuning import tuned
 from tonecli import solve
 from tonecli.interruptible import never
 from tonecli.linear import Optimum, Region
-from tonecli.methods.branch_and_bound.relaxations.diagonal_shift import DiagonalShift
+from tonecli.methods.branch_and_bound.relaxations.diagonal_shift import DiagonalShift, diagonal_shift
 from tonecli.methods.branch_and_bound.relaxations.kernel_model import KernelModels
 from tonecli.methods.branch_and_bound.tree import Incumbent, TaskState
 from tonecli.methods.ties import Ties
@@ -32,8 +32,8 @@ FAMILIES = {
 }
 
 
-def with_cuts(program, cutoff=None, noise=0):
-    models = KernelModels(DiagonalShift(program, {}, {}), Settings(subtree_noise=noise))
+def with_cuts(program, cutoff=None, noise=0, shift=None):
+    models = KernelModels(shift or DiagonalShift(program, {}, {}), Settings(subtree_noise=noise))
     state = TaskState(Task([], math.inf, 1, 2**30), Control(), Incumbent(), False)
     state.incumbent.update(cutoff)
     models.best(2**30, never)
@@ -113,3 +113,12 @@ def test_ties_that_other_cuts_have_shown_are_all_listed(monkeypatch):
     assert summary(program, work_before_cuts=0) == expected
     assert had_cuts == [True]
     assert len(expected[2]) > 1
+
+
+def test_a_nonconvex_cost_has_no_part_in_the_bounds():
+    for seed in range(4):
+        program = network(seed, 2, 3, 2, objective="maximize 9*x1*x2 + 7*x2^2 + k1")
+        shift, vertices = diagonal_shift(program, never), solve(program.polyhedron).vertices
+        cuts = with_cuts(shift.convex, shift=shift).constraints[len(program.constraints) :]
+        assert cuts
+        assert all(cut.value(vertex.x) >= 0 for cut, *_ in cuts for vertex in vertices)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 
 from tonecli.analysis.programs import proved_optimal
 from tonecli.exact.rows import Rows
@@ -14,6 +15,7 @@ from tonecli.methods.branch_and_bound.relaxations.convex import convex_relaxatio
 from tonecli.methods.branch_and_bound.tree import Tree
 from tonecli.methods.enumeration.search import extreme_solutions
 from tonecli.methods.face_programs import nonconvex_relaxation
+from tonecli.methods.missing_bounds import Side, falling_sides, noting_if_slow, open_sides
 from tonecli.methods.ties import Ties
 from tonecli.model.errors import Stopped
 from tonecli.model.outcome import Outcome
@@ -53,7 +55,8 @@ def solve(
     with context.timing():
         search = root or _search(program, context, is_convex=is_convex)
         tree = Tree(search)
-        Search(tree, context, take).finish(tree)
+        with noting_if_slow(program, partial(_missing_bounds, search, context), context):
+            Search(tree, context, take).finish(tree)
     if found.half_line:
         return Outcome(witness=found.half_line)
     if not found.best:
@@ -68,6 +71,13 @@ def solve(
     except Stopped as stop:
         return Outcome(ties.optima.close() or first, reason=stop.reason)
     return Outcome(ties.optima.close(), has_other_optima=ties.has_others)
+
+
+def _missing_bounds(search: FaceSearch, context: Context) -> Iterator[Side]:
+    if not search.is_convex:
+        yield from open_sides(search.program, context.poll)
+    elif context.bounds.dual_bound is None:
+        yield from falling_sides(search.with_cuts, context.poll)
 
 
 def _search(program: Program, context: Context, *, is_convex: bool) -> FaceSearch:

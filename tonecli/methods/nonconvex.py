@@ -18,6 +18,7 @@ from tonecli.methods.branch_and_bound.kkt_search import KktSearch, KuhnTucker
 from tonecli.methods.branch_and_bound.nodes import Start
 from tonecli.methods.branch_and_bound.tree import Tree
 from tonecli.methods.enumeration.compiled import Stages
+from tonecli.methods.missing_bounds import noting_if_slow, open_sides
 from tonecli.methods.optima import by_enumeration, least_points
 from tonecli.model.errors import Stopped, UsageError
 from tonecli.model.outcome import Outcome
@@ -56,7 +57,8 @@ def _best_kkt_points(region: Region, program: Program, context: Context) -> Outc
             context,
         )
     if search is None:
-        return system.solve(by_enumeration, context)
+        with noting_if_slow(program, partial(open_sides, program, context.poll), context):
+            return system.solve(by_enumeration, context)
     found = system.solve(partial(_by_bound, search, system.invert_rows), context)
     return found._replace(has_other_optima=True) if flatless else found
 

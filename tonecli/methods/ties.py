@@ -39,9 +39,11 @@ class Ties:
 
     def __init__(self, search: FaceSearch, context: Context) -> None:
         # Cuts add no vertex to the optima, and the search may have needed them to see that a face only ties.
-        strong, self._is_convex = search.models.strong, search.is_convex
-        self._program = program = strong.program if strong else search.program
-        self._relaxation = search.relax(program, context.poll) if strong else search.relaxation(context.poll)
+        self._program = program = search.with_cuts
+        self._is_convex, is_plain = search.is_convex, program is search.program
+        self._relaxation = (
+            search.relaxation(context.poll) if is_plain else search.relax(program, context.poll)
+        )
         self._limit, self._context = context.settings.max_results, context.auxiliary()
         if context.settings.engine != "paper":
             # What suits the user's system says nothing about these faces of it.

@@ -78,6 +78,12 @@ class Cost(NamedTuple):
         return not any(row.coefficients for row in self.gradient)
 
     @property
+    def nonconvex_rows(self) -> dict[int, Mapping[int, Fraction]]:
+        """The rows of Q by variable, but for those that are empty or hold only a positive square."""
+        rows = enumerate(row.coefficients for row in self.gradient)
+        return {j: terms for j, terms in rows if terms and terms != {j: abs(terms.get(j, 0))}}
+
+    @property
     def linear_part(self) -> Affine:
         return affine(enumerate(row.constant for row in self.gradient), self.constant)
 

@@ -123,13 +123,15 @@ class Settings(NamedTuple):
     connect_seconds: float = 5
     # Seconds of listing ties before a note offers --one. A shorter wait needs no explanation.
     ties_note_seconds: float = 1
+    # Seconds of search before a note names a missing bound. By then the kernel has found those that it can.
+    bound_note_seconds: float = 2
     # Seconds that a stopped run may spend on the answers that it has, so that it ends within a second.
     grace_seconds: float = 0.4
     # Seconds between two saves of a checkpoint: about the work that nobody minds losing.
     save_seconds: float = 0.5
     # The most of a run's time that saves may take, so that a large checkpoint costs less than timing noise.
     save_share: float = 0.02
-    # Up to so many variables and rows, the kernel's dense tables search subtrees faster than HiGHS does.
+    # Up to so many entries squared, the kernel's dense table searches subtrees faster than HiGHS does.
     subtree_unknowns: int = 5000
     # The machine operations that a search gets before it looks for cuts: some 50 ms, less than those take.
     work_before_cuts: float = 1e8

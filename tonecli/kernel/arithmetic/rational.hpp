@@ -42,7 +42,7 @@ class Rational {
   const BigInteger& denominator() const { return denominator_; }
   int sign() const { return numerator_.sign(); }
   double near() const { return quotient(numerator_, denominator_); }
-  // A double that is not less, or with a negative `side` not greater. It is the value itself if that is one.
+  // A near double that is not less, or with a negative `side` not greater.
   double rounded(int side) const {
     double value = near();
     while (std::isfinite(value) && (*this - of(value)).sign() == side)

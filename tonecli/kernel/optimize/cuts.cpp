@@ -77,6 +77,11 @@ std::optional<Cut> shortened(const Lpcc& model, const Cut& cut) {
 
 }  // namespace
 
+std::optional<Cut> short_cut(const Lpcc& model, const std::vector<Rational>& coefficients,
+                             const Rational& least) {
+  return shortened(model, on_columns(model.exact, coefficients, least));
+}
+
 std::optional<Cut> bound_cut(const Lpcc& model, const Condition& condition) {
   std::vector<Rational> coefficients(model.stated_size);
   Rational least = BigInteger(1 - static_cast<Int128>(condition.size()));
@@ -87,7 +92,7 @@ std::optional<Cut> bound_cut(const Lpcc& model, const Condition& condition) {
     const Rational slope = Rational(-1) / (*far - zero.value);
     coefficients[zero.unknown] = coefficients[zero.unknown] + slope, least = least + slope * zero.value;
   }
-  return shortened(model, on_columns(model.exact, coefficients, least));
+  return short_cut(model, coefficients, least);
 }
 
 // Let s be the distances of the unknowns from their nearest bounds. Where a factor is zero, its row of the
@@ -137,7 +142,7 @@ std::optional<Cut> disjunctive_cut(const Lpcc& model, Relaxation& relaxation, co
     coefficients[k] = side_of(k) > 0 ? -largest : largest;
     least = least + coefficients[k] * *exact.box.end(k, side_of(k));
   }
-  return shortened(model, on_columns(exact, coefficients, least));
+  return short_cut(model, coefficients, least);
 }
 
 }  // namespace tone

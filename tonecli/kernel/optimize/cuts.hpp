@@ -6,6 +6,11 @@
 
 namespace tone {
 
+// The inequality with these coefficients of the unknowns, as one on the columns. If its numbers are long, it
+// is weakened to have short ones, or there is none.
+std::optional<Cut> short_cut(const Lpcc& model, const std::vector<Rational>& coefficients,
+                             const Rational& least);
+
 // The factors, as shares of their largest values, add up to at most one less than their number. For a ReLU
 // that is the triangle relaxation. There is none unless all factors are bounded.
 std::optional<Cut> bound_cut(const Lpcc& model, const Condition& condition);

@@ -8,16 +8,17 @@ namespace {
 // A reach is rounded up to so many bits, which keeps it short and leaves the bound clear of the vertex.
 constexpr int kReachBits = 14;
 
-Lpcc without_hessian(Lpcc model) {
+Lpcc without_squares(Lpcc model) {
   const std::size_t n = model.program.columns();
   model.program.hessian.assign(n, {}), model.program.curvatures.assign(n, 0);
+  model.program.shifts.assign(model.program.size(), 0);
   return model;
 }
 
 }  // namespace
 
 RootProgram::RootProgram(const Lpcc& given, std::size_t most_unknowns, double noise, const Control& control)
-    : model(without_hessian(given)),
+    : model(without_squares(given)),
       relaxation(model, noise),
       given_(given),
       most_unknowns_(most_unknowns),
@@ -108,6 +109,7 @@ Lpcc RootProgram::finished() const {
   const ConvexProgram& own = given_.program;
   result.program.hessian = own.hessian, result.program.curvatures = own.curvatures;
   result.program.slopes = own.slopes, result.program.constant = own.constant;
+  std::copy(own.shifts.begin(), own.shifts.end(), result.program.shifts.begin());
   return result;
 }
 

@@ -1,6 +1,7 @@
 #include "optimize/strengthening.hpp"
 
 #include "optimize/bound_tightening.hpp"
+#include "optimize/rounding_cuts.hpp"
 
 namespace tone {
 namespace {
@@ -13,7 +14,7 @@ constexpr double kLeastWork = 2e8, kSolves = 10;
 // Rounds of cuts end when two in a row have each closed less than this share of the gap. Later rounds would
 // give cuts that are ever denser and longer.
 constexpr double kLeastProgress = 0.02;
-constexpr int kMostStalls = 2, kMostRounds = 20;
+constexpr int kMostStalls = 2, kMostRounds = 30;
 // A cut must be at least this far from the vertex that it cuts off, well above the pivoting's tolerance.
 constexpr double kLeastDepth = 1e-5;
 // Where cuts close this share of the gap, bounds are not tightened: that takes longer, and makes numbers
@@ -38,17 +39,26 @@ double depth(const RootProgram& root, const Cut& cut) {
   return excess / std::sqrt(squares);
 }
 
-// The cuts of the conditions that the last solution violates, as far as the work reaches.
-std::vector<Cut> separate(RootProgram& root, double end) {
+// Cuts for the conditions that the last solution violates, as far as the work reaches. Disjunctive cuts build
+// on earlier ones and grow longer with each round, so they come only where there is no other, or if
+// `is_stalled`.
+std::vector<Cut> separate(RootProgram& root, bool is_stalled, double end) {
+  const Lpcc& model = root.model;
   std::vector<Cut> cuts;
+  const auto take = [&](const std::optional<Cut>& cut) {
+    const bool is_deep = cut && depth(root, *cut) > kLeastDepth;
+    if (is_deep) cuts.push_back(*cut);
+    return is_deep;
+  };
   const auto is_far = [&](std::size_t c) { return root.relaxation.distance(c) > kLeastReach; };
-  for (const Condition& condition : root.model.conditions) {
+  RoundingCuts rounding(model, root.relaxation);
+  for (std::size_t i = 0; i < model.conditions.size() && root.work() < end; ++i) {
     root.poll();
-    if (root.work() > end || !std::all_of(condition.begin(), condition.end(), is_far)) continue;
-    for (const auto& cut :
-         {bound_cut(root.model, condition), disjunctive_cut(root.model, root.relaxation, condition)}) {
-      if (cut && depth(root, *cut) > kLeastDepth) cuts.push_back(*cut);
-    }
+    const Condition& condition = model.conditions[i];
+    if (!std::all_of(condition.begin(), condition.end(), is_far)) continue;
+    const bool has_bound_cut = take(bound_cut(model, condition));
+    const bool has_cut = take(rounding.deepest(i)) || has_bound_cut;
+    if (!has_cut || is_stalled) take(disjunctive_cut(model, root.relaxation, condition));
   }
   return cuts;
 }
@@ -65,7 +75,7 @@ double add_rounds_of_cuts(RootProgram& root, double cutoff, double work) {
     stalls = cost - std::exchange(last, cost) <= kLeastProgress * gap + kTolerance ? stalls + 1 : 0;
     root.purge();
     if (round == kMostRounds || stalls == kMostStalls) break;
-    const std::vector<Cut> cuts = separate(root, end);
+    const std::vector<Cut> cuts = separate(root, stalls > 0, end);
     if (cuts.empty()) break;
     for (const Cut& cut : cuts) root.add_cut(cut);
   }

@@ -1,4 +1,4 @@
-// Strengthens the relaxation of a convex LPCC at the root: by probing, by rounds of cuts, and by bound
+// Strengthens the relaxation of an LPCC or QPCC at the root: by probing, by rounds of cuts, and by bound
 // tightening with linear programs. All that it adds holds at every solution that costs no more than the
 // cutoff.
 #pragma once

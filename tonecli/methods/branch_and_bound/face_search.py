@@ -70,6 +70,11 @@ class FaceSearch(Formulation):
             return not faces.most_broken(self.program, self._relaxed)
         return self._relaxed is None and not self.by_leaves
 
+    @property
+    def with_cuts(self) -> Program:
+        """The program for exact solves, with the cuts that the kernel has found for a convex one."""
+        return self.models.strong.program if self.is_convex and self.models.strong else self.program
+
     def relaxation(self, poll: Poll) -> FaceRelaxation:
         """One thread's exact solver. It remembers the root, and every nonconvex face, as those take long."""
         relaxation = cache(lambda: self.relax(self.program, poll))
@@ -153,6 +158,10 @@ class FaceProcessor(NodeProcessor):
     def _kernel(self) -> BranchAndBound | None:
         search, state = self._search, self.state
         model = search.models.best(state.task.memory, state.control.poll)
+        if model and not search.is_convex and search.models.is_first_to_ask():
+            # Exact solves are so dear here that cuts cost little beside them.
+            search.models.strengthen(-math.inf, state)
+            model = search.models.strong or model
         if model and model is not self._model:
             # The old table goes before the new one comes.
             self._native = None
@@ -160,10 +169,8 @@ class FaceProcessor(NodeProcessor):
                 model,
                 kernel.native.BranchAndBound(model.native, search.settings.subtree_noise),
             )
-            if model is search.models.strong:
-                relaxation = cache(
-                    lambda: convex_relaxation(model.program, lambda: self.state.control.poll())
-                )
+            if (strong := search.with_cuts) is not self._program:
+                relaxation = cache(lambda: convex_relaxation(strong, lambda: self.state.control.poll()))
                 self._with_cuts = lambda zeros: relaxation()(zeros)
         return self._native
 

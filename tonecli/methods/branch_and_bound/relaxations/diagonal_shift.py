@@ -33,9 +33,7 @@ class DiagonalShift(NamedTuple):
 def diagonal_shift(program: Program, poll: Poll) -> DiagonalShift | None:
     """None if a nonconvex variable is unbounded, or if conditions are so few that exact faces do better."""
     cost, region, bounds = program.cost, Region(program, poll), {}
-    curved = {
-        j: terms for j, (terms, _) in enumerate(cost.gradient) if terms and terms != {j: abs(terms.get(j, 0))}
-    }
+    curved = cost.nonconvex_rows
     # Branching on every condition then takes fewer nodes than halving each of these ranges once.
     if len(curved) > 2 * len(program.conditions):
         return None

@@ -68,7 +68,7 @@ class KernelModels:
         with self._lock:
             if not self._is_built:
                 model = model_of(self._shift, poll) if kernel.native and self._shift else None
-                fits = model and len(model.unknowns) <= self._most_unknowns(memory)
+                fits = model and len(model.unknowns) < self._most_unknowns(model, memory)
                 self._plain, self._is_built = model if fits else None, True
         return self.strong or self._plain
 
@@ -79,19 +79,21 @@ class KernelModels:
         return not was_asked
 
     def strengthen(self, rival_bound: float, state: TaskState) -> None:
-        """Looks for a convex program's bounds and cuts. They must beat the dual bound of a plain search."""
+        """Looks for bounds and cuts, which must beat the dual bound of a plain search."""
         plain, settings, control = self._plain, self._settings, state.control
         assert plain
-        limits = self._most_unknowns(state.task.memory), settings.subtree_noise
+        limits = self._most_unknowns(plain, state.task.memory), settings.subtree_noise
         strong = plain.native.strengthened(state.incumbent.value, rival_bound, *limits, control.native)
         control.poll()
         if strong and (cuts := [_cut(plain.unknowns, *cut) for cut in strong.cuts_beyond(plain.native)]):
             program = replace(plain.program, constraints=(*plain.program.constraints, *cuts))
             self.strong = KernelModel(strong, program, plain.unknowns)
 
-    def _most_unknowns(self, memory: int) -> int:
-        # The kernel keeps two dense tables of doubles.
-        return min(self._settings.subtree_unknowns, math.isqrt(memory // 16))
+    def _most_unknowns(self, model: KernelModel, memory: int) -> int:
+        """The kernel's table of doubles is square, but a linear program needs only rows by columns."""
+        # While it looks for cuts, it has a second table, and copies that one to add rows.
+        entries, columns = min(self._settings.subtree_unknowns**2, memory // 24), len(model.program.variables)
+        return columns + entries // max(columns, 1) if model.program.cost.is_linear else math.isqrt(entries)
 
 
 def model_of(shift: DiagonalShift, poll: Poll) -> KernelModel | None:

@@ -14,13 +14,13 @@ from fractions import Fraction
 import numpy as np
 
 from tonecli.exact.rows import Rows
+from tonecli.interruptible.blas import one_thread
 from tonecli.methods.branch_and_bound.nodes import Leaf, SavedBox, Start, TreeNode
 from tonecli.methods.branch_and_bound.relaxations.lifted import LiftedProgram
 from tonecli.methods.branch_and_bound.relaxations.mccormick import McCormick
 from tonecli.methods.branch_and_bound.relaxations.protocol import BoxRelaxation
 from tonecli.methods.branch_and_bound.relaxations.semidefinite.relaxation import Semidefinite
 from tonecli.methods.branch_and_bound.spatial import branching
-from tonecli.methods.branch_and_bound.spatial.blas import one_thread
 from tonecli.methods.branch_and_bound.spatial.box import ZERO, BoxNode, EmptyNode
 from tonecli.methods.branch_and_bound.spatial.exact import KktPoint
 from tonecli.methods.branch_and_bound.spatial.kkt_points import NEAR, KktPoints
