@@ -128,7 +128,7 @@ def test_a_bad_entry_is_named(entry):
         (lcp_from_arrays, ([[1]], [1, 2]), "q has 2 numbers"),
         (lcp_from_arrays, (np.eye(4), np.eye(2)), "one row or one column"),
         (lcp_from_arrays, ([[Decimal("1e999999")]], [1]), "limit"),
-        (lcp_from_arrays, (np.broadcast_to(0, (8000, 8000)), [1]), "limit"),
+        (lcp_from_arrays, (np.broadcast_to(0, (10_001, 10_001)), [1]), "limit"),
         (lcp_from_arrays, ([range(10**12)], [1]), "limit"),
         (game_from_arrays, ([[]], [[]]), "empty"),
         (game_from_arrays, ([[1, 2]], [[1], [2]]), "B has 2 rows"),

@@ -185,7 +185,7 @@ def test_other_jobs_are_refused_by_name(job):
         (BODY + BODY, "7:1", "one problem"),
         ("begin\n1000001 2 integer", "2:1", "limit"),
         ("begin\n1 10002 integer", "2:1", "limit"),
-        ("begin\n10000 9000 integer", "2:1", "limit"),
+        ("begin\n20000 9000 integer", "2:1", "limit"),
         pytest.param(f"begin\n{'9' * 5000} 2 integer", "2:1", "limit", id="long count"),
         pytest.param("begin\n***** 2 real\n" + "1 1\n" * 1_000_001, "1000003:1", "limit", id="many rows"),
     ],

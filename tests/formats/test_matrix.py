@@ -273,7 +273,7 @@ def test_refused_matrices(text, where, words):
         (lcp, "1,2;3,4", "1 2", "1:1", "inside brackets"),
         (lcp, "1 2\n3 4", "1\n2\n3", "3:1", "q has 3 numbers, but M has 2 rows"),
         (lcp, "1 2\n3 4", "-1,5\n-4,5", "1:1", "decimal marks"),
-        pytest.param(lcp, "1 " * 7072, "1", "1:1", "limit", id="limit"),
+        pytest.param(lcp, "1 " * 10_001, "1", "1:1", "limit", id="limit"),
         (game, "1 2\n3 4", "1 2\n3 4\n5 6", "3:1", "B has 3 rows and 2 columns"),
         (game, "a 1\nb 2", "b 2\na 1", "1:1", "another order"),
         (game, ",L,R\nU,1,2\nD,3,4", ",U,D\nL,1,2\nR,3,4", "2:1", "transpose"),

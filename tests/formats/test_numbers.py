@@ -57,8 +57,8 @@ def test_a_quoted_word_is_short_and_visible():
 
 
 def test_sizes_at_and_past_the_limits():
-    assert size_fault(10_000, 5_000) is size_fault(50, 1_000_000) is None
-    assert all("limit" in size_fault(*size) for size in [(10_001, 0), (1, 1_000_001), (10_000, 5_001)])
+    assert size_fault(10_000, 10_000) is size_fault(100, 1_000_000) is None
+    assert all("limit" in size_fault(*size) for size in [(10_001, 0), (1, 1_000_001), (10_000, 10_001)])
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=300)

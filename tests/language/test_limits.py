@@ -57,7 +57,7 @@ def test_sizes_are_counted_exactly(limit, size, monkeypatch):
 
 LATE = {
     "variables": (names("y", 10_000) + " <= 1", "1:1"),
-    "cells": ("free y1..y9000", "1:1"),
+    "cells": ("free y1..y9000\n" + "x1 <= 1\n" * 2_000, "1:1"),
     "inequalities": ("x1 <= 1;" * 1_000_000, "1:1"),
     "equations": ("x1 - x2 = 0\n" * 1_000_000, "1:1"),
     "range": ("var y1..y99999999", "10001:5"),
