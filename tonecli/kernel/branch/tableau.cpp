@@ -54,17 +54,19 @@ Tableau::Verdict Tableau::solve(const Face& face, const Budget& budget) {
   return status == Status::kFeasible ? Verdict::kLooksFeasible : Verdict::kUnknown;
 }
 
-Tableau::Verdict Tableau::prove_empty(std::size_t i, double sign, const Face& face) {
-  std::vector<double> multipliers(system_->rows());
+double Tableau::set_certificate(std::size_t i, double sign, std::vector<double>& multipliers) const {
+  multipliers.assign(system_->rows(), 0);
   add_multipliers(i, sign, kDropTolerance, multipliers);
   double largest = 0;
   for (const double multiplier : multipliers) largest = std::max(largest, std::abs(multiplier));
   for (double& multiplier : multipliers)
     multiplier = std::abs(multiplier) > kDropTolerance * largest ? multiplier : 0;
-  for (std::size_t k = 0; k < multipliers.size(); ++k) {
-    if (multipliers[k] != 0) suspects_.push_back(static_cast<Index>(system_->columns() + k));
-  }
-  if (2 * suspects_.size() > rows() || (system_->has_cutoff() && multipliers.back() != 0)) suspects_.clear();
+  return largest;
+}
+
+Tableau::Verdict Tableau::prove_empty(std::size_t i, double sign, const Face& face) {
+  std::vector<double> multipliers;
+  const double largest = set_certificate(i, sign, multipliers);
   for (int attempt = 0; attempt < kAttempts; ++attempt) {
     system_->repair_multipliers(multipliers, face);
     if (system_->proves_empty(multipliers, face)) return Verdict::kProvedEmpty;
@@ -75,6 +77,11 @@ Tableau::Verdict Tableau::prove_empty(std::size_t i, double sign, const Face& fa
         add_multipliers(other, kPerturbation * largest, kDropTolerance, multipliers);
     }
   }
+  set_certificate(i, sign, multipliers);
+  for (std::size_t k = 0; k < multipliers.size(); ++k) {
+    if (multipliers[k] != 0) suspects_.push_back(static_cast<Index>(system_->columns() + k));
+  }
+  if (2 * suspects_.size() > rows() || (system_->has_cutoff() && multipliers.back() != 0)) suspects_.clear();
   return Verdict::kUnknown;
 }
 

@@ -32,6 +32,8 @@ class Tableau : public DualSimplex {
   void add_noise(double size, std::uint64_t& state);
 
  private:
+  // The multipliers that an infeasible row gives, without those that look like noise. Returns the largest.
+  double set_certificate(std::size_t i, double sign, std::vector<double>& multipliers) const;
   Verdict prove_empty(std::size_t i, double sign, const Face& face);
 
   ScaledCone* system_;

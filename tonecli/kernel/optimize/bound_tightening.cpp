@@ -90,20 +90,24 @@ void probe(RootProgram& root, double cutoff, double work) {
   root.renew_bound_cuts();
 }
 
-void tighten_by_linear_programs(RootProgram& root, double work) {
+bool tighten_by_linear_programs(RootProgram& root, double work) {
   const Lpcc& model = root.model;
   const double end = root.work() + work;
-  bool has_changed = true;
-  for (int pass = 0; pass < kPasses && std::exchange(has_changed, false); ++pass) {
+  for (int pass = 0; pass < kPasses; ++pass) {
+    bool has_changed = false;
     std::vector<char> is_attained(model.zeros.size());
     for (const Condition& pair : model.conditions) {
-      for (std::size_t i = 0; pair.size() == 2 && i < 2 && root.work() < end; ++i) {
+      // The two ends of one unknown, as of a binary, have no bound to gain that branching would not find.
+      if (pair.size() != 2 || model.zeros[pair[0]].unknown == model.zeros[pair[1]].unknown) continue;
+      for (std::size_t i = 0; i < 2 && root.work() < end; ++i) {
         if (!is_attained[pair[i]] && model.reach(pair[i], model.program.box) > 2 * kLeastReach)
           has_changed |= tighten(root, pair[i], pair[1 - i], is_attained);
       }
     }
     root.renew_bound_cuts(), root.purge();
+    if (!has_changed) return pass > 0;
   }
+  return true;
 }
 
 }  // namespace tone

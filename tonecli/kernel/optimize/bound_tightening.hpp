@@ -10,6 +10,7 @@ namespace tone {
 void probe(RootProgram& root, double cutoff, double work);
 
 // Optimization-based bound tightening: a factor of a pair is at most its maximum where the other one is zero.
-void tighten_by_linear_programs(RootProgram& root, double work);
+// Returns whether a bound has changed.
+bool tighten_by_linear_programs(RootProgram& root, double work);
 
 }  // namespace tone

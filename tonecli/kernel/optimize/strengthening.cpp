@@ -95,12 +95,14 @@ Lpcc strengthened(const Lpcc& model, const StrengtheningLimits& limits, double n
   root.minimize_cost();
   const double work = std::max(kLeastWork, kSolves * root.work());
   double cost = model.is_linear ? add_rounds_of_cuts(root, cutoff, work) : -HUGE_VAL;
-  if (gap > 0 && cost > rival + kEnough * gap) return root.finished();
+  Lpcc strong = root.finished();
+  if (gap > 0 && cost > rival + kEnough * gap) return strong;
   if (model.is_linear && limits.cutoff) root.add_cutoff(*limits.cutoff);
   // Without a dual bound, the search has no other hope.
-  tighten_by_linear_programs(root, rival == -HUGE_VAL ? kSolves * work : work);
-  if (model.is_linear) cost = add_rounds_of_cuts(root, cutoff, work);
-  const Lpcc strong = root.finished();
+  const bool is_tighter = tighten_by_linear_programs(root, rival == -HUGE_VAL ? kSolves * work : work);
+  // Within the same bounds, more rounds would only find the same cuts again.
+  if (is_tighter && model.is_linear) cost = add_rounds_of_cuts(root, cutoff, work);
+  if (is_tighter || !model.is_linear) strong = root.finished();
   if (!model.is_linear) {
     Relaxation quadratic(strong, noise);
     cost = least_cost(quadratic, quadratic.solve(strong.program.box, control));
