@@ -6,15 +6,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import product
+from typing import TYPE_CHECKING
 
 from tonecli.analysis.propagation import propagate_bounds
 from tonecli.interruptible import Poll
 from tonecli.linear import Region, Unbounded
-from tonecli.methods.integer_ranges import Solve
 from tonecli.model.forms import affine
 from tonecli.model.problem import Constraint, Objective, Program
 from tonecli.reductions.reduction import Reduction, Step
 from tonecli.runtime.context import Context
+
+if TYPE_CHECKING:
+    from tonecli.methods.integer_ranges import Solve
 
 # A variable, and 1 for its lower bound or -1 for its upper one.
 Side = tuple[int, int]

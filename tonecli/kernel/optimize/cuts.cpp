@@ -87,9 +87,9 @@ std::optional<Cut> bound_cut(const Lpcc& model, const Condition& condition) {
   Rational least = BigInteger(1 - static_cast<Int128>(condition.size()));
   for (const std::size_t c : condition) {
     const Zero& zero = model.zeros[c];
-    const std::optional<Rational>& far = model.exact.box.end(zero.unknown, zero.side);
-    if (!far || (*far - zero.value).sign() != zero.side) return std::nullopt;
-    const Rational slope = Rational(-1) / (*far - zero.value);
+    const std::optional<Rational> span = model.span(c);
+    if (!span) return std::nullopt;
+    const Rational slope = Rational(-1) / *span;
     coefficients[zero.unknown] = coefficients[zero.unknown] + slope, least = least + slope * zero.value;
   }
   return short_cut(model, coefficients, least);
@@ -99,12 +99,7 @@ std::optional<Cut> bound_cut(const Lpcc& model, const Condition& condition) {
 // tableau says that g's = 1 for some g. So the largest g of each distance gives at least 1 at every solution.
 std::optional<Cut> disjunctive_cut(const Lpcc& model, Relaxation& relaxation, const Condition& condition) {
   const ExactProgram& exact = model.exact;
-  const Box& box = model.program.box;
   const std::size_t size = model.program.size();
-  const auto side_of = [&](std::size_t k) {
-    const double value = relaxation.pivoting.value(k);
-    return box.upper[k] - value < value - box.lower[k] ? 1 : -1;
-  };
   // Each g as whole numbers, and the number that they are all to be divided by.
   std::vector<std::pair<std::vector<BigInteger>, Rational>> sides;
   for (const std::size_t c : condition) {
@@ -114,10 +109,10 @@ std::optional<Cut> disjunctive_cut(const Lpcc& model, Relaxation& relaxation, co
     Rational total = zero.value * scale;
     for (std::size_t k = 0; k < size; ++k) {
       if (!coefficients[k].sign()) continue;
-      const std::optional<Rational>& end = exact.box.end(k, side_of(k));
+      const std::optional<Rational>& end = exact.box.end(k, relaxation.nearest_side(k));
       if (!end) return std::nullopt;
       if (end->sign()) total = total - *end * coefficients[k];
-      if (side_of(k) > 0) coefficients[k] = -coefficients[k];
+      if (relaxation.nearest_side(k) > 0) coefficients[k] = -coefficients[k];
     }
     if (!total.sign()) return std::nullopt;
     sides.emplace_back(std::move(coefficients), total);
@@ -139,8 +134,8 @@ std::optional<Cut> disjunctive_cut(const Lpcc& model, Relaxation& relaxation, co
     // A distance that is always zero may have any coefficient.
     const std::optional<Rational>&lower = exact.box.lower[k], &upper = exact.box.upper[k];
     if (lower && upper && !(*lower < *upper)) continue;
-    coefficients[k] = side_of(k) > 0 ? -largest : largest;
-    least = least + coefficients[k] * *exact.box.end(k, side_of(k));
+    coefficients[k] = relaxation.nearest_side(k) > 0 ? -largest : largest;
+    least = least + coefficients[k] * *exact.box.end(k, relaxation.nearest_side(k));
   }
   return short_cut(model, coefficients, least);
 }

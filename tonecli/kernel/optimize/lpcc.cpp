@@ -72,6 +72,14 @@ void Lpcc::keep(const std::vector<std::size_t>& unknowns) {
     select(*own, unknowns);
 }
 
+std::optional<Rational> Lpcc::span(std::size_t c) const {
+  const Zero& zero = zeros[c];
+  const std::optional<Rational>& far = exact.box.end(zero.unknown, zero.side);
+  if (!far) return std::nullopt;
+  const Rational way = *far - zero.value;
+  return way.sign() == zero.side ? std::optional(way) : std::nullopt;
+}
+
 bool Lpcc::fix(std::size_t c, Box& box) const {
   double &lower = box.lower[zeros[c].unknown], &upper = box.upper[zeros[c].unknown];
   lower = std::max(lower, zeros[c].lower), upper = std::min(upper, zeros[c].upper);

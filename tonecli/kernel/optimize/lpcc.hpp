@@ -86,6 +86,8 @@ struct Lpcc {
   double reach(std::size_t c, const Box& box) const {
     return distance(c, (zeros[c].side > 0 ? box.upper : box.lower)[zeros[c].unknown]);
   }
+  // The exact way from the coordinate's zero to the far bound of its unknown, if there is one beyond it.
+  std::optional<Rational> span(std::size_t c) const;
   // Holds a coordinate at zero. False if the bounds then cross.
   bool fix(std::size_t c, Box& box) const;
   ExactBox exact_box(const std::string& states) const;

@@ -23,6 +23,11 @@ class Relaxation {
   // The rest is about the last solve. Its cost has the secant in the place of each shifted square.
   double cost() const;
   double distance(std::size_t c) const { return model_.distance(c, pivoting.value(model_.zeros[c].unknown)); }
+  // 1 if the unknown is nearer to its upper bound, else -1.
+  int nearest_side(std::size_t k) const {
+    const double value = pivoting.value(k);
+    return model_.program.box.upper[k] - value < value - model_.program.box.lower[k] ? 1 : -1;
+  }
   // For a linear program: an exact lower bound on a function over a face, from the last basis.
   std::optional<Rational> exact_dual_bound(const ExactRow& function, const std::string& states,
                                            long most_limbs = kMostLimbs) {

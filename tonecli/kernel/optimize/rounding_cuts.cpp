@@ -54,14 +54,9 @@ RoundingCuts::RoundingCuts(const Lpcc& model, Relaxation& relaxation)
       binaries_(model.conditions.size()),
       switches_(model.stated_size),
       holders_(model.stated_size) {
-  const auto is_bounded = [&](std::size_t c) {
-    const Zero& zero = model.zeros[c];
-    const std::optional<Rational>& far = model.exact.box.end(zero.unknown, zero.side);
-    return far && (*far - zero.value).sign() == zero.side;
-  };
   for (std::size_t t = 0; t < binaries_.size(); ++t) {
     const Condition& pair = model.conditions[t];
-    if (pair.size() != 2 || !is_bounded(pair[0]) || !is_bounded(pair[1])) continue;
+    if (pair.size() != 2 || !model.span(pair[0]) || !model.span(pair[1])) continue;
     const bool is_first = share(pair[0]) < share(pair[1]);
     const std::size_t minor = pair[!is_first], major = pair[is_first];
     binaries_[t] = {minor, major, share(minor) / (share(minor) + share(major) + kTolerance)};
@@ -146,8 +141,7 @@ std::optional<RoundingCuts::Form<Number>> RoundingCuts::rounded(const Form<Numbe
       }
     }
     const Box& box = model_.program.box;
-    const double value = relaxation_.pivoting.value(k);
-    const int side = box.upper[k] - value < value - box.lower[k] ? 1 : -1;
+    const int side = relaxation_.nearest_side(k);
     const std::optional<Rational>& end = model_.exact.box.end(k, side);
     if (!end) return std::nullopt;
     whole.constant = whole.constant + a * as<Number>(*end);

@@ -100,12 +100,14 @@ Lpcc strengthened(const Lpcc& model, const StrengtheningLimits& limits, double n
   if (model.is_linear && limits.cutoff) root.add_cutoff(*limits.cutoff);
   // Without a dual bound, the search has no other hope.
   const bool is_tighter = tighten_by_linear_programs(root, rival == -HUGE_VAL ? kSolves * work : work);
-  // Within the same bounds, more rounds would only find the same cuts again.
-  if (is_tighter && model.is_linear) cost = add_rounds_of_cuts(root, cutoff, work);
-  if (is_tighter || !model.is_linear) strong = root.finished();
   if (!model.is_linear) {
+    strong = root.finished();
     Relaxation quadratic(strong, noise);
     cost = least_cost(quadratic, quadratic.solve(strong.program.box, control));
+  } else if (is_tighter) {
+    // Within the same bounds, more rounds would only find the same cuts again.
+    cost = add_rounds_of_cuts(root, cutoff, work);
+    strong = root.finished();
   }
   return cost > rival + kWorthwhile * gap + kTolerance ? strong : probed;
 }
