@@ -14,10 +14,10 @@ from tonecli.model.errors import Stopped, UsageError
 from tonecli.model.hull import hull_of
 from tonecli.model.outcome import Outcome
 from tonecli.model.problem import Hull, Problem, Program
-from tonecli.model.questions import check_question, notes_on_question
+from tonecli.model.questions import as_asked, check_question, notes_on_question
 from tonecli.model.result import HullResult, Result, Stats, blank, marked, stopped
 from tonecli.model.settings import Options, Settings
-from tonecli.plan import plan_for
+from tonecli.plan import offer_regions, plan_for
 from tonecli.runtime.context import Context
 
 if sys.version_info >= (3, 11):
@@ -37,6 +37,7 @@ def solve(problem: Problem, **options: Unpack[Options]) -> Result:
 def solve_with(problem: Problem, settings: Settings) -> Result:
     """As `solve`, for the command line and the tests, which have settings that are not public."""
     settings.check()
+    problem = as_asked(problem, settings)
     check_question(problem, settings)
     context = Context.of(settings)
     try:
@@ -67,6 +68,7 @@ def _result(problem: Problem, context: Context) -> Result:
         context = context.streaming(lambda batch: on_answers(analysis.listed(problem, batch)))
 
     def run_plan(context: Context) -> Outcome:
+        offer_regions(problem, context)
         plan = plan_for(problem, context)
         context.record.chain = plan.chain
         if settings.on_plan:

@@ -14,6 +14,7 @@ from tonecli.model.problem import (
     ControlProblem,
     Game,
     Hull,
+    Multiparametric,
     ParametricProgram,
     Polyhedron,
     Problem,
@@ -38,6 +39,7 @@ _MODULES: dict[type, str] = {
     ParametricProgram: "controls",
     Game: "games",
     Hull: "hulls",
+    Multiparametric: "regions",
 }
 
 

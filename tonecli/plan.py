@@ -20,6 +20,7 @@ from tonecli.model.problem import (
     Game,
     Generators,
     Hull,
+    Multiparametric,
     ParametricProgram,
     Problem,
     Program,
@@ -62,6 +63,11 @@ def plan_for(problem: Problem, context: Context) -> Plan:
         return _game(problem, context)
     if isinstance(problem, Hull):
         return _hull(problem, context)
+    if isinstance(problem, Multiparametric):
+        from tonecli.methods.regions.search import critical_regions
+        from tonecli.reductions.parametric_lcp import parametric_lcp
+
+        return Plan(parametric_lcp(problem), "a walk from region to region", critical_regions)
     if isinstance(problem, Program):
         return _program(problem, context)
     if isinstance(problem, ControlProblem | ParametricProgram):
@@ -73,9 +79,25 @@ def plan_for(problem: Problem, context: Context) -> Plan:
     return _system(plain.problem, context).after(plain)
 
 
+def offer_regions(problem: Problem, context: Context) -> None:
+    """If a search for pieces takes long, a note says whether critical regions would answer it."""
+    settings = context.settings
+    lists_pieces = not settings.one if isinstance(problem, ParametricProgram) else settings.pieces
+    if lists_pieces and isinstance(problem, System) and not isinstance(problem, Program):
+
+        def note() -> None:
+            from tonecli.methods.regions.advice import note_if_regions_answer
+
+            note_if_regions_answer(problem, context)
+
+        context.limits.remind(settings.regions_note_seconds, note)
+
+
 def complementarity_system(problem: Problem) -> System:
     """The plan, stopped at the first system that has only plain conditions, and so before any presolve."""
     context = Context.of(Settings())
+    if isinstance(problem, Multiparametric):
+        problem = problem.source
     if isinstance(problem, Game):
         from tonecli.reductions.best_responses import best_responses
 

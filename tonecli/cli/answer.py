@@ -18,6 +18,7 @@ from tonecli.cli.output import STANDARD_OUTPUT, Output, check_picture, check_wri
 from tonecli.cli.table_rule import TableChoice, choose_table, is_small, traced_if_short
 from tonecli.model.errors import Stopped, UsageError
 from tonecli.model.problem import Problem
+from tonecli.model.questions import as_asked
 from tonecli.model.result import Result, Stats, blank, stopped
 from tonecli.model.settings import Settings
 from tonecli.render.report import Report
@@ -31,7 +32,7 @@ _SOLVING_GRACE = 0.9
 def answer(read: Callable[[], Problem], request: Request, *, typed: bool = False) -> int:
     """Read, solve, write the result, and return the exit code. A `typed` problem is one from a .cone file."""
     with request.deadline.enforced_with_memory(_READING_GRACE):
-        problem = read()
+        problem = as_asked(read(), request.settings)
     notes, format = NotePrinter(request.quiet, problem.notes), request.format
     renderers.check_fit(format, problem)
     _check_files(request)

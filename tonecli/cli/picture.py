@@ -15,10 +15,11 @@ from tonecli.cli.hull_picture import hull_figure
 from tonecli.cli.messages import NotePrinter
 from tonecli.cli.options import Request
 from tonecli.cli.output import open_output, picture_format
+from tonecli.cli.regions_picture import regions_figure
 from tonecli.model.builder import classified
 from tonecli.model.errors import InputError
 from tonecli.model.problem import Cone, Hull, Problem, System
-from tonecli.model.result import ControlResult, Result
+from tonecli.model.result import ControlResult, RegionsResult, Result
 from tonecli.model.settings import Progress
 from tonecli.plan import complementarity_system
 from tonecli.render.plot.canvas import file_bytes, new_figure
@@ -36,6 +37,8 @@ def save_picture(path: str, problem: Problem, result: Result, request: Request, 
     figure = _set_figure(problem, result, request) if isinstance(problem, System) else None
     if isinstance(problem, Hull):
         figure = hull_figure(problem, result, partial(_extra_run, request=request), notes)
+    if isinstance(result, RegionsResult):
+        figure = regions_figure(result, partial(_extra_run, request=request), notes)
     figure = figure or _growth_figure(problem, result, request, notes)
     with warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes, which says it well enough.

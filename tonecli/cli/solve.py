@@ -15,6 +15,8 @@ from tonecli.cli.options import PATH, Request, solver_options
 @click.command(short_help="Solve the problem in a file.")
 @click.argument("file", type=PATH)
 @click.option("--edges", is_flag=True, help="Also the pairs of adjacent vertices and rays.")
+@click.option("--regions", is_flag=True, help="The critical regions: the solution as formulas in parameters.")
+@click.option("--parameters", metavar="NAMES", help="For --regions of a system, its parameters, such as a,b.")
 @data_option
 @from_option(*formats.FORMATS)
 @encoding_option
@@ -27,6 +29,7 @@ def solve(
     \b
     Examples:
       tone solve examples/tone1975.cone --trace
+      tone solve examples/controller.cone --regions --float
       tone solve examples/cube.ine --format ext -o cube.ext
       echo 'x1 + x2 <= 1; x1*x2 = 0' | tone solve - --pieces
     """

@@ -196,3 +196,42 @@ class BranchAndBound:
 
     def run(self, control: Control, seconds: float) -> tuple[_Node, str | None] | None:
         """An unresolved node, and a leaf of it that may beat the incumbent. A stopped run loses nodes."""
+
+class ParametricLcp:
+    """A mixed LCP with parameters; see regions/parametric_lcp.hpp.
+
+    The first columns are the constant and the parameters. The coordinates are the columns and then the rows.
+    A basis has a letter for each pair. What takes a `control` releases the GIL, and is None if it is stopped.
+    """
+
+    def __init__(
+        self,
+        parameters: int,
+        columns: int,
+        rows: Sequence[Sequence[tuple[int, int]]],
+        equations: Sequence[int],
+        pairs: Sequence[tuple[int, int]],
+        others: Sequence[int],
+        outputs: Sequence[int],
+    ) -> None: ...
+    def eliminate(self, control: Control, memory: int) -> str | None:
+        """Comes first. Empty, or "too few equations", "too many equations" or "not monotone"."""
+
+    @property
+    def has_unpaired(self) -> bool:
+        """Whether one of the `others` is about more than the parameters, so that a law may break it."""
+
+    def matrix_row(self, pair: int) -> dict[int, int]:
+        """The pair's basic factor in the nonbasic ones, times a positive number that all rows share."""
+
+    def first_region(self, control: Control, memory: int) -> str | list[_Vector] | None:
+        """A basis with a region; or equations that hold at every parameter with a solution."""
+
+class Walk:
+    """The search of a monotone ParametricLcp, for several threads. It enters no basis that was `reached`."""
+
+    def __init__(self, lcp: ParametricLcp, reached: Sequence[str], noise: float) -> None: ...
+    def run(
+        self, bases: Sequence[str], control: Control, memory: int, seconds: float
+    ) -> tuple[Table, list[str], int | None] | None:
+        """The rows of some regions, the bases left, and one of the `others` if a law makes it negative."""

@@ -31,6 +31,10 @@ class Direction(ByName, tuple[Fraction, ...]):
     """The rate at which each variable changes."""
 
 
+class Values(ByName, tuple[Fraction, ...]):
+    """What a law gives at one parameter: the variables that are no parameters."""
+
+
 class _Equilibrium(NamedTuple):
     row: tuple[Fraction, ...]
     column: tuple[Fraction, ...]

@@ -12,7 +12,7 @@ from tonecli.exact.linear import Vector, fractions
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
 
-# A row with a larger coefficient is divided by it, so that floats hold it and the usual tolerances fit it.
+# Up to this size the coefficients of an inequality stay whole numbers.
 _LARGEST_UNSCALED = 10**5
 
 
@@ -67,6 +67,12 @@ class ExactArray(Sequence[Any]):
         return array_of(self.rows, self.shape, dtype)
 
 
+def scale_for_floats(coefficients: Sequence[int]) -> int:
+    """What to divide an inequality by, so that floats hold it and the usual tolerances fit it."""
+    largest = max(map(abs, coefficients))
+    return largest if largest > _LARGEST_UNSCALED else 1
+
+
 def system_arrays(
     rows: Iterable[Vector], width: int, is_equation: bool = False
 ) -> tuple[ExactArray, ExactArray]:
@@ -74,8 +80,7 @@ def system_arrays(
     sign = -1 if is_equation else 1
     left, right = [], []
     for constant, *coefficients in rows:
-        largest = max(map(abs, coefficients))
-        scale = largest if largest > _LARGEST_UNSCALED else 1
+        scale = scale_for_floats(coefficients)
         left.append((scale, *(-sign * value for value in coefficients)))
         right.append((scale, sign * constant))
     return ExactArray(left, width), ExactArray(right, None)

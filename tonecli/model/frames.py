@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from importlib import import_module
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy
 
 from tonecli.exact.linear import Form, entries
 from tonecli.exact.rows import Rows
-from tonecli.model.arrays import quotient
+from tonecli.model.arrays import array_of, quotient
 from tonecli.model.errors import UsageError
 from tonecli.model.json_text import TYPES, Document
 from tonecli.model.names import distinct
 from tonecli.model.points import Points
+from tonecli.model.regions import table_of
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -33,6 +34,8 @@ def frame(document: Document, *, exact: bool) -> Any:
     except ImportError:
         raise UsageError("to_pandas() needs pandas", "pip install pandas") from None
 
+    if "regions" in document.lists:
+        return _of_regions(pandas, document, exact)
     names, forms, sorts = _contents(document)
     sizes = [len(rows) for rows in sorts.values()]
     values = numpy.empty((sum(sizes), len(names)), object if exact else float)
@@ -47,14 +50,28 @@ def frame(document: Document, *, exact: bool) -> Any:
     return pandas.DataFrame(values, index.remove_unused_levels(), distinct(names), copy=False)
 
 
+def _of_regions(pandas: Any, document: Document, exact: bool) -> Any:
+    """A row for each inequality and each law, and columns as for a hull."""
+    labels, rows = table_of(document.heading, document.lists["regions"], for_floats=not exact)
+    columns = _after_constant(cast("Sequence[str]", document.heading["parameters"]))
+    index = pandas.MultiIndex.from_tuples(labels, names=["region", "type", "variable"])
+    values = array_of(rows, (len(rows), len(columns)), object if exact else float)
+    return pandas.DataFrame(values, index, columns)
+
+
+def _after_constant(names: Sequence[str]) -> list[str]:
+    *own, constant = distinct([*names, "constant"])
+    return [constant, *own]
+
+
 def _contents(document: Document) -> tuple[list[str], list[Form], dict[str, Rows]]:
     """The name and the form of each column, and the rows of each type of answer."""
     facts: dict[str, Any] = dict(document.heading)
     lists: dict[str, Any] = {TYPES[key]: answers for key, answers in document.lists.items()}
     if facts["kind"] == "hull":
-        names = distinct([*facts["variables"], "constant"])
+        names = _after_constant(facts["variables"])
         rows = {sort: planes.rows for sort, planes in lists.items()}
-        return [names[-1], *names[:-1]], entries(range(1, 1 + len(names))), rows
+        return names, entries(range(1, 1 + len(names))), rows
     if witness := facts.get("witness"):
         lists |= {"witness": [witness], "direction": [witness.direction]}
     if isinstance(facts.get("best"), tuple) and not lists["optimum"]:

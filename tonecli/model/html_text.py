@@ -8,7 +8,11 @@ from html import escape
 from typing import Any
 
 from tonecli.exact.digits import decimal_text, exact_text
+from tonecli.exact.linear import fractions
 from tonecli.model.json_text import Document
+from tonecli.model.regions import table_of
+
+_Cells = list[tuple[str, object]]
 
 _MOST_ROWS = 20
 _MOST_COLUMNS = 40
@@ -27,8 +31,11 @@ def html_text(document: Document, notes: Sequence[str]) -> str:
     parts = [f"<p>{', '.join(title)}</p>"]
     single = {key: [facts[key]] for key in ("witness", "best") if isinstance(facts.get(key), tuple)}
     for key, rows in (single | dict(answers)).items():
-        if rows:
-            parts += _table(key, rows, facts["variables"])
+        if rows and key == "regions":
+            parts += _regions(rows, facts)
+        elif rows:
+            shown = [_cells(row, facts["variables"]) for row in rows[:_MOST_ROWS]]
+            parts += _table(f"{key} ({len(rows):,})", list(enumerate(shown)), len(rows) > _MOST_ROWS)
     if conflict := facts.get("conflict"):
         members = [*conflict.constraints, *(f"the bounds of {name}" for name in conflict.signs)]
         parts.append(f"<p>conflict: {escape('; '.join(members))}</p>")
@@ -37,18 +44,29 @@ def html_text(document: Document, notes: Sequence[str]) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _table(key: str, rows: Sequence[Any], variables: Sequence[str]) -> Iterator[str]:
-    shown = [_cells(row, variables) for row in rows[:_MOST_ROWS]]
-    yield f"<table><caption>{key} ({len(rows):,})</caption><thead>"
-    yield _row("th", "", (name for name, _ in shown[0]))
+def _table(caption: str, rows: Sequence[tuple[object, _Cells]], has_more: bool) -> Iterator[str]:
+    yield f"<table><caption>{caption}</caption><thead>"
+    yield _row("th", "", (name for _, cells in rows[:1] for name, _ in cells))
     yield "</thead><tbody>"
-    yield from (_row("td", index, (value for _, value in cells)) for index, cells in enumerate(shown))
-    if len(rows) > _MOST_ROWS:
+    yield from (_row("td", label, (value for _, value in cells)) for label, cells in rows)
+    if has_more:
         yield _row("td", "…", ())
     yield "</tbody></table>"
 
 
-def _cells(answer: Any, variables: Sequence[str]) -> list[tuple[str, object]]:
+def _regions(regions: Sequence[Any], facts: dict[str, Any]) -> Iterator[str]:
+    labels, rows = table_of(facts, regions[:_MOST_ROWS], for_floats=True)
+    shown = [
+        (
+            f"{place}: {escape(name)} =" if name else f"{place}: 0 ≤",
+            _cells(fractions(row), facts["parameters"]),
+        )
+        for (place, _, name), row in zip(labels, rows[:_MOST_ROWS], strict=False)
+    ]
+    return _table(f"regions ({len(regions):,})", shown, max(len(rows), len(regions)) > _MOST_ROWS)
+
+
+def _cells(answer: Any, variables: Sequence[str]) -> _Cells:
     """Each number of an answer under the name of its column."""
     if hasattr(answer, "payoffs"):
         names, values = [*variables, "payoff 1", "payoff 2"], [*answer.row, *answer.column, *answer.payoffs]
@@ -60,7 +78,7 @@ def _cells(answer: Any, variables: Sequence[str]) -> list[tuple[str, object]]:
         names, values = [*variables], answer.x
     else:
         names, values = ["constant", *variables], answer
-    cells: list[tuple[str, object]] = list(zip(names, values, strict=True))
+    cells: _Cells = list(zip(names, values, strict=True))
     return cells if len(cells) <= _MOST_COLUMNS else [*cells[: _MOST_COLUMNS - 3], ("…", "…"), *cells[-2:]]
 
 

@@ -10,7 +10,7 @@ from operator import index
 from typing import SupportsIndex
 
 from tonecli.model.errors import UsageError
-from tonecli.model.problem import Game, Hull, Problem, System
+from tonecli.model.problem import Game, Hull, Multiparametric, Problem, System
 
 # One that is not within the brackets of a name such as x[1,2].
 _COMMA = r",(?![^(\[]*[)\]])"
@@ -20,6 +20,8 @@ def hull_of(problem: Problem, keep: str | Iterable[str | SupportsIndex] | None =
     """The hull of any problem but a game. `keep` has names or places from 0, and replaces its own."""
     if isinstance(problem, Game):
         raise UsageError("a game has no hull", "tone convert --to system writes its system, which has one")
+    if isinstance(problem, Multiparametric):
+        problem = problem.source
     hull = problem if isinstance(problem, Hull) else Hull(problem, notes=problem.notes)
     source = hull.source
     names = source.stated_variables if isinstance(source, System) else source.variables
@@ -30,7 +32,7 @@ def hull_of(problem: Problem, keep: str | Iterable[str | SupportsIndex] | None =
         keep = names_in(keep, names + hull.headers)
     if not isinstance(keep, Iterable):
         raise UsageError("keep must list the variables to keep")
-    places = [_place(variable, names, hull.headers) for variable in keep]
+    places = [place_of(variable, names, "to keep", hull.headers) for variable in keep]
     if not places or len(set(places)) < len(places):
         raise UsageError("the variables to keep must be at least one, and none twice")
     return replace(hull, keep=tuple(places))
@@ -51,7 +53,8 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(names if len(names) <= 12 else (*names[:10], "...", names[-1]))
 
 
-def _place(variable: object, names: tuple[str, ...], headers: tuple[str, ...]) -> int:
+def place_of(variable: object, names: tuple[str, ...], purpose: str, headers: tuple[str, ...] = ()) -> int:
+    """The variable with this name, header or place."""
     if isinstance(variable, str) and variable in names:
         return names.index(variable)
     if isinstance(variable, str) and variable and variable in headers:
@@ -67,4 +70,4 @@ def _place(variable: object, names: tuple[str, ...], headers: tuple[str, ...]) -
         return index(variable)
     known = listed([f"{name} ({own})" if own else name for name, own in zip_longest(names, headers)])
     counted = "" if isinstance(variable, str) else ", counted from 0"
-    raise UsageError(f"there is no variable {variable!r} to keep", f"the variables are {known}{counted}")
+    raise UsageError(f"there is no variable {variable!r} {purpose}", f"the variables are {known}{counted}")

@@ -10,7 +10,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tonecli.exact.digits import decimal_text, exact_text
 from tonecli.exact.linear import Form
@@ -35,6 +35,7 @@ TYPES = {
     "kkt_points": "kkt_point",
     "equations": "equation",
     "inequalities": "inequality",
+    "regions": "region",
     "stages": "stage",
 }
 
@@ -95,7 +96,11 @@ def _members(members: Mapping[str, object], decimal: bool, separator: str) -> st
     return separator.join(f'"{key}": {json_text(value, decimal)}' for key, value in members.items())
 
 
-def _entries(key: str, answers: Sequence[object], decimal: bool) -> Iterator[str]:
+def _entries(key: str, answers: Sequence[Any], decimal: bool) -> Iterator[str]:
+    if key == "regions":
+        from tonecli.model.regions import json_entries
+
+        return json_entries(answers, decimal)
     if not isinstance(answers, Points | Planes):
         return (json_text(answer, decimal) for answer in answers)
 

@@ -13,6 +13,7 @@ from tonecli.model.errors import Stopped
 if TYPE_CHECKING:
     from tonecli.model.planes import Planes
     from tonecli.model.points import Pricing
+    from tonecli.model.regions import Region
     from tonecli.model.result import Piece
     from tonecli.model.trace import Trace
 
@@ -57,11 +58,13 @@ class Outcome(NamedTuple):
     pieces: tuple[Piece, ...] = ()
     # Of a hull that is not empty.
     description: Description | None = None
+    # Of a multiparametric problem, with laws for the variables that its author stated.
+    regions: tuple[Region, ...] = ()
 
     @property
     def is_infeasible(self) -> bool:
         """Not for a cone, whose origin is never listed."""
-        return not (self.vertices or self.witness or self.description or self.reason)
+        return not (self.vertices or self.witness or self.description or self.regions or self.reason)
 
     @property
     def is_unique(self) -> bool | None:

@@ -131,6 +131,13 @@ class System:
         return bool(self.followers)
 
     @property
+    def leader_variables(self) -> list[int]:
+        """The stated ones that no follower sets, and that are no follower's multipliers."""
+        taken = {j for follower in self.followers for j in follower.variables}
+        taken.update(j for follower in self.followers for _, j in follower.duals)
+        return [j for j in range(len(self.stated_variables)) if j not in taken]
+
+    @property
     def stated_variables(self) -> tuple[str, ...]:
         return self.variables[: len(self.variables) - len(self.kinks)]
 
@@ -381,4 +388,20 @@ class Hull:
         return names if self.keep is None else tuple(names[j] for j in self.keep)
 
 
-Problem = System | Game | Hull
+@dataclass(frozen=True)
+class Multiparametric:
+    """A follower's program or a complementarity system, whose solution is wanted in its `parameters`."""
+
+    kind: ClassVar[str] = "control"
+    slacks: ClassVar[tuple[str, ...]] = ()
+
+    source: System
+    parameters: tuple[int, ...]
+    notes: tuple[str, ...] = field(default=(), compare=False, kw_only=True)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.source.stated_variables
+
+
+Problem = System | Game | Hull | Multiparametric

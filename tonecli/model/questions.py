@@ -5,12 +5,30 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from tonecli.model.errors import UsageError
-from tonecli.model.problem import Cone, Hull, Polyhedron, Problem, Program, System
+from tonecli.model.problem import Cone, Hull, Multiparametric, Polyhedron, Problem, Program, System
 from tonecli.model.settings import Settings
+
+
+def as_asked(problem: Problem, settings: Settings) -> Problem:
+    """The problem that these settings make of it: with parameters, if critical regions are asked for."""
+    if isinstance(problem, Multiparametric) or not (settings.regions or settings.parameters is not None):
+        return problem
+    from tonecli.model.multiparametric import multiparametric
+
+    return multiparametric(problem, settings.parameters)
 
 
 def check_question(problem: Problem, settings: Settings) -> None:
     """Refuses to ask of a problem what it has no answer to."""
+    if isinstance(problem, Multiparametric):
+        if settings.trace:
+            raise UsageError("critical regions are not found in stages, so they have no table or trace")
+        if settings.proof is not None:
+            raise UsageError("critical regions need no proof", "tone verify shows that none is missing")
+        for option in filter(settings._asdict().get, ("one", "pieces", "edges", "kkt")):
+            raise UsageError(
+                f"the options regions and {option} ask for different answers", "give one of them"
+            )
     if settings.kkt and not isinstance(problem, Program):
         raise UsageError("Kuhn-Tucker points belong to a program, and this problem is none")
     if settings.kkt and isinstance(problem, Program) and not problem.is_ordinary:

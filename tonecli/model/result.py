@@ -9,14 +9,17 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, TypeVar
 
 from tonecli.model.arrays import ExactArray, system_arrays
+from tonecli.model.errors import UsageError
 from tonecli.model.json_text import NULL, Document, json_chunks
 from tonecli.model.planes import Planes
 from tonecli.model.points import Points
-from tonecli.model.problem import Problem, System
+from tonecli.model.problem import Multiparametric, Problem, System
 
 if TYPE_CHECKING:
     from tonecli.model.answers import Equilibrium, ValuedPoint, Witness
     from tonecli.model.conflict import Conflict
+    from tonecli.model.point_location import PointLocation
+    from tonecli.model.regions import Region
     from tonecli.model.trace import Trace
 
 Status = Literal["solved", "optimal", "infeasible", "unbounded", "incomplete"]
@@ -61,6 +64,8 @@ class _Blank:
     kkt_points: tuple[ValuedPoint, ...] | None = None
     best: ValuedPoint | None = None
     bound: Fraction | None = None
+    parameters: tuple[str, ...] = ()
+    regions: tuple[Region, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -101,6 +106,10 @@ class Result(_Blank):
         from tonecli.model.frames import frame
 
         return frame(document(self), exact=exact)
+
+    def evaluate(self, theta: Any) -> Any:
+        """The variables that are no parameters, or None where there is no solution; for an array, a list."""
+        raise UsageError("only critical regions can be evaluated", "solve with regions=True")
 
     def _repr_html_(self) -> str:
         from tonecli.model.html_text import html_text
@@ -230,11 +239,50 @@ class HullResult(Result):
         return {"dimension": self.dimension}, {"essential": self.essential, "incidence": self.incidence}
 
 
+@dataclass(frozen=True, kw_only=True)
+class RegionsResult(Result):
+    """The critical regions of a multiparametric problem, with a law on each."""
+
+    _LISTS = ("regions",)
+
+    parameters: tuple[str, ...] = ()
+    regions: tuple[Region, ...] = ()
+    linear_feasible: bool | None = None
+
+    def evaluate(self, theta: Any) -> Any:
+        from warnings import warn
+
+        from tonecli.model.point_location import read_points
+
+        points, is_array = read_points(theta, self.parameters)
+        values = self._location.values(points)
+        if self.reason and None in values:
+            warn("the run was stopped, so None may stand for a region that it did not reach", stacklevel=2)
+        return values if is_array else values[0]
+
+    @cached_property
+    def _dependent(self) -> tuple[str, ...]:
+        """The variables that have a law."""
+        return tuple(name for name in self.variables if name not in self.parameters)
+
+    @cached_property
+    def _location(self) -> PointLocation:
+        from tonecli.model.point_location import PointLocation
+
+        return PointLocation(self.regions, self._dependent, len(self.parameters))
+
+    def _members(self) -> tuple[dict[str, object], dict[str, object]]:
+        return {"parameters": self.parameters, "linear_feasible": self.linear_feasible}, {}
+
+
 def blank(result_type: type[_R], problem: Problem) -> _R:
     """A result that lists nothing yet."""
     if isinstance(problem, System):
         return result_type(problem.kind, "incomplete", problem.stated_variables, problem.stated_slacks)
-    return result_type(problem.kind, "incomplete", problem.variables)
+    result = result_type(problem.kind, "incomplete", problem.variables)
+    if isinstance(problem, Multiparametric):
+        return marked(result, parameters=tuple(problem.variables[j] for j in problem.parameters))
+    return result
 
 
 def marked(result: _R, **fields: object) -> _R:

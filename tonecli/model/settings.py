@@ -1,7 +1,7 @@
 """The settings of a run: the options of `solve` with their rules and defaults, and the tuning behind them."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from numbers import Integral, Real
 from os import PathLike
@@ -59,6 +59,8 @@ class Options(TypedDict, total=False):
     edges: bool
     incidence: bool
     kkt: bool
+    regions: bool
+    parameters: Annotated[str | Iterable[str | int] | None, _optional("a list of variables", Iterable)]
     trace: bool
     time_limit: Annotated[float | None, _SECONDS]
     memory_limit: Annotated[int | None, _COUNT]
@@ -90,6 +92,9 @@ class Settings(NamedTuple):
     incidence: bool = False
     kkt: bool = False
     trace: bool = False
+    # Critical regions in place of the solutions. Naming their parameters asks for them too.
+    regions: bool = False
+    parameters: str | Iterable[str | int] | None = None
 
     # What ends a run early: seconds, bytes, answers, and another thread.
     time_limit: float | None = None
@@ -123,6 +128,8 @@ class Settings(NamedTuple):
     connect_seconds: float = 5
     # Seconds of listing ties before a note offers --one. A shorter wait needs no explanation.
     ties_note_seconds: float = 1
+    # Seconds of a search for pieces before a note offers --regions, which takes a moment to look into.
+    regions_note_seconds: float = 1
     # Seconds of search before a note names a missing bound. By then the kernel has found those that it can.
     bound_note_seconds: float = 2
     # Seconds that a stopped run may spend on the answers that it has, so that it ends within a second.
@@ -137,6 +144,8 @@ class Settings(NamedTuple):
     work_before_cuts: float = 1e8
     # How much the kernel's floating point is spoiled in that search.
     subtree_noise: float = 0
+    # The same for the floating point that proposes the facets of a critical region.
+    region_noise: float = 0
     # With up to so many bounds and rows, the kernel's first try often ends a nonconvex program. It is made
     # before NumPy is loaded, and would only be lost time on a larger one.
     enumerate_up_to: int = 56

@@ -31,8 +31,10 @@ def pairs_and_equations(
     for condition in problem.conditions:
         if len(condition) == 2 and not paired.keys() & condition:
             paired[condition[0]], paired[condition[1]] = condition[::-1]
-    if len(problem.constraints) - len(problem.inequalities) < width - len(paired) // 2:
-        problem = replace(problem, constraints=(*problem.constraints, *_implied_equations(problem, paired)))
+    lacking = width - len(paired) // 2 - (len(problem.constraints) - len(problem.inequalities))
+    # An implied equation takes two nonnegative coordinates that are in no pair.
+    if 0 < 2 * lacking <= len(unpaired(problem, paired)):
+        problem = replace(problem, constraints=(*problem.constraints, *implied_equations(problem, paired)))
     equations = len(problem.constraints) - len(problem.inequalities)
     return (problem, paired) if width - equations <= len(paired) // 2 <= width else None
 
@@ -77,15 +79,16 @@ def lcp_form(
     return _read(first if set(map(str, basis)) <= taken else canonical_form(system, poll, preferred=basis))
 
 
-def _implied_equations(problem: System, paired: Collection[int]) -> Iterator[Constraint]:
+def unpaired(problem: System, paired: Collection[int]) -> list[int]:
+    """The nonnegative coordinates that are in no pair."""
+    count = len(problem.variables) + len(problem.inequalities)
+    return [k for k in range(count) if k not in paired and k not in problem.free]
+
+
+def implied_equations(problem: System, paired: Collection[int]) -> Iterator[Constraint]:
     """The equations that are written as two opposite inequalities, such as two equal bounds."""
-    width = len(problem.variables)
-    unpaired = [k for k in range(width + len(problem.slacks)) if k not in paired and k not in problem.free]
-    # Each takes two coordinates, and there must be one for each variable too many.
-    if 2 * (len(problem.constraints) - len(problem.slacks)) + len(unpaired) + len(paired) < 2 * width:
-        return
     seen = set()
-    for k in unpaired:
+    for k in unpaired(problem, paired):
         form = problem.coordinates[k]
         terms = sorted(form.in_integers().terms)
         places, values = tuple(j for j, _ in terms), coprime([a for _, a in terms])

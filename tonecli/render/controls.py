@@ -50,7 +50,7 @@ class ControlSummary(SetSummary):
     def conclusion(self) -> str:
         if not self.result.all:
             return self.one_of_perhaps_more()
-        names, parameters = self.result.variables, self.leader_variables
+        names, parameters = self.result.variables, self.problem.leader_variables
         if not parameters:
             return f"{self._without_parameters()}, and this list is complete."
         spans = _ranges(self.result, parameters[0]) if len(parameters) == 1 else []

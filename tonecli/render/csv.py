@@ -6,25 +6,45 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from tonecli.model.result import HullResult, Result
+from tonecli.model.result import HullResult, RegionsResult, Result
 from tonecli.render.report import Report
 
 
 def csv_chunks(report: Report) -> Iterator[str]:
     result = report.result
-    groups, sections = report.summary.listing(",")
-    names = [name for group in groups for name in group.titled_names]
-    memberships = _memberships(result)
-    header = ["type", *names, *memberships]
+    header, lines = _regions(result, report) if isinstance(result, RegionsResult) else _answers(report)
     yield ",".join(_field(report.display.text(name)) for name in header) + "\n"
-    for noun, _, rows in sections:
-        sort = noun.lower().replace(" ", "_")
-        for index, row in enumerate(rows):
-            if memberships:
-                row += tuple(" ".join(column[noun, index]) for column in memberships.values())
-            yield f"{sort},{','.join(row)}\n"
+    yield from lines
     if result.status == "incomplete":
         yield f"incomplete: {result.reason}{',' * (len(header) - 1)}\n"
+
+
+def _answers(report: Report) -> tuple[list[str], Iterator[str]]:
+    groups, sections = report.summary.listing(",")
+    memberships = _memberships(report.result)
+
+    def lines() -> Iterator[str]:
+        for noun, _, rows in sections:
+            sort = noun.lower().replace(" ", "_")
+            for index, row in enumerate(rows):
+                if memberships:
+                    row += tuple(" ".join(column[noun, index]) for column in memberships.values())
+                yield f"{sort},{','.join(row)}\n"
+
+    return ["type", *(name for group in groups for name in group.titled_names), *memberships], lines()
+
+
+def _regions(result: RegionsResult, report: Report) -> tuple[list[str], Iterator[str]]:
+    from tonecli.model.regions import row_texts
+
+    names = [_field(report.display.text(name)) for name in result._dependent]
+
+    def lines() -> Iterator[str]:
+        for number, (inequalities, law) in enumerate(row_texts(result.regions, ",", report.decimal), 1):
+            yield from (f"inequality,{number},,{row}\n" for row in inequalities)
+            yield from (f"law,{number},{name},{row}\n" for name, row in zip(names, law, strict=True))
+
+    return ["type", "region", "variable", "constant", *result.parameters], lines()
 
 
 def _memberships(result: Result) -> dict[str, dict[tuple[str, int], list[str]]]:

@@ -16,7 +16,7 @@ from tonecli.render.listing import AnswerTable
 from tonecli.render.words import counted, joined, plural, with_decimal
 
 # The characters of a fraction that a person still takes in.
-_READABLE = 24
+READABLE = 24
 _NOUNS = {
     "vertices": "vertex",
     "rays": "extremal ray",
@@ -26,6 +26,7 @@ _NOUNS = {
     "kkt_points": "Kuhn-Tucker point",
     "equations": "equation",
     "inequalities": "inequality",
+    "regions": "region",
 }
 
 
@@ -59,13 +60,6 @@ class Summary(ABC):
     def system(self) -> System:
         """The constraints that a conflict is among."""
         return cast("System", self.problem)
-
-    @property
-    def leader_variables(self) -> list[int]:
-        """Those that no follower sets, and that are no follower's multipliers."""
-        taken = {j for follower in self.system.followers for j in follower.variables}
-        taken.update(j for follower in self.system.followers for _, j in follower.duals)
-        return [j for j in range(len(self.result.variables)) if j not in taken]
 
     @abstractmethod
     def listing(self, separator: str, slack_name: Callable[[str], str] = str) -> AnswerTable: ...
@@ -115,7 +109,7 @@ class Summary(ABC):
     def why_infeasible(self) -> str:
         from tonecli.render.infeasibility import cause
 
-        return cause(self.system, self.result.linear_feasible, has_leader=bool(self.leader_variables))
+        return cause(self.system, self.result.linear_feasible, has_leader=bool(self.system.leader_variables))
 
     def found(self) -> str:
         result = self.result
@@ -129,7 +123,7 @@ class Summary(ABC):
     def has_long_numbers(self) -> bool:
         """Whether the numbers are long, judged by the first rows."""
         rows = islice(self.listing(" ").labelled_rows(), 20)
-        return any(len(word) > _READABLE and "/" in word for _, row in rows for word in " ".join(row).split())
+        return any(len(word) > READABLE and "/" in word for _, row in rows for word in " ".join(row).split())
 
     def number(self, value: Fraction | int) -> str:
         return decimal_text(value) if self.decimal else exact_text(value)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -76,6 +77,8 @@ class Engine(ABC):
     width: int
     # Whether the threads share each face, and not the faces.
     is_threaded = False
+    # Whether the shares of the open faces say how much of the search is left.
+    has_shares = True
 
     @abstractmethod
     def work(self, task: Task, control: Control) -> TaskResult: ...
@@ -87,6 +90,10 @@ class Engine(ABC):
     def is_face(self, states: str) -> bool:
         """By default, a face has for each coordinate `0` (zero), `+` (positive) or `.` (either)."""
         return len(states) == len(self.whole[0]) and not states.strip(".0+")
+
+    def unseen(self, closed: Sequence[Face], children: Sequence[Face]) -> list[Face]:
+        """Those children of the closed faces that no other face has led to. In a tree that is all of them."""
+        return list(children)
 
     def collect(self, control: Control) -> Rows:
         return control.collect()

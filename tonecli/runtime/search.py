@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -108,8 +109,9 @@ class Search:
                         raise Stopped("memory limit")
                     if outcome.is_unbounded:
                         return self._close(list(self.open_faces), [])
-                    self._close(task.faces, outcome.faces)
-                    waiting += outcome.faces
+                    children = workers.engine.unseen(task.faces, outcome.faces)
+                    self._close(task.faces, children)
+                    waiting += children
                     self._raise_dual_bound(workers.engine)
                 if self._checkpoint:
                     self._checkpoint.save_if_due(self.open_faces)
@@ -117,9 +119,12 @@ class Search:
             self._wind_up(workers)
 
     def _close(self, faces: list[Face], children: list[Face]) -> None:
-        left = list(self.open_faces)
-        for face in faces:
-            left.remove(face)
+        closing, left = Counter(faces), []
+        for face in self.open_faces:
+            if closing.get(face):
+                closing[face] -= 1
+            else:
+                left.append(face)
         self.open_faces = (*left, *children)
 
     def _raise_dual_bound(self, engine: Engine) -> None:
@@ -144,7 +149,8 @@ class Search:
             left = sum(share for _, share in self.open_faces)
             stage, stages, alive = workers.stage() or (None, None, None)
             # One run of the stages on the whole cone has no share to show.
-            share = max(1 - left, 0) if stage is None or left < 1 or len(self.open_faces) > 1 else None
+            is_split = stage is None or left < 1 or len(self.open_faces) > 1
+            share = max(1 - left, 0) if is_split and workers.engine.has_shares else None
             where = {"stage": stage, "stages": stages, "rays": alive, "share": share}
             self._context.report(workers.engine.name, self._answers, **where)
         return ended

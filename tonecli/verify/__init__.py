@@ -12,7 +12,7 @@ from tonecli.checker.cones import Rejected
 from tonecli.language.names import same_name
 from tonecli.model.errors import UsageError
 from tonecli.model.hull import hull_of
-from tonecli.model.problem import Hull, Problem, System
+from tonecli.model.problem import Cone, Hull, Multiparametric, ParametricProgram, Polyhedron, Problem, System
 from tonecli.verify.claim import Claim, read_claim
 from tonecli.verify.findings import Findings, Verdict
 from tonecli.verify.hull_claim import keeps_all
@@ -32,6 +32,8 @@ def verify(problem: Problem, result_text: str, name: str, proof: BinaryIO | None
     findings = Findings(result, has_proof=proof is not None)
     if claim.kind == Hull.kind:
         problem = _hull_on(problem, [part.text() for part in claim.root.list("variables")])
+    elif claim.root.get("regions") and isinstance(problem, Cone | Polyhedron | ParametricProgram):
+        problem = _in_parameters(problem, [part.text() for part in claim.root.list("parameters")])
     # A stopped run, and lists that are not said to be whole, claim nothing more.
     modest = ["status"] * claim.is_stopped + ["all"] * (not claim.is_whole)
     try:
@@ -57,6 +59,14 @@ def _hull_on(problem: Problem, names: list[str]) -> Problem:
         if keeps_all(problem) and list(problem.variables) != names:
             return hull_of(problem, names)
     return problem
+
+
+def _in_parameters(system: System, names: list[str]) -> Multiparametric:
+    """Without a follower, only the result says which variables are the parameters."""
+    named = (
+        j for j, own in enumerate(system.stated_variables) if any(same_name(name, own) for name in names)
+    )
+    return Multiparametric(system, tuple(system.leader_variables if system.followers else named))
 
 
 def _heading_faults(problem: Problem, claim: Claim) -> Iterator[str]:

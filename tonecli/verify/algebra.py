@@ -29,6 +29,10 @@ def value(form: Form, row: Sequence[int]) -> int:
     return sum([coefficient * row[j] for j, coefficient in form.items()])
 
 
+def negated(row: Sequence[int]) -> Vector:
+    return tuple([-entry for entry in row])
+
+
 def restricted(form: Form, columns: Collection[int]) -> Form:
     return {j: coefficient for j, coefficient in form.items() if j in columns}
 

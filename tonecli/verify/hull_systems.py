@@ -10,7 +10,7 @@ from tonecli.checker.cones import Rejected
 from tonecli.exact.bit_sets import members
 from tonecli.exact.linear import Vector, dense, kernel_basis, sparse
 from tonecli.model.problem import System
-from tonecli.verify.algebra import Form, modulo, products, rank, value
+from tonecli.verify.algebra import Form, modulo, negated, products, rank, value
 from tonecli.verify.findings import Findings, Undecided, unless
 from tonecli.verify.hull_claim import EQUATION, INEQUALITY, NO_FACET, Described, Plane
 from tonecli.verify.witnesses import counterexample, propose_on_planes
@@ -20,7 +20,7 @@ _MOST_FACES = 20_000
 _TOO_FLAT = "An equation is missing: the set has a lower dimension."
 
 
-class _SolutionSet:
+class SolutionSet:
     def __init__(self, system: System, keep: Sequence[int] | None) -> None:
         """Beyond `(d, *x)`, its columns are the multipliers and parts that make all conditions plain."""
         if any(system.integers.intersection(follower.variables) for follower in system.followers):
@@ -75,7 +75,7 @@ class _SolutionSet:
         while len(found) + len(equations) + len(on) < width:
             # The first is a point. Each later one leaves a plane through those before.
             across = kernel_basis([*found, *equations, *on], width)[0] if found else dense([(0, -1)], width)
-            vector = self.below(tuple(across), on) or (found and self.below(_negated(across), on))
+            vector = self.below(tuple(across), on) or (found and self.below(negated(across), on))
             if not vector:
                 return False
             found.append(vector)
@@ -87,7 +87,7 @@ class _SolutionSet:
 
 def check(system: System, keep: Sequence[int] | None, described: Described, findings: Findings) -> None:
     try:
-        solutions = _SolutionSet(system, keep)
+        solutions = SolutionSet(system, keep)
     except Rejected as fault:
         findings.fault(f"This problem has no hull to check: {fault}.")
         return
@@ -100,7 +100,7 @@ def check(system: System, keep: Sequence[int] | None, described: Described, find
         return
 
     def off(plane: Plane) -> str | None:
-        is_broken = solutions.below(plane.row) or solutions.below(_negated(plane.row))
+        is_broken = solutions.below(plane.row) or solutions.below(negated(plane.row))
         return "does not hold on the set" if is_broken else None
 
     equations = described.planes(EQUATION)
@@ -113,7 +113,7 @@ def check(system: System, keep: Sequence[int] | None, described: Described, find
         _check_by_spanning(solutions, described, findings)
 
 
-def _check_by_spanning(solutions: _SolutionSet, described: Described, findings: Findings) -> None:
+def _check_by_spanning(solutions: SolutionSet, described: Described, findings: Findings) -> None:
     def flatness() -> Iterator[str]:
         yield from unless(solutions.fills(described.equations), _TOO_FLAT)
 
@@ -130,7 +130,7 @@ def _check_by_spanning(solutions: _SolutionSet, described: Described, findings: 
         findings.fault("No input row gives a facet of such a hull, so it has no essential rows or incidence.")
 
 
-def _check_own_rows(solutions: _SolutionSet, described: Described, findings: Findings) -> None:
+def _check_own_rows(solutions: SolutionSet, described: Described, findings: Findings) -> None:
     """Checks that each facet is an irredundant row of the system, modulo the equations."""
     width, count = solutions.width, len(solutions.rows)
     equations = list(map(sparse, described.equations))
@@ -173,7 +173,3 @@ def _check_own_rows(solutions: _SolutionSet, described: Described, findings: Fin
         faults = unless(is_right, f"The essential rows are not {first}.")
         findings.prove(f"the essential rows are {first}", faults, "essential")
         findings.by_proof("no other row is essential", NO_FACET, "essential")
-
-
-def _negated(row: Sequence[int]) -> Vector:
-    return tuple(-entry for entry in row)

@@ -15,8 +15,17 @@ from tonecli.verify.findings import Findings, unless
 from tonecli.verify.witnesses import weights
 
 
-def check_infeasible(constraints: ConstraintChecks, claim: Claim, findings: Findings, *lists: str) -> None:
-    """Checks the status, by a Farkas certificate or a point. The `lists` must be empty."""
+def check_infeasible(
+    constraints: ConstraintChecks,
+    claim: Claim,
+    findings: Findings,
+    *lists: str,
+    search: Iterator[str] | None = None,
+) -> None:
+    """Checks the status, by a Farkas certificate or a point. The `lists` must be empty.
+
+    Where the constraints have a solution, it takes a proof, or a `search` that yields any fault.
+    """
     problem = constraints.problem
     listed = any(map(claim.root.list, lists))
     findings.require(unless(not listed, "The status is infeasible, but solutions are listed."), *lists)
@@ -35,12 +44,12 @@ def check_infeasible(constraints: ConstraintChecks, claim: Claim, findings: Find
         findings.prove(
             alone + " if fractions are allowed" * bool(problem.integers), stated, "linear_feasible"
         )
-        findings.by_proof(
-            "there is no solution, so the empty answer is complete",
-            "Infeasibility: the check cannot tell whether an empty answer is complete.",
-            "status",
-            "all",
-        )
+        complete = "there is no solution, so the empty answer is complete"
+        doubt = "Infeasibility: the check cannot tell whether an empty answer is complete."
+        if search:
+            findings.prove(complete, search, "status", "all")
+        else:
+            findings.by_proof(complete, doubt, "status", "all")
     check_conflict(problem, claim, findings)
 
 

@@ -22,6 +22,7 @@ void bind_branch_and_bound(nb::module_& module);
 void bind_farkas_tableau(nb::module_& module);
 void bind_fixed_point(nb::module_& module);
 void bind_hulls(nb::module_& module);
+void bind_regions(nb::module_& module);
 void bind_rows(nb::module_& module);
 
 namespace {
@@ -169,4 +170,5 @@ NB_MODULE(_native, module) {
   bind_fixed_point(module);
   bind_rows(module);
   bind_hulls(module);
+  bind_regions(module);
 }

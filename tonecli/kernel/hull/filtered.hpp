@@ -43,6 +43,10 @@ class FilteredVectors {
     for (std::size_t j = 0; j < length_; ++j) bits = std::max(bits, exact_[i][j].bits());
     for (std::size_t j = 0; j < length_; ++j) rounded_[i][j] = exact_[i][j].scaled(-bits);
   }
+  // Sets only the rounded copy of `to`, for one who may never need its exact entries.
+  void negate_rounded(std::size_t from, std::size_t to) {
+    for (std::size_t j = 0; j < length_; ++j) rounded_[to][j] = -rounded_[from][j];
+  }
 
   std::size_t bytes(std::size_t i) const {
     std::size_t bytes = length_ * (sizeof(BigInteger) + sizeof(double));

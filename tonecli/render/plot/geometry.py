@@ -51,14 +51,19 @@ def hull(points: Iterable[Point], across: int = 0, up: int = 1) -> list[Point]:
     return chain(ordered) + chain(reversed(ordered)) or ordered
 
 
-def clipped(vertices: Sequence[Point], axis: int, bound: Fraction, side: int) -> list[Point]:
-    """The part of a polygon where coordinate `axis` is above (`side` 1) or below (-1) the bound."""
+def height(row: Sequence[Fraction | int], point: Point) -> Fraction:
+    """b + a'x, for the row `(b, *a)`."""
+    return sum((a * x for a, x in zip(row[1:], point, strict=True)), Fraction(row[0]))
+
+
+def clipped(vertices: Sequence[Point], row: Sequence[Fraction | int]) -> list[Point]:
+    """The part of a polygon where the row's height is not negative."""
     kept = []
     for a, b in zip(vertices, [*vertices[1:], *vertices[:1]], strict=True):
-        height, next_height = side * (a[axis] - bound), side * (b[axis] - bound)
-        if height >= 0:
+        own, following = height(row, a), height(row, b)
+        if own >= 0:
             kept.append(a)
-        if height * next_height < 0:
-            share = height / (height - next_height)
+        if own * following < 0:
+            share = own / (own - following)
             kept.append(tuple(p + share * (q - p) for p, q in zip(a, b, strict=True)))
     return kept

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -84,12 +85,9 @@ def _outline(shape: Shape, window: Sequence[Scale]) -> list[Point]:
     for direction in shape.directions:
         step = _step(direction, window)
         points += [tuple(p + _FAR * s for p, s in zip(point, step, strict=True)) for point in shape.points]
-    vertices = hull(points)
-    for axis, scale in enumerate(window):
-        vertices = clipped(
-            clipped(vertices, axis, scale.low - scale.span, 1), axis, scale.high + scale.span, -1
-        )
-    return vertices
+    x, y = window
+    frame = (x.span - x.low, 1, 0), (x.span + x.high, -1, 0), (y.span - y.low, 0, 1), (y.span + y.high, 0, -1)
+    return reduce(clipped, frame, hull(points))
 
 
 def _step(direction: Point, window: Sequence[Scale]) -> Point:
