@@ -69,7 +69,7 @@ def random_problem(kind, seed, most=3):
             form = _sum(row + slopes, names + parameters, constant)
             lines += draw.choice(
                 [
-                    [f"0 <= {name} _|_ {form} >= 0"],
+                    [f"var {name}", f"0 <= {name} _|_ {form} >= 0"],
                     [f"free {name}", f"-1 <= {name} <= 2 _|_ {form}"],
                     [f"free {name}, w{name}", f"w{name} = {form}", f"0 <= {name} + 1 _|_ w{name} >= 0"],
                 ]
