@@ -197,11 +197,11 @@ class BranchAndBound:
     def run(self, control: Control, seconds: float) -> tuple[_Node, str | None] | None:
         """An unresolved node, and a leaf of it that may beat the incumbent. A stopped run loses nodes."""
 
-class ParametricLcp:
-    """A mixed LCP with parameters; see regions/parametric_lcp.hpp.
+class MixedLcp:
+    """A mixed LCP with parameters; see regions/elimination.hpp.
 
     The first columns are the constant and the parameters. The coordinates are the columns and then the rows.
-    A basis has a letter for each pair. What takes a `control` releases the GIL, and is None if it is stopped.
+    Here and below, what takes a `control` releases the GIL, and is None if it is stopped.
     """
 
     def __init__(
@@ -214,8 +214,11 @@ class ParametricLcp:
         others: Sequence[int],
         outputs: Sequence[int],
     ) -> None: ...
-    def eliminate(self, control: Control, memory: int) -> str | None:
-        """Comes first. Empty, or "too few equations", "too many equations" or "not monotone"."""
+    def standard_form(self, control: Control, memory: int) -> ParametricLcp | str | None:
+        """Or why there is none: "too few equations", "too many equations" or "not monotone"."""
+
+class ParametricLcp:
+    """See regions/parametric_lcp.hpp. A basis has a letter for each pair."""
 
     @property
     def has_unpaired(self) -> bool:
@@ -234,4 +237,4 @@ class Walk:
     def run(
         self, bases: Sequence[str], control: Control, memory: int, seconds: float
     ) -> tuple[Table, list[str], int | None] | None:
-        """The rows of some regions, the bases left, and one of the `others` if a law makes it negative."""
+        """The rows of some regions, the bases left, and the place among `others` of one that a law breaks."""

@@ -197,6 +197,15 @@ BigInteger ExactDivider::operator()(const BigInteger& a, const BigInteger& b, co
   return {std::move(quotient), negative};
 }
 
+void ExactDivider::divide(BigInteger& a) {
+  const auto size = static_cast<std::size_t>(std::max(a.bits() - bits_, 0L)) / 64 + 1;
+  if (scratch_.size() < size) scratch_.resize(size);
+  for (std::size_t i = 0; i < size; ++i) scratch_[i] = window(a.limbs_, twos_ + 64 * static_cast<long>(i));
+  divide_by_odd_part(scratch_.data(), size);
+  a.limbs_.assign(scratch_.data(), size);
+  a.limbs_.trim();
+}
+
 // Modulo 2^(64 size), where every number has such a quotient.
 void ExactDivider::divide_by_odd_part(Limb* number, std::size_t size) const {
   for (std::size_t i = 0; i < size; ++i) {

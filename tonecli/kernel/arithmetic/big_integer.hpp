@@ -165,7 +165,9 @@ class ExactDivider {
   // (a b + c d) / divisor
   BigInteger operator()(const BigInteger& a, const BigInteger& b, const BigInteger& c = {},
                         const BigInteger& d = {});
-  // The same for `length` entries of a and c. The result may take the place of either.
+  // In place.
+  void divide(BigInteger& a);
+  // As the first, for `length` entries of a and c. The result may take the place of either.
   void combine(BigInteger* result, const BigInteger* a, const BigInteger& b, const BigInteger* c,
                const BigInteger& d, std::size_t length);
 

@@ -5,6 +5,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "bindings/python_numbers.hpp"
+#include "regions/elimination.hpp"
 #include "regions/first_region.hpp"
 #include "regions/walk.hpp"
 
@@ -25,8 +26,8 @@ auto unless_stopped(Control& control, std::size_t bytes, const Work& work) {
   }
 }
 
-void construct(ParametricLcp* self, std::size_t parameters, std::size_t columns, nb::handle forms,
-               Indices equations, std::vector<std::array<Index, 2>> pairs, Indices others, Indices outputs) {
+void construct(MixedLcp* self, std::size_t parameters, std::size_t columns, nb::handle forms,
+               Indices equations, Pairs pairs, Indices others, Indices outputs) {
   std::vector<Terms<BigInteger>> rows;
   for (const nb::handle terms : forms) rows.push_back(read_terms(terms, columns));
   std::vector<bool> is_used(columns + rows.size());
@@ -41,24 +42,26 @@ void construct(ParametricLcp* self, std::size_t parameters, std::size_t columns,
   if (!parameters || parameters > columns ||
       std::any_of(outputs.begin(), outputs.end(), [&](Index j) { return j >= columns; }))
     throw nb::value_error("a column is out of range");
-  new (self) ParametricLcp({parameters, columns, std::move(rows)}, std::move(equations), std::move(pairs),
-                           std::move(others), std::move(outputs));
+  new (self) MixedLcp{{parameters, columns, std::move(rows), 1},
+                      std::move(equations),
+                      std::move(pairs),
+                      std::move(others),
+                      std::move(outputs)};
 }
 
-std::optional<std::string> eliminate(ParametricLcp& lcp, Control& control, std::size_t bytes) {
-  return unless_stopped(control, bytes, [&](const Budget& budget) {
-    constexpr const char* kFaults[] = {"", "too few equations", "too many equations", "not monotone"};
-    return std::string(kFaults[static_cast<int>(lcp.eliminate(budget))]);
-  });
+nb::object eliminate(const MixedLcp& mixed, Control& control, std::size_t bytes) {
+  auto form =
+      unless_stopped(control, bytes, [&](const Budget& budget) { return standard_form(mixed, budget); });
+  if (!form) return nb::none();
+  if (auto* const lcp = std::get_if<ParametricLcp>(&*form)) return nb::cast(std::move(*lcp));
+  constexpr const char* kFaults[] = {"too few equations", "too many equations", "not monotone"};
+  return nb::str(kFaults[static_cast<int>(std::get<Fault>(*form))]);
 }
 
 nb::dict matrix_row(const ParametricLcp& lcp, Index pair) {
-  if (pair >= lcp.pairs.size()) throw nb::index_error();
-  const Vector row = lcp.first.row(lcp.basic(lcp.first, pair));
   nb::dict entries;
-  for (Index other = 0; other < lcp.pairs.size(); ++other) {
-    if (const BigInteger& entry = row[lcp.nonbasic(lcp.first, other)]; entry.sign())
-      entries[nb::int_(other)] = python_integer(entry);
+  for (const auto& [j, entry] : lcp.system.rows.at(pair)) {
+    if (j >= lcp.system.parameters) entries[nb::int_(j - lcp.system.parameters)] = python_integer(entry);
   }
   return entries;
 }
@@ -83,9 +86,8 @@ nb::object run(Walk& walk, std::vector<BasisName> open, Control& control, std::s
 }  // namespace
 
 void bind_regions(nb::module_& module) {
+  nb::class_<MixedLcp>(module, "MixedLcp").def("__init__", &construct).def("standard_form", &eliminate);
   nb::class_<ParametricLcp>(module, "ParametricLcp")
-      .def("__init__", &construct)
-      .def("eliminate", &eliminate)
       .def_prop_ro("has_unpaired", [](const ParametricLcp& lcp) { return !lcp.unpaired.empty(); })
       .def("matrix_row", &matrix_row)
       .def("first_region", &first_region);

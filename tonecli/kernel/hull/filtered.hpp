@@ -34,7 +34,7 @@ class FilteredVectors {
   std::size_t length() const { return length_; }
   BigInteger* exact(std::size_t i) const { return exact_[i]; }
   // The vector times a power of two, its largest entry between 1/2 and 1.
-  const double* rounded(std::size_t i) const { return rounded_[i]; }
+  double* rounded(std::size_t i) const { return rounded_[i]; }
   void make_room_for(std::size_t count) { exact_.make_room_for(count), rounded_.make_room_for(count); }
 
   // To be called once the exact entries are set.
@@ -42,10 +42,6 @@ class FilteredVectors {
     long bits = 0;
     for (std::size_t j = 0; j < length_; ++j) bits = std::max(bits, exact_[i][j].bits());
     for (std::size_t j = 0; j < length_; ++j) rounded_[i][j] = exact_[i][j].scaled(-bits);
-  }
-  // Sets only the rounded copy of `to`, for one who may never need its exact entries.
-  void negate_rounded(std::size_t from, std::size_t to) {
-    for (std::size_t j = 0; j < length_; ++j) rounded_[to][j] = -rounded_[from][j];
   }
 
   std::size_t bytes(std::size_t i) const {

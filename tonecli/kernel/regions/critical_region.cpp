@@ -50,11 +50,11 @@ void CriticalRegion::describe(const RevisedDictionary& dictionary) {
   std::sort(facets_.begin(), facets_.end(), comes_before);
 }
 
-std::optional<Index> CriticalRegion::violated_coordinate() {
+std::optional<Index> CriticalRegion::violated_row() {
   Indices sides = facet_rows_;
   sides.push_back(0);
-  for (const Index coordinate : lcp_.unpaired) {
-    if (!rows_.implies(sides, add_law(coordinate))) return coordinate;
+  for (const auto& [coordinate, number] : lcp_.unpaired) {
+    if (!rows_.implies(sides, add_law(coordinate))) return number;
   }
   return std::nullopt;
 }

@@ -5,6 +5,8 @@
 // point, the facet is split, so it may border several regions (Spjotvold and others, 2006).
 #pragma once
 
+#include <memory>
+
 #include "regions/parametric_lcp.hpp"
 
 namespace tone {
@@ -18,8 +20,8 @@ class CriticalRegion {
 
   // In coprime integers, and in an order that depends on the region alone.
   const std::vector<Vector>& facets() const { return facets_; }
-  // A coordinate in no pair that is negative somewhere in the region.
-  std::optional<Index> violated_coordinate();
+  // The number of an unpaired row that is negative somewhere in the region.
+  std::optional<Index> violated_row();
   // Each basis whose region shares a part of a facet, perhaps more than once.
   std::vector<BasisName> neighbours();
 

@@ -74,7 +74,7 @@ Start find_first_region(const ParametricLcp& lcp, const Budget& budget) {
   HalfSpaces domain(length, 0, budget);
   Indices rows;
   for (const Vector& row : lcp.domain) rows.push_back(domain.add_copy(row));
-  for (RevisedDictionary dictionary = lcp.first;;) {
+  for (RevisedDictionary dictionary(lcp.system);;) {
     auto [point, dependent] = domain.decide_exactly(rows);
     if (point.empty()) {
       Start flat;

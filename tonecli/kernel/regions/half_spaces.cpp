@@ -11,6 +11,9 @@ constexpr double kCancelled = 1e-12;
 // A few pivots for each column are usual. Past this many the method is likely to be cycling.
 constexpr std::size_t kPivotsAColumn = 24;
 
+// Half the digits of a double: far above rounding, and below the distance of most redundant rows.
+constexpr double kNudge = 0x1p-24;
+
 struct Estimate {
   double value = 0, size = 0, error = 0;
 };
@@ -37,7 +40,8 @@ HalfSpaces::HalfSpaces(std::size_t length, double noise, const Budget& budget)
       vectors_(length * length),
       costs_(length),
       rates_(length),
-      point_(length) {}
+      point_(length),
+      doubt_(length) {}
 
 bool HalfSpaces::is_multiple(Index row, Index plane) const {
   const double *const a = rows_.rounded(row), *const b = rows_.rounded(plane);
@@ -78,13 +82,35 @@ bool HalfSpaces::is_cut_by(Index row) {
   budget_.poll();
   const auto beyond = static_cast<Index>(size_);
   rows_.make_room_for(size_ + 1);
-  rows_.negate_rounded(row, beyond);
+  for (std::size_t j = 0; j < length_; ++j) rows_.rounded(beyond)[j] = -rows_.rounded(row)[j];
+  std::fill(doubt_.begin(), doubt_.end(), 0);
   if (const Verdict verdict = propose(beyond); verdict != Verdict::kUnknown) return verdict == Verdict::kMeet;
+  Indices rows = support_;
+  if (nudge(beyond) && propose(beyond) == Verdict::kApart) return false;
   for (std::size_t j = 0; j < length_; ++j) rows_.exact(beyond)[j] = -rows_.exact(row)[j];
   // The exact method takes the rows in their order, so it tries the proposal first.
-  support_.push_back(beyond);
-  support_.insert(support_.end(), live_.begin(), live_.end());
-  return decide_exactly(support_).dependent.empty();
+  rows.push_back(beyond);
+  rows.insert(rows.end(), live_.begin(), live_.end());
+  return decide_exactly(rows).dependent.empty();
+}
+
+// Rounding cannot confirm a weight of exactly zero, which a model's structure often gives. So this adds a
+// little of each owner to the row's rounded copy. That only widens its half-space within the others, and
+// makes the weights generic.
+bool HalfSpaces::nudge(Index row) {
+  if (support_.empty() || std::count(owners_.begin(), owners_.end(), kNone)) return false;
+  double* const target = rows_.rounded(row);
+  for (std::size_t k = 0; k < length_; ++k) {
+    double size = std::abs(target[k]);
+    for (std::size_t j = 0; j < length_; ++j) {
+      // The row that could not enter stands in for this one. Roots have no simple ratios.
+      const Index owner = owners_[j] == row ? support_.front() : owners_[j];
+      const double part = owner == row ? 0 : kNudge / std::sqrt(j + 1.5) * rows_.rounded(owner)[k];
+      target[k] += part, size += std::abs(part);
+    }
+    doubt_[k] = static_cast<double>(length_ + 8) * (size * 0x1p-52 + 0x1p-1000);
+  }
+  return true;
 }
 
 // Unless it knows, it leaves in `support_` the rows that seem to matter.
@@ -114,7 +140,7 @@ HalfSpaces::Verdict HalfSpaces::propose(Index first) {
       for (std::size_t j = 0; j < length; ++j) {
         if (rates_[j] < 0) support_.push_back(owners_[j]);
       }
-      return support_.size() > length && is_certified(row) ? Verdict::kApart : Verdict::kUnknown;
+      return support_.size() > length && is_certified(entering, first) ? Verdict::kApart : Verdict::kUnknown;
     }
     // A row that takes an unowned vector adds itself to the cost, which keeps the basis dual feasible.
     const double cost = own == unowned ? 0 : costs_[own] / rates_[own];
@@ -167,16 +193,21 @@ Index HalfSpaces::most_violated(Index first) {
 // Whether the row is certainly y A with y < 0, where A has the owners' rows. With the vectors V, A V = I - E
 // and y = row V + y E. So if no column of |E| sums to more than e <= 1/2, y is within 2 e max |row V| of
 // row V.
-bool HalfSpaces::is_certified(const double* row) const {
+bool HalfSpaces::is_certified(Index row, Index first) const {
+  const auto product = [&](Index own, const double* vector) {
+    Estimate sum = estimate(rows_.rounded(own), vector, length_);
+    for (std::size_t k = 0; k < length_ && own == first; ++k) sum.error += doubt_[k] * std::abs(vector[k]);
+    return sum;
+  };
   double residual = 0, largest = 0, highest = -HUGE_VAL;
   for (std::size_t j = 0; j < length_; ++j) {
     const double* const vector = &vectors_[j * length_];
     double sum = 0;
     for (std::size_t i = 0; i < length_; ++i) {
-      const Estimate entry = estimate(rows_.rounded(owners_[i]), vector, length_);
+      const Estimate entry = product(owners_[i], vector);
       sum += std::abs(entry.value - (i == j)) + entry.error;
     }
-    const Estimate weight = estimate(row, vector, length_);
+    const Estimate weight = product(row, vector);
     if (!(sum < 0.25 && weight.value + weight.error < 0)) return false;
     residual = std::max(residual, sum);
     largest = std::max(largest, weight.error - weight.value);

@@ -58,7 +58,8 @@ class HalfSpaces {
   bool is_cut_by(Index row);
   Verdict propose(Index first);
   Index most_violated(Index first);
-  bool is_certified(const double* row) const;
+  bool is_certified(Index row, Index first) const;
+  bool nudge(Index row);
 
   const std::size_t length_;
   const double noise_;
@@ -74,6 +75,8 @@ class HalfSpaces {
   // owners.
   Indices owners_, support_;
   std::vector<double> vectors_, costs_, rates_, point_;
+  // How far each entry of the tested row may be off, beyond the rounding that all rows have.
+  std::vector<double> doubt_;
 };
 
 }  // namespace tone

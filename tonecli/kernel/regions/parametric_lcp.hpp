@@ -1,4 +1,4 @@
-// A mixed linear complementarity problem with parameters, and its complementary bases.
+// A linear complementarity problem with parameters, and its complementary bases.
 //
 // Each factor is relaxed by its own power of a small number: the lexicographic perturbation of Jones and
 // Morari (2006), and of Columbano, Fukuda and Jones (2009). No basic solution is then degenerate, and a
@@ -17,21 +17,10 @@ namespace tone {
 // For each pair, '1' if its first factor is basic, and '0' if its second is.
 using BasisName = std::string;
 
-class ParametricLcp {
- public:
-  // Why the system has no complementary basis.
-  enum class Fault { kNone, kTooFewEquations, kTooManyEquations, kNotMonotone };
+using Pairs = std::vector<std::array<Index, 2>>;
 
-  // The factors of the `pairs` and the `others` are nonnegative coordinates.
-  ParametricLcp(SparseSystem system, Indices equations, std::vector<std::array<Index, 2>> pairs,
-                Indices others, Indices outputs);
-  // Its dictionaries point into it.
-  ParametricLcp(const ParametricLcp&) = delete;
-
-  // Solves the equations, for the unknowns in no pair as far as it can, and finds a complementary basis.
-  // An unknown that then moves no factor stays zero.
-  Fault eliminate(const Budget& budget);
-
+// Of each pair, one factor is a column of the system and the other is a row.
+struct ParametricLcp {
   Index basic(const RevisedDictionary& dictionary, Index pair) const {
     return pairs[pair][!dictionary.is_basic(pairs[pair][0])];
   }
@@ -46,17 +35,21 @@ class ParametricLcp {
   // What the perturbation of each factor adds to the pair's basic one.
   Vector perturbation(const RevisedDictionary& dictionary, Index pair) const;
 
-  const SparseSystem system;
-  const Indices equations;
-  const std::vector<std::array<Index, 2>> pairs;
-  const Indices others, outputs;
-
-  // Set by `eliminate`. What is asked of the parameters alone is the `domain`, which starts with the
-  // constant. The `unpaired` are the rest of the `others`.
-  RevisedDictionary first;
+  SparseSystem system;
+  Pairs pairs;
+  // The rows whose laws are wanted.
+  Indices outputs;
+  // What is asked of the parameters alone. It starts with the constant.
   std::vector<Vector> domain;
-  Indices unpaired;
+  // Rows in no pair that must not be negative, each with the number by which the caller knows it.
+  std::vector<std::pair<Index, Index>> unpaired;
 };
+
+template <class Test>
+std::optional<Index> first_of(const Indices& coordinates, const Test& test) {
+  const auto found = std::find_if(coordinates.begin(), coordinates.end(), test);
+  return found == coordinates.end() ? std::nullopt : std::optional(*found);
+}
 
 // A pair's basic factor as a vector of ever less important parts, in portions that are only computed on a
 // tie.

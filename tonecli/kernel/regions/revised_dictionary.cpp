@@ -2,21 +2,49 @@
 
 namespace tone {
 
-SparseSystem::SparseSystem(std::size_t parameters, std::size_t columns, std::vector<Terms<BigInteger>> given)
-    : parameters(parameters), columns(columns), rows(std::move(given)), transposed(columns) {
+SparseSystem::SparseSystem(std::size_t parameters, std::size_t columns, std::vector<Terms<BigInteger>> given,
+                           BigInteger denominator)
+    : parameters(parameters),
+      columns(columns),
+      rows(std::move(given)),
+      transposed(columns),
+      denominator(std::move(denominator)) {
   for (std::size_t i = 0; i < rows.size(); ++i) {
     for (const auto& [j, coefficient] : rows[i]) transposed[j].emplace_back(columns + i, coefficient);
   }
 }
 
 RevisedDictionary::RevisedDictionary(const SparseSystem& system)
-    : system_(&system), place_(system.coordinates(), kNone), parameter_solutions_(system.parameters) {}
+    : system_(&system),
+      place_(system.coordinates(), kNone),
+      determinant_(system.denominator),
+      by_denominator_(system.denominator),
+      parameter_solutions_(system.parameters) {}
+
+void RevisedDictionary::divide_by_denominator(BigInteger& number) const {
+  if (number.sign() && !system_->denominator.is_one()) by_denominator_.divide(number);
+}
+
+// Most entries of a solution are zero.
+void RevisedDictionary::evaluate_terms(const Terms<BigInteger>& terms, const BigInteger* vector,
+                                       BigInteger& result) const {
+  std::size_t limbs = 0;
+  used_terms_.clear();
+  for (const auto& term : terms) {
+    if (const std::size_t own = vector[term.first].magnitude().size())
+      used_terms_.push_back(&term), limbs = std::max(limbs, own + term.second.magnitude().size());
+  }
+  ProductSum sum(limbs);
+  for (const auto* term : used_terms_) sum.add(term->second, vector[term->first]);
+  sum.store(result);
+  divide_by_denominator(result);
+}
 
 Vector RevisedDictionary::solution(const Terms<BigInteger>& nonbasic) const {
   Vector columns(system_->columns), right_side(tight_.size());
   for (const auto& [coordinate, amount] : nonbasic) {
     if (coordinate >= system_->columns) {
-      right_side[place_[coordinate]] = right_side[place_[coordinate]] + amount;
+      right_side[place_[coordinate]] = right_side[place_[coordinate]] + amount * system_->denominator;
       continue;
     }
     columns[coordinate] = determinant_ * amount;
@@ -29,7 +57,7 @@ Vector RevisedDictionary::solution(const Terms<BigInteger>& nonbasic) const {
     if (right_side[t].sign()) terms.emplace_back(t, std::move(right_side[t]));
   }
   for (std::size_t i = 0; i < unknowns_.size(); ++i)
-    tone::evaluate(terms, inverse_[i].data(), columns[unknowns_[i]]);
+    evaluate_terms(terms, inverse_[i].data(), columns[unknowns_[i]]);
   return columns;
 }
 
@@ -43,7 +71,7 @@ void RevisedDictionary::evaluate(Index coordinate, const Vector& solution, BigIn
   if (coordinate < system_->columns) {
     result = solution[coordinate];
   } else {
-    tone::evaluate(system_->rows[coordinate - system_->columns], solution.data(), result);
+    evaluate_terms(system_->rows[coordinate - system_->columns], solution.data(), result);
   }
 }
 
@@ -73,6 +101,7 @@ Vector RevisedDictionary::on_tight_rows(Index basic) const {
     ProductSum sum(limbs);
     for (const auto& [weight, row] : parts) sum.add(*weight, row[t]);
     sum.store(form[t]);
+    divide_by_denominator(form[t]);
   }
   return form;
 }
@@ -84,7 +113,9 @@ Vector RevisedDictionary::row(Index basic) const {
   for (std::size_t t = 0; t < tight_.size(); ++t) form[tight_[t]] = std::move(weights[t]);
   if (basic >= columns) form[basic] = -determinant_;
   for (std::size_t j = 0; j < columns; ++j) {
-    if (place_[j] == kNone) form[j] = -tone::evaluate(system_->transposed[j], form.data());
+    if (place_[j] != kNone) continue;
+    evaluate_terms(system_->transposed[j], form.data(), form[j]);
+    form[j] = -form[j];
   }
   form[basic] = {};
   return form;

@@ -4,8 +4,6 @@
 // Bareiss). A controller has many rows and few that are tight, so that is far less than a tableau.
 #pragma once
 
-#include <memory>
-
 #include "regions/half_spaces.hpp"
 
 namespace tone {
@@ -13,12 +11,17 @@ namespace tone {
 // Its coordinates are the columns and then the rows. The first `parameters` columns, of which column 0 is the
 // constant, never enter a basis. The others are the unknowns.
 struct SparseSystem {
-  SparseSystem(std::size_t parameters, std::size_t columns, std::vector<Terms<BigInteger>> rows);
+  SparseSystem() = default;
+  SparseSystem(std::size_t parameters, std::size_t columns, std::vector<Terms<BigInteger>> rows,
+               BigInteger denominator);
 
   std::size_t coordinates() const { return columns + rows.size(); }
 
-  std::size_t parameters, columns;
+  std::size_t parameters = 0, columns = 0;
   std::vector<Terms<BigInteger>> rows, transposed;
+  // Of all rows. It is 1, or the determinant of the pivots that led to them. By Sylvester's identity, later
+  // numbers are then minors of the system before those pivots, and so they stay short.
+  BigInteger denominator;
 };
 
 // Every number that it returns is times `determinant()`, which is positive. It is for one thread.
@@ -50,13 +53,17 @@ class RevisedDictionary {
   static constexpr Index kNone = ~Index{0};
 
   Vector on_tight_rows(Index basic) const;
+  void evaluate_terms(const Terms<BigInteger>& terms, const BigInteger* vector, BigInteger& result) const;
+  void divide_by_denominator(BigInteger& number) const;
 
   const SparseSystem* system_;
   // The basic unknowns, the tight rows, and for each of them its place in these lists.
   Indices unknowns_, tight_, place_;
   // For each basic unknown, its coefficient on each tight row.
   std::vector<Vector> inverse_;
-  BigInteger determinant_{1};
+  BigInteger determinant_;
+  mutable ExactDivider by_denominator_;
+  mutable std::vector<const std::pair<std::size_t, BigInteger>*> used_terms_;
   mutable std::vector<Vector> parameter_solutions_;
 };
 

@@ -50,7 +50,7 @@ class RegionRows {
 
 RevisedDictionary Walk::take_dictionary() {
   const std::lock_guard lock(mutex_);
-  if (idle_.empty()) return lcp_.first;
+  if (idle_.empty()) return RevisedDictionary(lcp_.system);
   RevisedDictionary dictionary = std::move(idle_.back());
   idle_.pop_back();
   return dictionary;
@@ -69,7 +69,7 @@ Walk::Stretch Walk::run(std::vector<BasisName> open, double seconds, const Budge
     given = std::min(given, open.size());
     dictionary = lcp_.moved(std::move(dictionary), name, budget);
     region.describe(dictionary);
-    if (const auto violated = region.violated_coordinate()) return {{}, {}, violated};
+    if (const auto violated = region.violated_row()) return {{}, {}, violated};
 
     rows.start(name, 1 + lcp_.outputs.size() + region.facets().size());
     for (const Index output : lcp_.outputs) {

@@ -14,7 +14,7 @@ class Walk {
     Table rows;
     // The bases that were reached and not yet described, the next one last.
     std::vector<BasisName> open;
-    // A coordinate in no pair that some law makes negative. The walk ends there.
+    // The number of an unpaired row that some law makes negative. The walk ends there.
     std::optional<Index> violated;
   };
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class Arguments(NamedTuple):
-    """Those of the kernel's ParametricLcp."""
+    """Those of the kernel's MixedLcp."""
 
     parameters: int
     columns: int
@@ -77,8 +77,8 @@ class Walk(Engine):
     def work(self, task: Task, control: Control) -> TaskResult:
         try:
             if "_native" not in vars(self):
-                lcp = native.ParametricLcp(*self._arguments)
-                if lcp.eliminate(control.native, task.memory) is None:
+                lcp = native.MixedLcp(*self._arguments).standard_form(control.native, task.memory)
+                if not isinstance(lcp, native.ParametricLcp):
                     return TaskResult(task.faces)
                 self.begin(lcp)
             bases = [basis for basis, _ in task.faces]
@@ -89,9 +89,8 @@ class Walk(Engine):
             return TaskResult(task.faces)
         rows, bases, violated = stretch
         if violated is not None:
-            name = self._other_names[self._arguments.others.index(violated)]
             raise refusal(
-                f"{name} is in no condition, and cuts off some solutions of the rest",
+                f"{self._other_names[violated]} is in no condition, and cuts off some solutions of the rest",
                 "give it a multiplier with _|_, or leave it out; a variable that may be negative is free",
             )
         control.publish(Rows(rows))

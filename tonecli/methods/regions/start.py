@@ -71,10 +71,10 @@ def monotone_form(lcp: ParametricLcp, context: Context) -> tuple[Arguments, _nat
 
 
 def _eliminated(arguments: Arguments, context: Context) -> _native.ParametricLcp:
-    compiled = kernel.native.ParametricLcp(*arguments)
-    if fault := _watched(compiled.eliminate, context):
-        raise refusal(_FAULTS[fault])
-    return compiled
+    form = _watched(kernel.native.MixedLcp(*arguments).standard_form, context)
+    if isinstance(form, str):
+        raise refusal(_FAULTS[form])
+    return form
 
 
 def _is_monotone(lcp: ParametricLcp, compiled: _native.ParametricLcp, context: Context) -> bool:
