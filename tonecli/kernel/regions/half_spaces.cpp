@@ -8,6 +8,8 @@ namespace {
 // A sum that cancels to this part of its terms is taken for zero. That only steers the proposal: a tighter
 // value pivots on noise, and a looser one sends more thin regions to exact arithmetic.
 constexpr double kCancelled = 1e-12;
+// A pivot below this part of the largest one would cost too many digits, whatever the ratio test says.
+constexpr double kLeastPivot = 1e-3;
 // A few pivots for each column are usual. Past this many the method is likely to be cycling.
 constexpr std::size_t kPivotsAColumn = 24;
 
@@ -86,7 +88,8 @@ bool HalfSpaces::is_cut_by(Index row) {
   std::fill(doubt_.begin(), doubt_.end(), 0);
   if (const Verdict verdict = propose(beyond); verdict != Verdict::kUnknown) return verdict == Verdict::kMeet;
   Indices rows = support_;
-  if (nudge(beyond) && propose(beyond) == Verdict::kApart) return false;
+  nudge(beyond);
+  if (propose(beyond) == Verdict::kApart) return false;
   for (std::size_t j = 0; j < length_; ++j) rows_.exact(beyond)[j] = -rows_.exact(row)[j];
   // The exact method takes the rows in their order, so it tries the proposal first.
   rows.push_back(beyond);
@@ -95,22 +98,19 @@ bool HalfSpaces::is_cut_by(Index row) {
 }
 
 // Rounding cannot confirm a weight of exactly zero, which a model's structure often gives. So this adds a
-// little of each owner to the row's rounded copy. That only widens its half-space within the others, and
+// little of each live row to the row's rounded copy. That only widens its half-space within the others, and
 // makes the weights generic.
-bool HalfSpaces::nudge(Index row) {
-  if (support_.empty() || std::count(owners_.begin(), owners_.end(), kNone)) return false;
+void HalfSpaces::nudge(Index row) {
   double* const target = rows_.rounded(row);
-  for (std::size_t k = 0; k < length_; ++k) {
-    double size = std::abs(target[k]);
-    for (std::size_t j = 0; j < length_; ++j) {
-      // The row that could not enter stands in for this one. Roots have no simple ratios.
-      const Index owner = owners_[j] == row ? support_.front() : owners_[j];
-      const double part = owner == row ? 0 : kNudge / std::sqrt(j + 1.5) * rows_.rounded(owner)[k];
-      target[k] += part, size += std::abs(part);
+  for (std::size_t k = 0; k < length_; ++k) doubt_[k] = std::abs(target[k]);
+  for (std::size_t i = 0; i < live_.size(); ++i) {
+    const double weight = kNudge / (static_cast<double>(i) + std::sqrt(2.0));
+    for (std::size_t k = 0; k < length_; ++k) {
+      const double part = weight * rows_.rounded(live_[i])[k];
+      target[k] += part, doubt_[k] += std::abs(part);
     }
-    doubt_[k] = static_cast<double>(length_ + 8) * (size * 0x1p-52 + 0x1p-1000);
   }
-  return true;
+  for (double& size : doubt_) size = static_cast<double>(live_.size() + 8) * (size * 0x1p-52 + 0x1p-1000);
 }
 
 // Unless it knows, it leaves in `support_` the rows that seem to matter.
@@ -122,19 +122,12 @@ HalfSpaces::Verdict HalfSpaces::propose(Index first) {
   Index entering = first;
   for (std::size_t step = 0; step < kPivotsAColumn * length; ++step) {
     const double* const row = rows_.rounded(entering);
-    std::size_t unowned = length, leaving = length;
     for (std::size_t j = 0; j < length; ++j) {
       const Estimate rate = estimate(row, &vectors_[j * length], length);
       rates_[j] = std::abs(rate.value) > kCancelled * rate.size ? rate.value : 0;
       if (noise_ != 0) rates_[j] += ((step + j) % 2 ? noise_ : -noise_) * rate.size;
-      if (owners_[j] == kNone) {
-        if (std::abs(rates_[j]) > (unowned < length ? std::abs(rates_[unowned]) : 0)) unowned = j;
-      } else if (rates_[j] > 0 &&
-                 (leaving == length || costs_[j] * rates_[leaving] < costs_[leaving] * rates_[j])) {
-        leaving = j;
-      }
     }
-    const std::size_t own = unowned < length ? unowned : leaving;
+    const std::size_t own = pivot_vector();
     if (own == length) {
       support_.push_back(entering);
       for (std::size_t j = 0; j < length; ++j) {
@@ -143,7 +136,8 @@ HalfSpaces::Verdict HalfSpaces::propose(Index first) {
       return support_.size() > length && is_certified(entering, first) ? Verdict::kApart : Verdict::kUnknown;
     }
     // A row that takes an unowned vector adds itself to the cost, which keeps the basis dual feasible.
-    const double cost = own == unowned ? 0 : costs_[own] / rates_[own];
+    const bool is_unowned = owners_[own] == kNone;
+    const double cost = is_unowned ? 0 : costs_[own] / rates_[own];
     double* const vector = &vectors_[own * length];
     for (std::size_t k = 0; k < length; ++k) point_[k] = vector[k] /= rates_[own];
     for (std::size_t j = 0; j < length; ++j) {
@@ -154,12 +148,30 @@ HalfSpaces::Verdict HalfSpaces::propose(Index first) {
         other[k] = std::abs(updated) > kCancelled * std::abs(other[k]) ? updated : 0;
         if (owners_[j] != kNone) point_[k] += other[k];
       }
-      costs_[j] -= rates_[j] * cost;
+      costs_[j] = std::max(costs_[j] - rates_[j] * cost, 0.0);
     }
-    owners_[own] = entering, costs_[own] = own == unowned ? 1 : cost;
+    owners_[own] = entering, costs_[own] = is_unowned ? 1 : cost;
     if ((entering = most_violated(first)) == kNone) return Verdict::kMeet;
   }
   return Verdict::kUnknown;
+}
+
+// The vector for the entering row: an unowned one, or else the winner of the dual ratio test. `length_` if
+// there is none.
+std::size_t HalfSpaces::pivot_vector() const {
+  const auto usable = [&](std::size_t j) { return owners_[j] == kNone ? std::abs(rates_[j]) : rates_[j]; };
+  double least = 0;
+  for (std::size_t j = 0; j < length_; ++j) least = std::max(least, kLeastPivot * usable(j));
+  std::size_t unowned = length_, leaving = length_;
+  for (std::size_t j = 0; j < length_; ++j) {
+    if (!(usable(j) > least)) continue;
+    if (owners_[j] == kNone) {
+      if (unowned == length_ || usable(j) > usable(unowned)) unowned = j;
+    } else if (leaving == length_ || costs_[j] * rates_[leaving] < costs_[leaving] * rates_[j]) {
+      leaving = j;
+    }
+  }
+  return unowned < length_ ? unowned : leaving;
 }
 
 // A row that is not certainly positive at the point: the least of the likely ones, or else of all.

@@ -57,9 +57,10 @@ class HalfSpaces {
 
   bool is_cut_by(Index row);
   Verdict propose(Index first);
+  std::size_t pivot_vector() const;
   Index most_violated(Index first);
   bool is_certified(Index row, Index first) const;
-  bool nudge(Index row);
+  void nudge(Index row);
 
   const std::size_t length_;
   const double noise_;
