@@ -13,8 +13,8 @@ constexpr double kLeastPivot = 1e-3;
 // A few pivots for each column are usual. Past this many the method is likely to be cycling.
 constexpr std::size_t kPivotsAColumn = 24;
 
-// Half the digits of a double: far above rounding, and below the distance of most redundant rows.
-constexpr double kNudge = 0x1p-24;
+// Well above the rounding in a badly conditioned basis, and below the distance of most redundant rows.
+constexpr double kNudge = 0x1p-16;
 
 struct Estimate {
   double value = 0, size = 0, error = 0;
@@ -43,6 +43,7 @@ HalfSpaces::HalfSpaces(std::size_t length, double noise, const Budget& budget)
       costs_(length),
       rates_(length),
       point_(length),
+      sizes_(length),
       doubt_(length) {}
 
 bool HalfSpaces::is_multiple(Index row, Index plane) const {
@@ -202,10 +203,10 @@ Index HalfSpaces::most_violated(Index first) {
   return doubtful == live_.end() ? kNone : *doubtful;
 }
 
-// Whether the row is certainly y A with y < 0, where A has the owners' rows. With the vectors V, A V = I - E
-// and y = row V + y E. So if no column of |E| sums to more than e <= 1/2, y is within 2 e max |row V| of
-// row V.
-bool HalfSpaces::is_certified(Index row, Index first) const {
+// Whether the row is certainly y A with y < 0, where A has the owners' rows. With the vectors V, let
+// A V = I - E and g = row V, so that y = g + g E + y E E. If no column of |E| sums to more than e <= 1/2, the
+// last term is at most 2 e e max |g|.
+bool HalfSpaces::is_certified(Index row, Index first) {
   const auto product = [&](Index own, const double* vector) {
     Estimate sum = estimate(rows_.rounded(own), vector, length_);
     for (std::size_t k = 0; k < length_ && own == first; ++k) sum.error += doubt_[k] * std::abs(vector[k]);
@@ -213,20 +214,23 @@ bool HalfSpaces::is_certified(Index row, Index first) const {
   };
   double residual = 0, largest = 0, highest = -HUGE_VAL;
   for (std::size_t j = 0; j < length_; ++j) {
-    const double* const vector = &vectors_[j * length_];
-    double sum = 0;
-    for (std::size_t i = 0; i < length_; ++i) {
-      const Estimate entry = product(owners_[i], vector);
-      sum += std::abs(entry.value - (i == j)) + entry.error;
-    }
-    const Estimate weight = product(row, vector);
-    if (!(sum < 0.25 && weight.value + weight.error < 0)) return false;
-    residual = std::max(residual, sum);
-    largest = std::max(largest, weight.error - weight.value);
-    highest = std::max(highest, weight.value + weight.error);
+    const Estimate weight = product(row, &vectors_[j * length_]);
+    rates_[j] = weight.value + weight.error, sizes_[j] = weight.error - weight.value;
+    if (!(rates_[j] < 0)) return false;
+    largest = std::max(largest, sizes_[j]);
   }
-  // Twice the bound covers the rounding of the bound itself.
-  return highest + 4 * residual * largest < 0;
+  for (std::size_t j = 0; j < length_; ++j) {
+    double sum = 0, correction = 0;
+    for (std::size_t i = 0; i < length_; ++i) {
+      const Estimate entry = product(owners_[i], &vectors_[j * length_]);
+      const double off = std::abs(entry.value - (i == j)) + entry.error;
+      sum += off, correction += sizes_[i] * off;
+    }
+    if (!(sum < 0.25)) return false;
+    // Twice each bound covers the rounding of the bound itself.
+    residual = std::max(residual, sum), highest = std::max(highest, rates_[j] + 2 * correction);
+  }
+  return highest + 4 * residual * residual * largest < 0;
 }
 
 // The dual simplex method on a x >= 1 with no cost, under Bland's rule.

@@ -59,7 +59,7 @@ class HalfSpaces {
   Verdict propose(Index first);
   std::size_t pivot_vector() const;
   Index most_violated(Index first);
-  bool is_certified(Index row, Index first) const;
+  bool is_certified(Index row, Index first);
   void nudge(Index row);
 
   const std::size_t length_;
@@ -75,7 +75,7 @@ class HalfSpaces {
   // The dual simplex method on a x >= 1. Its j-th vector is 1 on the row that owns it, and 0 on the other
   // owners.
   Indices owners_, support_;
-  std::vector<double> vectors_, costs_, rates_, point_;
+  std::vector<double> vectors_, costs_, rates_, point_, sizes_;
   // How far each entry of the tested row may be off, beyond the rounding that all rows have.
   std::vector<double> doubt_;
 };
