@@ -37,7 +37,9 @@ class Program(NamedTuple):
 
     @property
     def text(self) -> str:
-        u, x = ([f"{letter}{k + 1}" for k in range(size)] for letter, size in zip("ux", self.H.shape, strict=True))
+        u, x = (
+            [f"{letter}{k + 1}" for k in range(size)] for letter, size in zip("ux", self.H.shape, strict=True)
+        )
 
         def form(*parts):
             return " ".join(sum_words(term for row, names in parts for term in zip(row, names, strict=True)))
@@ -61,7 +63,7 @@ def _integers(random, low, high, *shape):
 
 
 def masses(count, horizon) -> Program:
-    """Predictive control of a row of masses on springs, with a bounded force on the first and bounded states."""
+    """Predictive control of masses on springs, with a bounded force on the first, and bounded states."""
     step, unit = Fraction(1, 2), numpy.eye(count, dtype=int).astype(object)
     springs = numpy.eye(count, k=1, dtype=int) + numpy.eye(count, k=-1, dtype=int) - 2 * unit
     dynamics = numpy.block([[unit + springs * step**2 / 2, unit * step], [springs * step, unit]])
@@ -87,7 +89,7 @@ def random_program(size, rows, parameters, *, is_linear=False) -> Program:
     root, H = _integers(random, -2, 2, size, size), _integers(random, -5, 5, size, parameters)
     Q = root.T @ root + numpy.eye(size, dtype=int)
     c, A = _integers(random, -99, 99, size), _integers(random, -99, 99, rows, size)
-    b, F = _integers(random, 200, 400, rows), _integers(random, -40, 40, rows, parameters)
+    b, F = _integers(random, 200, 400, rows), _integers(random, -60, 60, rows, parameters)
     return Program(Q * (not is_linear), H * (not is_linear), c, A, b, F, 5)
 
 
@@ -122,7 +124,7 @@ class Regions:
 def built_in(folder: Path) -> list[Regions]:
     return [
         Regions("masses-2x4", masses(2, 4), folder),
-        Regions("masses-3x6", masses(3, 6), folder, is_slow=True),
-        Regions("mpqp-10x30x3", random_program(10, 30, 3), folder, is_slow=True),
-        Regions("mplp-8x30x3", random_program(8, 30, 3, is_linear=True), folder),
+        Regions("masses-2x10", masses(2, 10), folder, is_slow=True),
+        Regions("mpqp-10x30x3", random_program(10, 30, 3), folder),
+        Regions("mplp-10x30x4", random_program(10, 30, 4, is_linear=True), folder),
     ]

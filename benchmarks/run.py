@@ -9,6 +9,7 @@ import cases
 import click
 import families
 import measure
+import multiparametric
 from applications import Application
 
 
@@ -42,7 +43,9 @@ def main(files, only, slow, only_models, names, seed, cap, keep):
         print(f"Start-up (`tone --version`): {measure.median([*measure.TONE, '--version'], folder, 60)}\n")
         print("| problem | answer | tone | fastest peer | its time | ratio | other peers |")
         print("| --- " * 7 + "|", flush=True)
-        built_in = [] if only_models or names else cases.built_in(folder)
+        built_in = (
+            [] if only_models or names else [*cases.built_in(folder), *multiparametric.built_in(folder)]
+        )
         for case in filter(is_chosen, [*built_in, *map(cases.from_file, files)]):
             agreed &= compare(case, folder, slow, 3600, 3600 if slow else 60)
         for instance in filter(is_chosen, instances):

@@ -24,6 +24,7 @@ CASES = [
         "solve market.cone --data=freight=market-freight.csv",
         {"vertices": ["113/3 67/3 0 0 7/3 128/3 14/3 31/6 37/6 23/3 37/6"]},
     ),
+    ("solve controller.cone --regions", {"parameters": ["position[0]", "speed[0]"], "status": "solved"}),
     ("solve unbounded.cone", {"status": "unbounded"}),
     (
         "solve cube.ine",
@@ -74,6 +75,7 @@ def test_an_example_has_its_answer_and_verifies(line, expected, monkeypatch):
     # On a slow machine, a note says that ties are being listed.
     assert (done.code, [note for note in done.err.splitlines() if "ties" not in note]) == (0, [])
     assert {key: brief(done.json[key]) for key in expected} == expected
+    files = [name for name in files if name != "--regions"]
     assert tone("verify", *files, "-", stdin=done.out).code == 0
 
 
@@ -83,6 +85,5 @@ def test_closing_the_bridge_shortens_the_trip():
 
 
 def test_every_example_has_a_case():
-    assert {name.split("=")[-1] for line, _ in CASES for name in line.split()[1:]} | {"market_pyomo.py"} == {
-        path.name for path in EXAMPLES.iterdir()
-    }
+    named = {name.split("=")[-1] for line, _ in CASES for name in line.split()[1:] if "." in name}
+    assert named | {"market_pyomo.py"} == {path.name for path in EXAMPLES.iterdir()}

@@ -46,6 +46,7 @@ def test_a_folder_of_the_kernel_includes_only_those_before_it():
         "stage",
         "branch",
         "optimize",
+        "regions",
         "bindings",
     ]
     home = ROOT / "tonecli" / "kernel"

@@ -1,27 +1,33 @@
+import math
 import sys
-from fractions import Fraction
 from xml.etree import ElementTree
 
 import matplotlib
 import pytest
 
 from support.command import EXAMPLES, PAPER, solve, tone
+from support.generated import needs_kernel
 from tonecli.cli import picture
 from tonecli.render.plot.geometry import clipped, hull
 
 
 @pytest.fixture
-def draw(monkeypatch, tmp_path):
-    """Solves a text with --plot, and gives the picture's axes."""
+def figure_of(monkeypatch, tmp_path):
+    """Solves a text with --plot, and gives the picture."""
     figures, file_bytes = [], picture.file_bytes
     monkeypatch.setattr(picture, "file_bytes", lambda *given: figures.append(given[0]) or file_bytes(*given))
 
-    def axes_of(text, *options):
+    def figure_of(text, *options):
         assert solve(text, "--plot", tmp_path / "picture.svg", *options).code == 0
         assert ElementTree.parse(tmp_path / "picture.svg").getroot().tag.endswith("svg")
-        return figures[-1].axes[0]
+        return figures[-1]
 
-    return axes_of
+    return figure_of
+
+
+@pytest.fixture
+def draw(figure_of):
+    return lambda *given: figure_of(*given).axes[0]
 
 
 def lines(axes):
@@ -30,6 +36,42 @@ def lines(axes):
 
 def polygons(axes):
     return {patch.get_label(): set(map(tuple, patch.get_xy().tolist())) for patch in axes.patches}
+
+
+@needs_kernel
+def test_the_laws_of_one_parameter(draw):
+    axes = draw("t <= 3; follower y; minimize (y - t)^2; y <= 1", "--regions")
+    drawn = [point for point in lines(axes)[" y"] if not math.isnan(point[0])]
+    assert (drawn, axes.get_xlabel()) == ([[0, 0], [1, 1], [1, 1], [3, 1]], "t")
+
+
+@needs_kernel
+@pytest.mark.parametrize("third", ["", "; free c; c >= 1; c <= 3"])
+def test_the_partition_of_two_parameters_or_of_a_section(draw, third):
+    axes = draw(
+        f"var a, b, y; a <= 2; b <= 2{third}; follower y; minimize (y - a - b)^2; y <= 1", "--regions"
+    )
+    assert [set(map(tuple, path.vertices.tolist())) for path in axes.collections[0].get_paths()] == [
+        {(0, 0), (1, 0), (0, 1)},
+        {(1, 0), (2, 0), (2, 2), (0, 2), (0, 1)},
+    ]
+    assert [text.get_text() for text in axes.texts] == ["1", "2"]
+
+
+@needs_kernel
+@pytest.mark.parametrize(
+    ("start", "drawn"),
+    [
+        ("free t", 1),
+        ("free t, s", 1),
+        ("free t, s; t + s = 1", 1),
+        ("var t; t <= -1", 0),
+        ("var t; t <= 0", 2),
+    ],
+)
+def test_regions_without_a_vertex_or_an_area(figure_of, start, drawn):
+    figure = figure_of(f"{start}; free y; follower y; minimize (y - t)^2", "--regions")
+    assert sum(len(axes.lines) + len(axes.collections) for axes in figure.axes) == drawn
 
 
 def test_the_feasible_set_and_its_pieces(draw):
@@ -128,4 +170,4 @@ def test_what_would_fail_is_refused_before_the_run(monkeypatch, tmp_path):
 def test_hull_and_clipping():
     square = hull([(0, 0), (2, 0), (1, 1), (1, 0), (2, 2), (0, 2)])
     assert square == [(0, 0), (2, 0), (2, 2), (0, 2)]
-    assert clipped(square, 0, Fraction(1), -1) == [(0, 0), (1, 0), (1, 2), (0, 2)]
+    assert clipped(square, (1, -1, 0)) == [(0, 0), (1, 0), (1, 2), (0, 2)]

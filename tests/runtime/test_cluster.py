@@ -8,6 +8,7 @@ import tonecli
 from support import generated
 from support.command import PAPER, tone
 from support.dask_cluster import dask_cluster
+from support.multiparametric import box_problem
 from support.nonconvex import box_text
 from support.tuning import tuned
 from tonecli.formats.arrays import game_from_arrays
@@ -42,6 +43,15 @@ def test_stages_that_run_long_are_split(running):
     )
     assert result == tonecli.solve_game(*game)
     assert len(shares) > 3
+
+
+def test_regions_are_shared_out_and_listed_once(running, tmp_path):
+    problem, options = box_problem(4), {"regions": True, "client": running.client}
+    result = tuned(problem, **options, task_seconds=0.001, checkpoint=tmp_path / "saved")
+    assert result == tonecli.solve(problem, regions=True)
+    assert tonecli.solve(problem, regions=True, checkpoint=tmp_path / "saved") == result
+    with pytest.raises(tonecli.UsageError, match="cap is in no condition"):
+        tuned(tonecli.parse("var t, z; 0 <= z _|_ z - t >= 0; cap: z <= 1"), **options, parameters="t")
 
 
 def test_a_stopped_run_frees_the_workers(running):

@@ -31,7 +31,9 @@ class _Draw(Random):
         lines = [f"{self.choice(['free', 'free', 'var'])} {t}" for t in parameters]
         lines += [f"-3 <= {t} <= 3" for t in parameters if self.random() < 0.6]
         for relation in self.choices([">=", ">=", ">=", "="], k=self.choice([0, 0, 0, 1, 2])):
-            lines.append(f"{_sum(self.vector(len(parameters), 0), parameters, self.randint(0, 1))} {relation} 0")
+            lines.append(
+                f"{_sum(self.vector(len(parameters), 0), parameters, self.randint(0, 1))} {relation} 0"
+            )
         return lines
 
     def constraints(self, own, parameters, count):
@@ -53,7 +55,7 @@ class _Draw(Random):
 
 
 def random_problem(kind, seed, most=3):
-    """The text, and the options that ask for its regions. `most` limits the parameters and scales the rest."""
+    """The text, and the options that ask for its regions. `most` limits its sizes."""
     draw = _Draw(f"{kind} {seed}")
     parameters = [f"t{k + 1}" for k in range(draw.randint(1, most))]
     names = [f"y{k + 1}" for k in range(draw.randint(1 + (kind == "game"), most + 1))]
@@ -113,3 +115,11 @@ def regions_at(result, point):
 def proved_whole(problem, result):
     verdict = verify(problem, result.to_json(), "result")
     return not verdict.faults and all("`stats`" in doubt for doubt in verdict.not_proved)
+
+
+def box_problem(size):
+    """The nearest point of a cube, which has 3^size regions."""
+    squares = f"sum((y[i] - t[i])^2 for i in 1..{size})"
+    return parse(
+        f"free t[1..{size}], y[1..{size}]; follower y; minimize {squares}; -1 <= y[i] <= 1 for i in 1..{size}"
+    )

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from tonecli.cli.messages import NotePrinter
 from tonecli.exact.digits import decimal_text
 from tonecli.model.forms import affine
-from tonecli.model.problem import Constraint, Objective, Polyhedron
+from tonecli.model.problem import Constraint, Polyhedron
 from tonecli.model.result import RegionsResult, Result
 from tonecli.render.plot.canvas import new_figure
 from tonecli.render.plot.geometry import Point
@@ -35,16 +35,12 @@ def regions_figure(result: RegionsResult, run: Callable[..., Result], notes: Not
 
 
 def _inner_point(result: RegionsResult, run: Callable[..., Result]) -> Point:
-    """A point inside the first region: the origin, where a controller comes to rest, if that is one."""
-    names, rows = result.parameters, result.regions[0].inequalities
-    point = (Fraction(0),) * len(names)
-    if any(row[0] <= 0 for row in rows):
-        # Each facet is moved in by the last variable, which is as large as it can be, up to 1.
-        constraints = [Constraint(affine([(len(names), -1)], 1), "")]
-        for row in rows:
-            margin = 0 if tuple(-entry for entry in row) in rows else max(map(abs, row[1:]))
-            constraints.append(Constraint(affine(enumerate((*row[1:], -margin)), row[0]), ""))
-        system = Polyhedron((*names, ""), tuple(constraints), free=frozenset(range(len(names))))
-        found = run(system.with_objective(Objective(True, affine([(len(names), 1)]), {})), one=True)
-        point = found.optima[0].x[:-1] if found.optima else point
-    return point
+    """A point inside a region: the origin, where a controller comes to rest, or else one of the first."""
+    names = result.parameters
+    if any(all(row[0] > 0 for row in region.inequalities) for region in result.regions):
+        return (Fraction(0),) * len(names)
+    sides = (Constraint(affine(enumerate(a), b), "") for b, *a in result.regions[0].inequalities)
+    found = run(Polyhedron(names, tuple(sides), free=frozenset(range(len(names)))))
+    parts = [[value / len(found.vertices) for value in vertex.x] for vertex in found.vertices]
+    parts += ([value / max(map(abs, ray.x)) for value in ray.x] for ray in found.rays)
+    return tuple(sum((part[j] for part in parts), Fraction(0)) for j in range(len(names)))

@@ -7,12 +7,15 @@ bool holds(const Indices& indices, Index index) {
   return std::find(indices.begin(), indices.end(), index) != indices.end();
 }
 
-// By the first parameter that a facet bounds, lower bounds first, and then by the numbers.
+// Facets in fewer parameters first, then by their parameters, lower bounds first, and last by the numbers.
 bool comes_before(const Vector& a, const Vector& b) {
-  const auto rank = [](const BigInteger& entry) { return entry.sign() ? entry.is_negative() : 2; };
-  for (std::size_t j = 1; j < a.size(); ++j) {
-    if (a[j].sign() != b[j].sign()) return rank(a[j]) < rank(b[j]);
-  }
+  const auto pattern = [](const Vector& row) {
+    std::vector<long> key(1);
+    for (std::size_t j = 1; j < row.size(); ++j) key.push_back(!row[j].sign()), key[0] -= key.back();
+    for (std::size_t j = 1; j < row.size(); ++j) key.push_back(row[j].is_negative());
+    return key;
+  };
+  if (const auto first = pattern(a), second = pattern(b); first != second) return first < second;
   return std::lexicographical_compare(a.begin(), a.end(), b.begin(), b.end(),
                                       [](const auto& x, const auto& y) { return (x - y).is_negative(); });
 }
