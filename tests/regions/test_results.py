@@ -158,4 +158,7 @@ def test_text_has_formulas():
         "",
         "The 2 regions cover exactly the parameters with a best reply; the search is complete.",
     ]
+    assert (
+        "  where  a + b = 1.0\n         0.0 <= b <= 0.5\n" in command.solve(text, "--regions", "--float").out
+    )
     assert r"b + c $\le$ 1" in command.solve(text, "--regions", "--format", "latex").out

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from itertools import chain
 from typing import cast
 
-from tonecli.exact.linear import Vector
-from tonecli.model.arrays import scale_for_floats
-from tonecli.model.forms import sum_words
 from tonecli.model.problem import System
 from tonecli.model.regions import row_texts
 from tonecli.model.result import RegionsResult
 from tonecli.render.listing import AnswerTable
 from tonecli.render.summary import READABLE, Summary
+
+_ZERO, _ONE = ("0", "0.0"), ("1", "1.0")
 
 
 class RegionsSummary(Summary):
@@ -33,13 +33,13 @@ class RegionsSummary(Summary):
 
     def remarks(self) -> Iterator[str]:
         yield from super().remarks()
-        for number, region in enumerate(self.result.regions, 1):
+        for number, (inequalities, law) in enumerate(row_texts(self.result.regions, " ", self.decimal), 1):
             if number > 1:
                 yield ""
             yield f"region {number}"
-            yield from _under("where", list(self._inequalities(region.inequalities)) or ["no limit applies"])
-            law = zip(self.result._dependent, region.law, strict=True)
-            yield from _under("then", [f"{name} = {self._sum(row[1:], row[0])}" for name, row in law])
+            yield from _under("where", list(self._inequalities(inequalities)) or ["no limit applies"])
+            named = zip(self.result._dependent, map(str.split, law), strict=True)
+            yield from _under("then", [f"{name} = {self._sum(row[1:], row[0])}" for name, row in named])
 
     def conclusion(self) -> str:
         count, followers = len(self.result.regions), len(self.system.followers)
@@ -51,29 +51,48 @@ class RegionsSummary(Summary):
         rows = (row for parts in row_texts(self.result.regions[:20], " ", False) for row in chain(*parts))
         return any(len(number) > READABLE for row in rows for number in row.split())
 
-    def _inequalities(self, rows: Sequence[Vector]) -> Iterator[str]:
+    def _inequalities(self, texts: Sequence[str]) -> Iterator[str]:
         """An equation is given once, and two bounds on one parameter share a line."""
-        waiting = list(rows)
+        waiting = [text.split() for text in texts]
         while waiting:
             row = waiting.pop(0)
-            used = [j for j, entry in enumerate(row) if j and entry]
+            first, *others = used = _used(row)
+            is_lower, opposite = not row[first].startswith("-"), list(map(_negated, row))
             # The first parameter gets a positive coefficient, which is 1 if it is alone.
-            size = abs(row[used[0]]) if len(used) == 1 else scale_for_floats(row[1:]) if self.decimal else 1
-            scale = size if row[used[0]] > 0 else -size
-            left = self._sum([Fraction(entry, scale) for entry in row[1:]])
-            right = self.number(Fraction(-row[0], scale))
-            if waiting and waiting[0] == tuple(-entry for entry in row):
-                waiting.pop(0)
-                yield f"{left} = {right}"
-            elif waiting and len(used) == 1 and [j for j, a in enumerate(waiting[0]) if j and a] == used:
-                upper = waiting.pop(0)
-                yield f"{right} <= {left} <= {self.number(Fraction(-upper[0], upper[used[0]]))}"
+            if others:
+                left, right = (
+                    (self._sum(row[1:]), opposite[0]) if is_lower else (self._sum(opposite[1:]), row[0])
+                )
             else:
-                yield f"{left} {'>=' if scale > 0 else '<='} {right}"
+                left, right = self.result.parameters[first - 1], self._bound(row[0], row[first])
+            if waiting[:1] == [opposite]:
+                del waiting[0]
+                yield f"{left} = {right}"
+            elif waiting and not others and _used(waiting[0]) == used:
+                upper = waiting.pop(0)
+                yield f"{right} <= {left} <= {self._bound(upper[0], upper[first])}"
+            else:
+                yield f"{left} {'>=' if is_lower else '<='} {right}"
 
-    def _sum(self, coefficients: Sequence[Fraction], constant: Fraction | int = 0) -> str:
-        terms = [*zip(coefficients, self.result.parameters, strict=True), (constant, "")]
-        return " ".join(sum_words(terms, self.number))
+    def _bound(self, constant: str, coefficient: str) -> str:
+        return self.number(-Fraction(Decimal(constant)) / Fraction(Decimal(coefficient)))
+
+    def _sum(self, coefficients: Sequence[str], constant: str = "0") -> str:
+        """The numbers are text already, as the kernel writes them many times faster than Fractions are made."""
+        text = ""
+        for number, name in zip((*coefficients, constant), (*self.result.parameters, ""), strict=True):
+            if (size := number.lstrip("-")) not in _ZERO:
+                term = size if not name else name if size in _ONE else f"{size}*{name}"
+                text += f" {'+' if size == number else '-'} {term}" if text else "-" * (size != number) + term
+        return text or "0"
+
+
+def _used(row: Sequence[str]) -> list[int]:
+    return [j for j, number in enumerate(row) if j and number not in _ZERO]
+
+
+def _negated(number: str) -> str:
+    return number if number in _ZERO else number[1:] if number.startswith("-") else f"-{number}"
 
 
 def _under(word: str, lines: Sequence[str]) -> Iterator[str]:
