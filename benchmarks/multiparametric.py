@@ -90,7 +90,8 @@ def random_program(size, rows, parameters, *, is_linear=False) -> Program:
     Q = root.T @ root + numpy.eye(size, dtype=int)
     c, A = _integers(random, -99, 99, size), _integers(random, -99, 99, rows, size)
     b, F = _integers(random, 200, 400, rows), _integers(random, -60, 60, rows, parameters)
-    return Program(Q * (not is_linear), H * (not is_linear), c, A, b, F, 5)
+    # With the cost in the cone of the rows, a linear program is bounded.
+    return Program(0 * Q, 0 * H, -A.sum(axis=0), A, b, F, 5) if is_linear else Program(Q, H, c, A, b, F, 5)
 
 
 def _prepare(program, _files, folder):
@@ -126,5 +127,5 @@ def built_in(folder: Path) -> list[Regions]:
         Regions("masses-2x4", masses(2, 4), folder),
         Regions("masses-2x10", masses(2, 10), folder, is_slow=True),
         Regions("mpqp-10x30x3", random_program(10, 30, 3), folder),
-        Regions("mplp-10x30x4", random_program(10, 30, 4, is_linear=True), folder),
+        Regions("mplp-10x30x3", random_program(10, 30, 3, is_linear=True), folder),
     ]

@@ -78,3 +78,10 @@ def test_short_fractions_over_a_long_common_denominator():
     layout = [part for form in entries(range(1, 81)) for part in (form, " ")]
     [text] = Rows([(denominator, *numerators)]).text(layout, decimal=False)
     assert text.split() == list(map(str, values))
+
+
+@pytest.mark.parametrize("exponent", [0, 1019, 1020, 1023, 1024, 1030, 1080])
+def test_decimals_are_the_same_at_both_ends_of_the_range_of_floats(exponent):
+    rows = [(3, 7 << exponent), (7 << exponent, -3), (1 << exponent, 0)]
+    texts = Rows(rows).text(entries([1]), decimal=True)
+    assert list(texts) == [decimal_text(Fraction(numerator, denominator)) for denominator, numerator in rows]

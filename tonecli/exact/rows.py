@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import chain
@@ -158,4 +159,7 @@ class RowSet:
 
 
 def _rounded(numerator: int, denominator: int) -> str:
+    """As `decimal_text`. Well within the range of floats it needs no Fraction, which takes far longer."""
+    if abs(numerator.bit_length() - denominator.bit_length()) < sys.float_info.max_exp - 4:
+        return repr(numerator / denominator)
     return decimal_text(Fraction(numerator, denominator))

@@ -78,7 +78,7 @@ class RegionsSummary(Summary):
         return self.number(-Fraction(Decimal(constant)) / Fraction(Decimal(coefficient)))
 
     def _sum(self, coefficients: Sequence[str], constant: str = "0") -> str:
-        """The numbers are text already, as the kernel writes them many times faster than Fractions are made."""
+        """The numbers are text already, which the kernel writes far sooner than Python makes Fractions."""
         text = ""
         for number, name in zip((*coefficients, constant), (*self.result.parameters, ""), strict=True):
             if (size := number.lstrip("-")) not in _ZERO:
