@@ -8,6 +8,7 @@ import pytest
 from support.generated import needs_kernel
 from tonecli.exact import plain_table
 from tonecli.exact import rows as rows_module
+from tonecli.exact.digits import decimal_text
 from tonecli.exact.linear import Form, cleared, entries, fractions
 from tonecli.exact.rows import Rows, RowSet
 
