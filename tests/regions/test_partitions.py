@@ -55,6 +55,12 @@ def test_floating_point_and_threads_change_nothing(kind):
         assert tuned(parse(text), jobs=3, task_seconds=0, **options) == result, seed
 
 
+@pytest.mark.parametrize(("kind", "seed"), [("linear", 229), ("linear", 541), ("convex", 550)])
+def test_the_rare_facets_that_split_twice_or_hide_a_region_behind_one_part(kind, seed):
+    text, options = random_problem(kind, seed, most=4)
+    assert proved_whole(problem := parse(text), solve(problem, **options))
+
+
 def test_regions_far_thinner_than_rounding_are_found():
     # The second variable reaches its bound a hair after the first.
     hair = Fraction(1, 10**40)
