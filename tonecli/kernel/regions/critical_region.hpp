@@ -2,7 +2,7 @@
 //
 // Only regions of full dimension are visited. The pivots that cross a facet are those of parametric principal
 // pivoting along a line through it, made for all of its points at once. Where their ratio test depends on the
-// point, the facet is split, so it may border several regions (Spjotvold and others, 2006).
+// point, the facet is split, so it may border several regions.
 #pragma once
 
 #include <memory>

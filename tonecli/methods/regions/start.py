@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
 from tonecli import kernel
-from tonecli.exact.linear import Vector, echelon
+from tonecli.exact.linear import Vector, dense, echelon
 from tonecli.exact.rows import Rows
 from tonecli.interruptible import on_thread, polled
 from tonecli.methods.regions.compiled import Arguments
@@ -43,10 +43,8 @@ def first_region(lcp: ParametricLcp, context: Context) -> Start | None:
     equations, independent = list[Vector](), list(range(count))
     arguments, compiled = monotone_form(lcp, context)
     while not isinstance(found := _watched(compiled.first_region, context), str):
-        more = (
-            [*map(dict(zip(independent, a, strict=True)).get, range(count), [0] * count), b]
-            for b, *a in found
-        )
+        # With the constant last, it is a pivot only if the equations contradict one another.
+        more = ([*dense(zip(independent, a, strict=True), count), b] for b, *a in found)
         rows, pivots = echelon([*((*a, b) for b, *a in equations), *more], context.poll)
         if count in pivots:
             return None
