@@ -58,7 +58,8 @@ def test_floating_point_and_threads_change_nothing(kind):
 @pytest.mark.parametrize(("kind", "seed"), [("linear", 229), ("linear", 541), ("convex", 550)])
 def test_the_rare_facets_that_split_twice_or_hide_a_region_behind_one_part(kind, seed):
     text, options = random_problem(kind, seed, most=4)
-    assert proved_whole(problem := parse(text), solve(problem, **options))
+    problem = parse(text)
+    assert proved_whole(problem, solve(problem, **options))
 
 
 def test_regions_far_thinner_than_rounding_are_found():
