@@ -90,7 +90,7 @@ def test_a_result_can_be_pickled_and_shown(nearest):
     assert pickle.loads(pickle.dumps(nearest)) == nearest
     frame = nearest.to_pandas(exact=True)
     assert list(frame.columns) == ["constant", "a", "b"]
-    assert frame.loc[1, "law", "y"].tolist() == [Fraction(2, 5), Fraction(-2, 5), Fraction(1, 5)]
+    assert frame.loc[1].loc["law"].loc["y"].tolist() == [Fraction(2, 5), Fraction(-2, 5), Fraction(1, 5)]
     assert "<th>1: y =</th><td>2/5</td><td>-2/5</td><td>1/5</td>" in nearest._repr_html_()
     assert solve(parse(f"t >= 4; {CLIPPED}"), regions=True).to_pandas().shape == (0, 2)
 
