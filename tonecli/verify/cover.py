@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property, reduce
+from functools import cached_property
 
 from tonecli.exact.linear import Vector, echelon
 from tonecli.model.problem import Multiparametric
@@ -70,7 +70,7 @@ def _faults(problem: Multiparametric, regions: Sequence[Polyhedron]) -> Iterator
     if other := next((region for region in regions if _equations(region) != equations), None):
         yield f"{first.name} and {other.name} do not span the same space."
         return
-    inside = reduce(lambda a, b: tuple(map(sum, zip(a, b, strict=True))), first.generators.rays)
+    inside = tuple(map(sum, zip(*first.generators.rays, strict=True)))
     for region in regions[1:]:
         if all(height(row, inside) >= 0 for row in region.rows):
             yield f"{first.name} and {region.name} overlap."

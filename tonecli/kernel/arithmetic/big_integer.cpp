@@ -253,7 +253,7 @@ void ExactDivider::combine(BigInteger* result, const BigInteger* a, const BigInt
 }
 
 void BigInteger::divide_exactly(const BigInteger& b) {
-  if (b.limbs_.size() > 1) return void(*this = ExactDivider(b)(*this, 1));
+  if (b.limbs_.size() > 1) return ExactDivider(b).divide(*this);
   const long twos = __builtin_ctzll(b.limbs_[0]);
   const Limb odd = b.limbs_[0] >> twos, inverse = inverse_modulo_word(odd);
   Limb borrow = 0;

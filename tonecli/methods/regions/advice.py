@@ -17,8 +17,10 @@ def note_if_regions_answer(problem: System, context: Context) -> None:
     with suppress(UsageError):
         chosen = None if problem.followers else _likely_parameters(problem)
         posed = multiparametric(problem, chosen)
+        if not posed.parameters:
+            return
         _, compiled = monotone_form(parametric_lcp(posed).problem, context._replace(notes=Notes()))
-        if posed.parameters and not compiled.has_unpaired:
+        if not compiled.has_unpaired:
             names = ",".join(problem.variables[j] for j in posed.parameters)
             option = "--regions" if chosen is None else f"--regions --parameters {names}"
             context.notes.add(f"{option} gives a solution as formulas in the parameters, and is far quicker")

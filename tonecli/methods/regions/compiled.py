@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 from tonecli.exact.digits import hexadecimal
@@ -106,7 +107,7 @@ class Walk(Engine):
         from hashlib import sha256
 
         parameters, columns, rows, equations, pairs, others, outputs = self._arguments
-        lines = [(parameters, columns, len(rows)), *(sum(sorted(terms), ()) for terms in rows)]
+        lines = [(parameters, columns, len(rows)), *(chain(*sorted(terms)) for terms in rows)]
         return sha256(
             b"regions " + b"".join(map(hexadecimal, [*lines, equations, others, outputs, *pairs]))
         ).hexdigest()

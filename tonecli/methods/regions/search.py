@@ -76,7 +76,7 @@ class _Found:
         return len(self._regions)
 
     def in_order(self) -> tuple[Region, ...]:
-        """Intervals from left to right; other regions by the number of multipliers that are basic."""
+        """Intervals from left to right; other regions by the number of first factors that are basic."""
         if len(self._start.independent) == 1:
             return tuple(sorted(self._regions.values(), key=self._left_end))
         bases = sorted(self._regions, key=lambda basis: (basis.count("0"), basis), reverse=True)

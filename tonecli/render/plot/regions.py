@@ -65,12 +65,13 @@ def partition_figure(result: RegionsResult, fixed: Point) -> Figure:
     colours = [COLOURS[laws.setdefault(result.regions[k].law, len(laws)) % len(COLOURS)] for k in polygons]
     outlines = [[(x(across), y(up)) for across, up in polygon] for polygon in polygons.values()]
     areas = [_area(polygon, window) for polygon in polygons.values()]
-    fills = [to_rgba(colour, 0.45) for colour in colours]
     if any(areas):
+        fills = [to_rgba(colour, 0.45) for colour in colours]
         axes.add_collection(PolyCollection(outlines, facecolors=fills, edgecolors="black", linewidths=0.5))
-    for k, outline, area, colour in zip(polygons, outlines, areas, colours, strict=True):
-        if not any(areas):
+    else:
+        for outline, colour in zip(outlines, colours, strict=True):
             axes.plot(*zip(*outline, strict=True), color=colour, linewidth=3, marker="o")
+    for k, outline, area in zip(polygons, outlines, areas, strict=True):
         if area >= _NUMBERED_AREA:
             across, up = (sum(values) / len(values) for values in zip(*outline, strict=True))
             axes.text(across, up, str(k + 1), ha="center", va="center", fontsize=8)
