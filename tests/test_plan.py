@@ -19,6 +19,7 @@ from tonecli.model.outcome import Outcome
 from tonecli.model.settings import Options, Settings
 from tonecli.plan import plan_for
 from tonecli.reductions.reduction import Reduction, Step
+from tonecli.runtime.checkpoint_header import Generation
 from tonecli.runtime.context import Context
 
 LEADER = (ROOT / "examples" / "leader.cone").read_text()
@@ -53,7 +54,7 @@ def test_two_sided_conditions_with_one_solution_need_no_search():
 def test_a_checkpoint_from_before_those_zeros_resumes_without_them(tmp_path):
     program, path = two_sided(7), tmp_path / "saved"
     expected = tuned(program, checkpoint=path, presolve_above=99)
-    path.write_text(path.read_text().replace('"plan": 3', '"plan": 2'))
+    path.write_text(path.read_text().replace(f'"plan": {Generation.CURRENT:d}', '"plan": 2'))
     with pytest.raises(tonecli.UsageError, match="another problem"):
         tonecli.solve(program, checkpoint=path)
     path.write_text(path.read_text().replace(', "plan": 2', ""))

@@ -35,3 +35,11 @@ class CanonicalCone(NamedTuple):
     objective: Vector | None = None
     # The rows sorted as they were written. Pivoting out free variables hides that pattern.
     pattern_order: tuple[int, ...] = ()
+    # Whether it is a flux cone: it has equations, and each condition is that of a reversible reaction.
+    is_network: bool = False
+
+    @property
+    def has_sparse_equations(self) -> bool:
+        """Whether most rows are equations with two thirds zeros, as in networks and normal surfaces."""
+        equations = (row.coefficients for row in self.rows if row.is_equation)
+        return 2 * sum(3 * row.count(0) >= 2 * len(row) for row in equations) > len(self.rows)

@@ -21,7 +21,9 @@ class Generation(IntEnum):
     # The products of all conditions had one weight, and a large monotone LCP with equations got no presolve.
     # Kinks of one argument did not become an ordered set.
     ONE_WEIGHT = 2
-    CURRENT = 3
+    # A network kept its proportional variables.
+    UNCOMPRESSED = 3
+    CURRENT = 4
 
 
 def read_header(path: Path) -> dict[str, object]:

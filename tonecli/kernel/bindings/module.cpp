@@ -59,6 +59,7 @@ Cone read_cone(nb::handle source) {
     if (condition.empty() || condition.back() >= cone.coordinates())
       throw nb::value_error("a condition is out of range");
   }
+  cone.is_network = nb::cast<bool>(source.attr("is_network"));
   cone.t = nb::cast<std::optional<Index>>(source.attr("t"));
   if (cone.t && *cone.t >= cone.columns) throw nb::value_error("t is out of range");
   if (const nb::object objective = source.attr("objective"); !objective.is_none()) {

@@ -20,8 +20,9 @@ struct Cone {
   std::vector<Condition> conditions;
   std::optional<Index> t;
   std::optional<Terms<BigInteger>> objective;
-  // For each row, its place in the order by pattern.
+  // For each row, its place in the order by pattern. It is negative if the row was a column.
   std::vector<long> pattern_rank;
+  bool is_network = false;
 
   std::size_t coordinates() const { return columns + rows.size(); }
 };

@@ -147,6 +147,26 @@ bool Dictionary::eliminate(const Face& face, const std::vector<bool>& wanted) {
   return true;
 }
 
+void Dictionary::eliminate_sparsely(const Face& face, const std::vector<bool>& chosen) {
+  for (;;) {
+    std::vector<std::size_t> in_row(rows()), in_column(columns());
+    for (Index i = 0; i < rows(); ++i) {
+      for (Index j = 0; j < columns(); ++j) in_row[i] += !!at(i, j).sign(), in_column[j] += !!at(i, j).sign();
+    }
+    Index row = kNone, column = kNone;
+    const auto fill_in = [&](Index i, Index j) { return (in_row[i] - 1) * (in_column[j] - 1); };
+    for (Index i = 0; i < rows(); ++i) {
+      for (Index j = 0; j < columns() && face.is_zero(basic_[i]); ++j) {
+        if (j == t_ || !at(i, j).sign() || !chosen[nonbasic_[j]]) continue;
+        if (row == kNone || fill_in(i, j) < fill_in(row, column)) row = i, column = j;
+      }
+    }
+    if (row == kNone) return;
+    pivot(row, column);
+    remove_column(column);
+  }
+}
+
 // Of the columns where `row` has that sign, the largest entry, or the lowest coordinate for Bland's rule.
 Index Dictionary::best_column(const Row& row, int sign, bool by_index) const {
   const auto score = [&](Index j) { return by_index ? -static_cast<long>(nonbasic_[j]) : row[j].bits(); };
@@ -224,7 +244,7 @@ std::vector<Index> Dictionary::forced_zeros() const {
 
 Cone Dictionary::remaining_cone(const Face& face) const {
   Cone cone;
-  cone.columns = columns();
+  cone.columns = columns(), cone.is_network = cone_->is_network;
   std::vector<Index> renamed(cone_->coordinates());
   for (Index j = 0; j < columns(); ++j) renamed[nonbasic_[j]] = j;
   for (std::size_t i = 0; i < rows(); ++i) {

@@ -32,6 +32,8 @@ class Dictionary {
   // Removes the coordinates that are zero in `face`, and comes as near as it can to the basis that
   // `wanted` marks, if there is one. False if that forces t = 0.
   bool eliminate(const Face& face, const std::vector<bool>& wanted = {});
+  // Solves equations of `face` for the `chosen` columns, as far as they go, with little fill-in (Markowitz).
+  void eliminate_sparsely(const Face& face, const std::vector<bool>& chosen);
   // Dual simplex pivots until the point with t = 1 and the other nonbasics 0 is feasible. False if none is.
   bool make_feasible();
   // After `make_feasible` has failed: nonnegative weights of the cone's rows, whose sum is negative at t = 1.

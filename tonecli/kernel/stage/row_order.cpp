@@ -39,7 +39,15 @@ RowOrder::RowOrder(const Cone& cone, bool keep_order)
   };
   std::sort(waiting_.begin(), waiting_.end(),
             [&](std::size_t a, std::size_t b) { return place(a) < place(b); });
-  if (cone.conditions.empty() || cone.rows.size() > kMostRowsToChoose) return;
+  if ((cone.conditions.empty() && !cone.is_network) || cone.rows.size() > kMostRowsToChoose) return;
+  // The signs of eliminated variables wait for the equations that were kept.
+  const bool has_equations = std::any_of(waiting_.begin(), waiting_.end(), [&](std::size_t row) {
+    return cone.is_equation[row] && !cone.rows[row].empty();
+  });
+  const auto late = std::stable_partition(waiting_.begin(), waiting_.end(), [&](std::size_t row) {
+    return !has_equations || cone.pattern_rank[row] >= 0;
+  });
+  late_rows_ = static_cast<std::size_t>(waiting_.end() - late);
   plan_for_late_columns();
   for (const auto& terms : cone.rows) {
     long bits = 0;
@@ -52,10 +60,10 @@ RowOrder::RowOrder(const Cone& cone, bool keep_order)
 // A beam search on a rough model: each column in play multiplies the work of a stage, and each row divides
 // it.
 void RowOrder::plan_for_late_columns() {
-  const std::size_t rows = waiting_.size();
+  const std::size_t rows = waiting_.size() - late_rows_;
   const SetOps<> ops{words_for(cone_.columns)};
-  BitSets patterns(ops.words(), rows);
-  for (std::size_t k = 0; k < rows; ++k) {
+  BitSets patterns(ops.words(), waiting_.size());
+  for (std::size_t k = 0; k < waiting_.size(); ++k) {
     for (const auto& term : cone_.rows[k]) set_bit(patterns[k], term.first);
   }
   struct Plan {
@@ -117,7 +125,8 @@ std::size_t RowOrder::row_with_fewest_pairs(const Table& rays) const {
     }
   });
   std::size_t best = 0, fewest = ~std::size_t{0};
-  for (std::size_t position = 0; position < waiting_.size() && fewest; ++position) {
+  const std::size_t end = waiting_.size() - (waiting_.size() > late_rows_ ? late_rows_ : 0);
+  for (std::size_t position = 0; position < end && fewest; ++position) {
     const Terms<double>& row = approximate_rows_[waiting_[position]];
     if (!std::all_of(row.begin(), row.end(), [&](const auto& term) { return allowed[term.first]; })) continue;
     std::size_t above = 0, below = 0;

@@ -21,6 +21,8 @@ class RowOrder {
 
   const Cone& cone_;
   std::deque<std::size_t> waiting_;
+  // So many at its end wait for all others.
+  std::size_t late_rows_ = 0;
   // Empty where the order is fixed at the start.
   std::vector<Terms<double>> approximate_rows_;
   // The columns that the rows taken so far use.

@@ -265,15 +265,31 @@ class Stages {
   std::vector<std::vector<const Condition*>> conditions_with_;
 };
 
-// Sparse equations under conditions make small stages, and elimination would fill them in. They count as
-// such with a condition for every two columns, as in normal surfaces, and at most a third of their entries
-// set.
+// Sparse equations under conditions make small stages, and elimination would fill them in. They count as such
+// with a condition for every three columns and at most a third of their entries set, as in normal surfaces.
 bool equations_suit_stages(const Cone& cone, const Face& face) {
   std::size_t equations = 0, terms = 0;
   for (std::size_t k = 0; k < cone.rows.size(); ++k) {
     if (face.is_zero(static_cast<Index>(cone.columns + k))) ++equations, terms += cone.rows[k].size();
   }
-  return 2 * cone.conditions.size() >= cone.columns && 3 * terms <= equations * cone.columns;
+  return 3 * cone.conditions.size() >= cone.columns && 3 * terms <= equations * cone.columns;
+}
+
+// The basis that the stages start from. Its nonbasic coordinates are the unit vectors.
+std::optional<Dictionary> first_basis(const Cone& cone, const Face& face, const Budget& budget) {
+  if (!cone.is_network && !equations_suit_stages(cone, face))
+    return Dictionary::reduced(cone, face, {}, budget);
+  std::vector<bool> chosen(cone.coordinates(), !cone.is_network);
+  for (const Condition& condition : cone.conditions) {
+    for (const Index factor : condition) chosen[factor] = cone.is_network;
+  }
+  Dictionary dictionary = Dictionary::as_given(cone, face, budget);
+  // A network starts from a sparse basis of the null space, in which reversible reactions are rows: such a
+  // row turns the rays below it round, and loses none. Elsewhere the columns in no condition become rows,
+  // which come last. For normal surfaces that is the way through quadrilateral coordinates (Burton, 2009).
+  dictionary.eliminate_sparsely(face, chosen);
+  if (cone.is_network) dictionary.eliminate_sparsely(face, std::vector<bool>(cone.coordinates(), true));
+  return dictionary;
 }
 
 // The rays of a cone with many rows and no condition, or nothing if Quickhull does not suit it after all.
@@ -319,9 +335,8 @@ std::size_t run_stages(const Dictionary& dictionary, const Face& face, const Sta
 
 std::size_t run_stages(const Cone& cone, const Face& face, const StageSettings& settings,
                        const Budget& budget) {
-  const bool keeps_equations = settings.keep_order || equations_suit_stages(cone, face);
-  const auto dictionary = keeps_equations ? Dictionary::as_given(cone, face, budget)
-                                          : Dictionary::reduced(cone, face, {}, budget);
+  const auto dictionary =
+      settings.keep_order ? Dictionary::as_given(cone, face, budget) : first_basis(cone, face, budget);
   return dictionary ? run_stages(*dictionary, face, settings, budget) : 0;
 }
 

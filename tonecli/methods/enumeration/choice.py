@@ -8,6 +8,8 @@ from tonecli import kernel
 from tonecli.exact.rows import Rows
 from tonecli.model.canonical import CanonicalCone
 from tonecli.model.errors import UsageError
+from tonecli.model.settings import Settings
+from tonecli.runtime.checkpoint_header import Generation, generation_of
 from tonecli.runtime.context import Context
 
 if TYPE_CHECKING:
@@ -77,6 +79,16 @@ def _run_compiled(cone: CanonicalCone, context: Context, sink: Sink) -> None:
         is_probed = seen
     from tonecli.runtime.search import Search
 
+    if _may_compress(cone, settings):
+        from tonecli.reductions.compression import compressed
+
+        network, whole_sink = compressed(cone, context.poll), sink
+        if network.problem != cone:
+            cone, stages, is_probed = network.problem, Stages(network.problem), False
+
+            def sink(rays: Rows) -> int:
+                return whole_sink(network.invert_rows(rays))
+
     # In any other run it has had its turn, on the rows as they were given.
     stages.tries_quickhull = settings.is_long_run
     engine, why = (
@@ -93,6 +105,15 @@ def _run_compiled(cone: CanonicalCone, context: Context, sink: Sink) -> None:
         # The last run ended inside this face. With smaller ones, even very short runs get on.
         search.split_next(stages.split)
     search.finish(stages if engine == "stage" else Branching(cone, stages.keep_order))
+
+
+def _may_compress(cone: CanonicalCone, settings: Settings) -> bool:
+    return (
+        any(row.is_equation for row in cone.rows)
+        and cone.objective is None
+        and settings.order != "given"
+        and generation_of(settings.checkpoint) > Generation.UNCOMPRESSED
+    )
 
 
 def _choose(stages: Compiled, search: Search, is_probed: bool) -> tuple[str, str]:
@@ -112,8 +133,13 @@ def _choose(stages: Compiled, search: Search, is_probed: bool) -> tuple[str, str
         return "stage", _FINISHED
     if _COLUMNS_A_CONDITION * len(cone.conditions) < len(cone.columns):
         return "stage", "there are few conditions for so many variables"
+    if cone.is_network:
+        return "stage", "it is a network, and starts from a sparse basis of its null space"
+    factors = [factor for condition in cone.conditions for factor in condition]
+    if cone.t is None and cone.has_sparse_equations and len(set(factors)) < len(factors):
+        return "stage", "the equations are sparse and the conditions overlap, as those of normal surfaces do"
     # On a wrong choice the stages swell beyond all measure, while branching falls back on them.
-    if cone.t is not None and not _has_sparse_equations(cone):
+    if cone.t is not None and not cone.has_sparse_equations:
         return "branch", "there are many conditions, and constants to cut faces with"
     outcome = search.attempt(Branching(cone, stages.keep_order, _BRANCH_PROBE))
     if not search.open_faces:
@@ -122,10 +148,3 @@ def _choose(stages: Compiled, search: Search, is_probed: bool) -> tuple[str, str
         return "stage", "in a probe, branching left large faces"
     why = f"in a probe, {outcome.exact_nodes} of {outcome.nodes} faces needed exact pivots"
     return "branch" if _FACES_AN_EXACT_ONE * outcome.exact_nodes < outcome.nodes else "stage", why
-
-
-def _has_sparse_equations(cone: CanonicalCone) -> bool:
-    """Whether most rows are equations with two thirds zeros, as the matching equations of normal surfaces."""
-    # Such cones are very degenerate, and their stages stay small.
-    sparse = (row.is_equation and 3 * row.coefficients.count(0) >= 2 * len(cone.columns) for row in cone.rows)
-    return 2 * sum(sparse) > len(cone.rows)
