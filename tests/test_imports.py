@@ -34,7 +34,7 @@ MAY_IMPORT = {
     "checker": DATA,
     "prover": DATA | {"checker", "plan", "kernel", "linear", "runtime"},
     "verify": DATA | {"kinds", "language", "checker"},
-    "api": {"kinds", "plan", "prover", "model", "formats", "runtime"},
+    "api": {"kernel", "kinds", "plan", "prover", "model", "formats", "runtime"},
     "__init__": {"model", "formats", "api"},
     "cli": DATA | {"api", "kinds", "plan", "kernel", "formats", "language", "runtime", "render", "verify"},
     "__main__": {"cli"},

@@ -8,7 +8,7 @@ from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, SupportsIndex, cast
 
-from tonecli import interruptible, kinds
+from tonecli import interruptible, kernel, kinds
 from tonecli.interruptible import allocation
 from tonecli.model.errors import Stopped, UsageError
 from tonecli.model.hull import hull_of
@@ -36,6 +36,7 @@ def solve(problem: Problem, **options: Unpack[Options]) -> Result:
 
 def solve_with(problem: Problem, settings: Settings) -> Result:
     """As `solve`, for the command line and the tests, which have settings that are not public."""
+    kernel.check_simd()
     settings.check()
     problem = as_asked(problem, settings)
     check_question(problem, settings)

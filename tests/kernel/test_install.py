@@ -43,6 +43,7 @@ def test_a_folder_of_the_kernel_includes_only_those_before_it():
         "search",
         "simplex",
         "hull",
+        "reverse",
         "stage",
         "branch",
         "optimize",

@@ -30,7 +30,7 @@ target_precompile_headers(_native PRIVATE <algorithm> <cmath> <functional> <stri
 target_link_libraries(_native PRIVATE Threads::Threads)
 target_compile_definitions(_native PRIVATE TONE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
 # The bounds on rounding errors need IEEE arithmetic, whatever CXXFLAGS says.
-target_compile_options(_native PRIVATE -Wall -Wextra -Wpedantic -fno-fast-math -fno-math-errno)
+target_compile_options(_native PRIVATE -Wall -Wextra -Wpedantic -fno-fast-math -ffp-contract=off -fno-math-errno)
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(_native PRIVATE -mpopcnt)

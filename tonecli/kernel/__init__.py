@@ -8,9 +8,10 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from tonecli.model.errors import UsageError
 from tonecli.model.version import __version__
 
-__all__ = ["absence", "describe", "is_refused", "native"]
+__all__ = ["absence", "check_simd", "describe", "is_refused", "native", "simd", "simd_levels"]
 
 _NONE = "no compiled kernel"
 _CPP = (".cpp", ".hpp")
@@ -54,7 +55,20 @@ else:
     native, absence = _load()
 is_refused = absence not in ("", _NONE)
 
+# The vector instructions that this processor has, and those in use: the best, unless others are asked for.
+simd_levels = ("portable", "avx2", "avx512")[: 1 + (native.best_simd if native else 0)]
+simd = os.environ.get("TONE_SIMD", "").lower() or simd_levels[-1]
+if native and simd in simd_levels:
+    native.use_simd(simd_levels.index(simd))
+
+
+def check_simd() -> None:
+    if native and simd not in simd_levels:
+        hint = f"this processor has {', '.join(simd_levels)}"
+        raise UsageError(f"TONE_SIMD asks for {simd!r}, which is not available", hint)
+
 
 def describe() -> str:
     """The kernel in use, in a few words."""
-    return f"compiled kernel, {native.compiler}" if native else f"{absence}, paper engine only"
+    check_simd()
+    return f"compiled kernel, {native.compiler}, {simd}" if native else f"{absence}, paper engine only"

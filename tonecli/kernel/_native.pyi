@@ -14,6 +14,10 @@ version: str
 sources: str
 # How many integer widths there are, from 16 bits to unbounded.
 widths: int
+# The highest level of vector instructions here: 0 for portable code, 1 for AVX2, 2 for AVX-512.
+best_simd: int
+
+def use_simd(level: int) -> None: ...
 
 class Control:
     """Shared by the threads that compute and the one that watches them."""

@@ -17,7 +17,7 @@ from tonecli.exact.linear import Form, cleared, coprime, dense, numerators, spar
 from tonecli.exact.rows import Rows
 from tonecli.exact.sparse import composed, transposed
 from tonecli.interruptible import Poll, polled
-from tonecli.model.canonical import CanonicalCone
+from tonecli.model.canonical import CanonicalCone, Row
 from tonecli.model.forms import affine
 from tonecli.reductions.reduction import Reduction, Step
 from tonecli.reductions.tableau import SparseTableau
@@ -114,7 +114,7 @@ def _substituted(cone: CanonicalCone, merged: list[_Merged], poll: Poll) -> tupl
     """The cone in the merged variables, and the forms that give the old ones."""
     weights = transposed(dict(zip(own, coprime(cleared(own.values())[1]), strict=True)) for own in merged)
     coordinate = {j: next(iter(own)) for j, own in weights.items()}
-    rows, places = [], {}
+    rows, places = list[Row](), {}
     for k, row in enumerate(polled(cone.rows, poll)):
         terms = composed(sparse(row.coefficients).items(), weights)
         if terms or not row.is_equation:

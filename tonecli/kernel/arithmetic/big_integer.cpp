@@ -206,7 +206,6 @@ void ExactDivider::divide(BigInteger& a) {
   a.limbs_.trim();
 }
 
-// Modulo 2^(64 size), where every number has such a quotient.
 void ExactDivider::divide_by_odd_part(Limb* number, std::size_t size) const {
   for (std::size_t i = 0; i < size; ++i) {
     const Limb digit = number[i] * inverse_;

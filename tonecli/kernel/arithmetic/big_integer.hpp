@@ -170,10 +170,12 @@ class ExactDivider {
   // As the first, for `length` entries of a and c. The result may take the place of either.
   void combine(BigInteger* result, const BigInteger* a, const BigInteger& b, const BigInteger* c,
                const BigInteger& d, std::size_t length);
-
- private:
+  // The factors 2 of the divisor; and division by the rest modulo 2^(64 size), where every number has a
+  // quotient.
+  long twos() const { return twos_; }
   void divide_by_odd_part(Limb* number, std::size_t size) const;
 
+ private:
   long bits_, twos_ = 0;
   // The divisor without its factors 2, and the inverse of its lowest limb.
   Limbs odd_;

@@ -19,6 +19,11 @@ class Checked {
   explicit Checked(Int128 value) : value_(static_cast<Word>(value)) {
     if (value_ != value) throw Overflow{};
   }
+  static Checked truncated(std::int64_t value) {
+    Checked number;
+    number.value_ = static_cast<Word>(value);
+    return number;
+  }
 
   Word value() const { return value_; }
   int sign() const { return (value_ > 0) - (value_ < 0); }
@@ -80,6 +85,27 @@ To convert(const From& from) {
     throw Overflow{};
   } else {
     return To(from.value());
+  }
+}
+
+// sum = x a + y b, for positive x and y.
+template <class Integer>
+void add_multiples(Integer* sum, const Integer& x, const Integer* a, const Integer& y, const Integer* b,
+                   std::size_t size) {
+  if constexpr (sizeof(Integer) <= sizeof(std::int32_t)) {
+    // Twice the width holds it. With one check at the end, the loop can be vectorized.
+    using Narrow = decltype(x.value());
+    using Wide = std::conditional_t<sizeof(Narrow) == 2, std::int32_t, std::int64_t>;
+    const Wide first = x.value(), second = y.value();
+    Wide lost = 0;
+    for (std::size_t j = 0; j < size; ++j) {
+      const Wide value = first * a[j].value() + second * b[j].value();
+      lost |= value ^ static_cast<Narrow>(value);
+      sum[j] = Integer::truncated(value);
+    }
+    if (lost) throw Overflow{};
+  } else {
+    for (std::size_t j = 0; j < size; ++j) sum[j] = x * a[j] + y * b[j];
   }
 }
 

@@ -5,6 +5,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include "arithmetic/vectorized.hpp"
 #include "bindings/python_numbers.hpp"
 #include "branch/branch.hpp"
 
@@ -23,6 +24,7 @@ void bind_farkas_tableau(nb::module_& module);
 void bind_fixed_point(nb::module_& module);
 void bind_hulls(nb::module_& module);
 void bind_regions(nb::module_& module);
+void bind_reverse_search(nb::module_& module);
 void bind_rows(nb::module_& module);
 
 namespace {
@@ -163,6 +165,9 @@ NB_MODULE(_native, module) {
         return children ? std::optional(plain(*children)) : std::nullopt;
       });
 
+  module.attr("best_simd") = static_cast<int>(best_simd());
+  module.def("use_simd",
+             [](int level) { simd = std::clamp(static_cast<Simd>(level), Simd::kPortable, best_simd()); });
   module.def("farkas_weights", &farkas_weights);
   module.def("release_memory", &release_memory);
   bind_decimals(module);
@@ -172,4 +177,5 @@ NB_MODULE(_native, module) {
   bind_rows(module);
   bind_hulls(module);
   bind_regions(module);
+  bind_reverse_search(module);
 }

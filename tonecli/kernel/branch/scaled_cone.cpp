@@ -16,12 +16,14 @@ constexpr double kLoosest = 0x1p24;
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 static_assert(std::numeric_limits<double>::is_iec559);
 
-TONE_VECTORIZED void accumulate(double* sums, double* errors, const double* entries, const double* sizes,
-                                double multiplier, std::size_t count) {
-  for (std::size_t j = 0; j < count; ++j) {
-    sums[j] -= multiplier * entries[j];
-    errors[j] += std::abs(multiplier) * sizes[j];
-  }
+void accumulate(double* sums, double* errors, const double* entries, const double* sizes, double multiplier,
+                std::size_t count) {
+  vectorized<Simd::kAvx2>([=] {
+    for (std::size_t j = 0; j < count; ++j) {
+      sums[j] -= multiplier * entries[j];
+      errors[j] += std::abs(multiplier) * sizes[j];
+    }
+  });
 }
 
 }  // namespace

@@ -3,7 +3,8 @@
 
 #include <stdexcept>
 
-#include "search/control.hpp"
+#include "arithmetic/bit_sets.hpp"
+#include "hull/filtered.hpp"
 
 namespace tone {
 
@@ -38,8 +39,35 @@ class Basis {
     return own;
   }
 
+  // Takes the `equations`, and then the first independent rows. Returns those others, each with its vector.
+  std::vector<std::pair<Index, std::size_t>> take_first(const FilteredVectors& rows, std::size_t count,
+                                                        const std::vector<Index>& equations) {
+    for (const Index row : equations) take(rows.exact(row));
+    std::vector<std::pair<Index, std::size_t>> taken;
+    for (Index row = 0; row < count && !untaken.empty(); ++row) {
+      if (row % 64 == 0) budget_.poll();
+      if (const auto own = take(rows.exact(row))) taken.emplace_back(row, *own);
+    }
+    return taken;
+  }
+
+  // The vectors that no row took, one after another and in coprime integers. They are in reduced echelon form
+  // if column 0 is taken last, and the other vectors are zero in its pivot columns.
+  std::vector<BigInteger> lines() {
+    std::vector<BigInteger> entries;
+    std::sort(untaken.begin(), untaken.end());
+    for (const std::size_t j : untaken) {
+      entries.insert(entries.end(), (*this)[j], (*this)[j] + length_);
+      divide_by_common_factor(&entries[entries.size() - length_], length_);
+    }
+    return entries;
+  }
+
+  const BigInteger& determinant() const { return determinant_; }
+
   // Gives the vector `own` to a row that is positive on it.
   void exchange(std::size_t own, const BigInteger* row) {
+    budget_.charge(length_ * length_ * 40 * determinant_.magnitude().size());
     ExactDivider divide(determinant_);
     determinant_ = value(row, own);
     const BigInteger* const vector = (*this)[own];

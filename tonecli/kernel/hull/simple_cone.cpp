@@ -9,17 +9,8 @@ SimpleCone::SimpleCone(const FilteredVectors& rows, std::size_t count, const std
     : rows_(rows), keeps_minors_(keeps_minors), noise_(noise), budget_(budget), rays_(rows.length()) {
   const std::size_t length = rows.length();
   Basis basis(length, budget);
-  for (const Index row : equations) basis.take(rows.exact(row));
-  std::vector<std::pair<Index, std::size_t>> taken;
-  for (Index row = 0; row < count && !basis.untaken.empty(); ++row) {
-    if (row % 64 == 0) budget.poll();
-    if (const auto own = basis.take(rows.exact(row))) taken.emplace_back(row, *own);
-  }
-  std::sort(basis.untaken.begin(), basis.untaken.end());
-  for (const std::size_t j : basis.untaken) {
-    divide_by_common_factor(basis[j], length);
-    lines_.insert(lines_.end(), basis[j], basis[j] + length);
-  }
+  const auto taken = basis.take_first(rows, count, equations);
+  lines_ = basis.lines();
   degree_ = std::max<std::size_t>(taken.size(), 1) - 1;
   tight_ = Records<Index>(degree_), neighbours_ = Records<Index>(degree_);
   for (const auto& [row, own] : taken) {

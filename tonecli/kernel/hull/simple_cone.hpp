@@ -29,8 +29,7 @@ class SimpleCone {
   const BigInteger* entries(Index ray) const { return rays_.exact(ray); }
   std::size_t bytes() const { return places() * ray_bytes_; }
 
-  // A basis of the vectors on which every row is zero, one after another. It is in reduced echelon form if
-  // column 0 is taken last, and the rays are zero in its pivot columns.
+  // A basis of the vectors on which every row is zero, as Basis gives it.
   const std::vector<BigInteger>& lines() const { return lines_; }
   // The rows that give a facet, each facet once. Right only if the cone fills the space of the equations.
   std::vector<Index> facet_rows(std::size_t count) const;

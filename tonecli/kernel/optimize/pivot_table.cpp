@@ -11,8 +11,10 @@ namespace {
 // A row with more than one nonzero in this many is added whole, as a vector register holds four doubles.
 constexpr std::size_t kDenseShare = 4;
 
-TONE_VECTORIZED void add_multiple(double* target, double factor, const double* source, std::size_t size) {
-  for (std::size_t k = 0; k < size; ++k) target[k] += factor * source[k];
+void add_multiple(double* target, double factor, const double* source, std::size_t size) {
+  vectorized<Simd::kAvx2>([=] {
+    for (std::size_t k = 0; k < size; ++k) target[k] += factor * source[k];
+  });
 }
 
 }  // namespace

@@ -21,34 +21,38 @@ constexpr std::size_t kPolledEntries = 20'000;
 
 std::size_t padded(std::size_t columns) { return (columns + kLanes - 1) / kLanes * kLanes; }
 
-TONE_VECTORIZED void substitute(double* entries, std::size_t rows, std::size_t stride, std::size_t width,
-                                std::size_t pivot_row, std::size_t column) {
-  // With 1 taken off the pivot's place, one loop also sets the pivot's column.
-  double* __restrict const solved = entries + pivot_row * stride;
-  const double inverse = solved[column];
-  for (std::size_t i = 0; i < rows; ++i) {
-    double* __restrict const target = entries + i * stride;
-    const double factor = target[column];
-    if (factor == 0 || i == pivot_row) continue;
-    for (std::size_t j = 0; j < width; j += kLanes) {
-      for (std::size_t lane = 0; lane < kLanes; ++lane) target[j + lane] += factor * solved[j + lane];
+void substitute(double* entries, std::size_t rows, std::size_t stride, std::size_t width,
+                std::size_t pivot_row, std::size_t column) {
+  vectorized<Simd::kAvx2>([=] {
+    // With 1 taken off the pivot's place, one loop also sets the pivot's column.
+    double* __restrict const solved = entries + pivot_row * stride;
+    const double inverse = solved[column];
+    for (std::size_t i = 0; i < rows; ++i) {
+      double* __restrict const target = entries + i * stride;
+      const double factor = target[column];
+      if (factor == 0 || i == pivot_row) continue;
+      for (std::size_t j = 0; j < width; j += kLanes) {
+        for (std::size_t lane = 0; lane < kLanes; ++lane) target[j + lane] += factor * solved[j + lane];
+      }
+      target[column] = factor * inverse;
     }
-    target[column] = factor * inverse;
-  }
+  });
 }
 
 // The squared length of the entries of row[1, live) that have this sign.
-TONE_VECTORIZED double squared_length(const double* row, std::size_t live, double sign) {
-  double sums[kLanes] = {};
-  std::size_t j = 1;
-  for (; j + kLanes <= live; j += kLanes) {
-    for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      const double part = sign * row[j + lane] + std::abs(row[j + lane]);
-      sums[lane] += part * part;
+double squared_length(const double* row, std::size_t live, double sign) {
+  return vectorized<Simd::kAvx2>([=] {
+    double sums[kLanes] = {};
+    std::size_t j = 1;
+    for (; j + kLanes <= live; j += kLanes) {
+      for (std::size_t lane = 0; lane < kLanes; ++lane) {
+        const double part = sign * row[j + lane] + std::abs(row[j + lane]);
+        sums[lane] += part * part;
+      }
     }
-  }
-  for (; j < live; ++j) sums[0] += (sign * row[j] + std::abs(row[j])) * (sign * row[j] + std::abs(row[j]));
-  return (sums[0] + sums[1] + sums[2] + sums[3]) / 4;
+    for (; j < live; ++j) sums[0] += (sign * row[j] + std::abs(row[j])) * (sign * row[j] + std::abs(row[j]));
+    return (sums[0] + sums[1] + sums[2] + sums[3]) / 4;
+  });
 }
 
 }  // namespace

@@ -19,11 +19,14 @@ struct Forest {
                                         above_leads ? &near.sides.below : &near.sides.above, &near.sides.on};
     run_tasks(3, threads, budget,
               [&](std::size_t i) { trees[i].emplace(ops, near.supports, std::move(*rays[i]), budget); });
-    std::vector<std::pair<Tree*, std::size_t>> parts;
+    std::vector<std::pair<Tree*, std::size_t>> left;
     for (auto& tree : trees) {
-      for (std::size_t part = 0; part < tree->parts(); ++part) parts.emplace_back(&*tree, part);
+      for (std::size_t lane = 0; lane < kLanes; ++lane) {
+        if (tree->is_left(lane)) left.emplace_back(&*tree, lane);
+      }
     }
-    run_tasks(parts.size(), threads, budget, [&](std::size_t i) { parts[i].first->finish(parts[i].second); });
+    run_tasks(left.size(), threads, budget, [&](std::size_t i) { left[i].first->grow(left[i].second); });
+    for (auto& tree : trees) tree->finish();
     for (Index c = 0; c < near.conditions.size(); ++c) {
       if (ops.size(near.conditions[c]) > 2) long_conditions.push_back(near.conditions[c]);
     }

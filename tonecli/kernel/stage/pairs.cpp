@@ -1,5 +1,7 @@
 #include "stage/pairs.hpp"
 
+#include <numeric>
+
 #include "stage/adjacency.hpp"
 
 namespace tone {
@@ -10,21 +12,51 @@ constexpr std::size_t kLeastThreadedPairs = 50'000;
 // The leaders are dealt out in about kTasks subtrees, so that threads finish together although subtrees
 // differ. Each task starts again at the partners' root, which a smaller one does not repay; a larger one
 // holds up the rest.
-constexpr std::size_t kTasks = 64, kSmallestTask = 32, kLargestTask = 1024;
+constexpr std::size_t kTasks = 32, kSmallestTask = 64, kLargestTask = 4096;
+// A node of the partners is opened while the leaders' node still has so many times its rays. Tests in a list
+// are so much quicker than those in a tree that it pays to have the list early.
+constexpr std::size_t kOpening = 256;
+
+// Nodes of a tree, copied out of their blocks so that they lie side by side.
+class NodeList {
+ public:
+  // Their links follow as one more word.
+  SetsByWord sets(std::size_t words) const { return {data_.data(), stride_, words}; }
+  Word* end() { return data_.data() + size; }
+
+  void make_room(std::size_t more, std::size_t words) {
+    if (size + more <= stride_) return;
+    // An odd number of cache lines, so that the words of a node do not compete for one place in the cache.
+    const std::size_t stride = (2 * (size + more) / kLanes | 1) * kLanes;
+    std::vector<Word> data(stride * (words + 1));
+    for (std::size_t w = 0; w <= words; ++w) std::copy_n(data_.data() + w * stride_, size, &data[w * stride]);
+    data_ = std::move(data), stride_ = stride;
+  }
+
+  std::size_t size = 0;
+
+ private:
+  std::vector<Word> data_;
+  std::size_t stride_ = 0;
+};
 
 // Goes down one subtree of the leaders, carrying the nodes of the partners' tree that could still pair with a
 // ray below: those whose common part, with the leaders', violates no condition and is not too large.
 template <class Ops>
 class Walk {
  public:
-  Walk(const Forest<Ops>& forest, Index top, const Budget& budget)
+  Walk(const Forest<Ops>& forest, const Budget& budget)
       : forest_(forest),
         leaders_(forest.leaders()),
         ops_(forest.ops),
         budget_(budget),
         test_(forest),
-        forbidden_(ops_.words(), 2 * leaders_.size(top)),
-        carried_{leaders_.kRoot} {
+        forbidden_(ops_.words()),
+        common_(ops_.words()),
+        carried_(1) {}
+
+  void run(const Word* top) {
+    first_children_.resize(1), forbidden_.flat().resize(ops_.words());
     note_forbidden(top, 0);
     descend(top, 0, 0);
   }
@@ -32,21 +64,22 @@ class Walk {
   std::vector<Pair> pairs;
 
  private:
-  // Nodes of the subtree have a `slot` each, in depth-first order.
-  std::size_t second_slot(Index node, std::size_t slot) const {
-    return slot + 2 * leaders_.size(leaders_.below(node));
-  }
-
   // A coordinate is forbidden to a ray's partners if it is all that the ray lacks to violate a condition.
-  void note_forbidden(Index node, std::size_t slot) {
-    Word* const forbidden = forbidden_[slot];
-    if (leaders_.size(node) > 1) {
-      note_forbidden(leaders_.below(node), slot + 1);
-      note_forbidden(leaders_.below(node) + 1, second_slot(node, slot));
-      return ops_.intersect(forbidden, forbidden_[slot + 1], forbidden_[second_slot(node, slot)]);
+  // Each node of the subtree has a `slot` for what is forbidden to all of its rays.
+  void note_forbidden(const Word* node, std::size_t slot) {
+    const Word link = leaders_.link(node);
+    if (Link::size(link) > 1) {
+      std::size_t child = first_children_[slot] = first_children_.size();
+      first_children_.resize(child + kLanes), forbidden_.flat().resize((child + kLanes) * ops_.words());
+      std::fill_n(forbidden_[slot], ops_.words(), ~Word{0});
+      return leaders_.for_each_node(Link::below(link), [&](const Word* below) {
+        note_forbidden(below, child);
+        ops_.intersect(forbidden_[slot], forbidden_[slot], forbidden_[child++]);
+      });
     }
     const BitSets& conditions = forest_.near.conditions;
-    const Word* const support = leaders_.common(node);
+    Word* const support = common_.data();
+    for (std::size_t w = 0; w < ops_.words(); ++w) support[w] = node[w * kLanes];
     const std::size_t one_more = ops_.size(support) + 1, count = conditions.size();
     for (std::size_t w = 0; w < ops_.words(); ++w) {
       Word lacking = 0;
@@ -55,52 +88,103 @@ class Walk {
         if (Ops::kIsFixed || condition[w])
           lacking |= condition[w] & -Word{ops_.union_size(condition, support) == one_more};
       }
-      forbidden[w] = lacking & ~support[w];
+      forbidden_[slot][w] = lacking & ~support[w];
     }
   }
 
-  // What the parent left possible is in carried_, from `first` on.
-  void descend(Index node, std::size_t slot, std::size_t first) {
-    const std::size_t last = carried_.size();
-    const Index size = leaders_.size(node);
-    if (level_.size() < last - first) level_.resize(2 * (last - first));
-    std::copy(carried_.begin() + first, carried_.end(), level_.begin());
-    const auto may_pair = [ops = ops_, common = leaders_.common(node), forbidden = forbidden_[slot],
-                           largest = forest_.near.largest_union](const Word* other) {
-      const bool is_allowed = ops.are_disjoint(other, forbidden);
-      const bool is_small = ops.union_size(other, common) <= largest;
-      return is_allowed & is_small;
-    };
-    forest_.partners().sift(level_, last - first, next_level_, size, may_pair, [&](Index partners) {
-      carried_.push_back(partners);
-      return false;
-    });
-    if (carried_.size() == last) return;
-    if (size == 1) {
-      pair_up(leaders_.below(node), last);
-    } else {
-      descend(leaders_.below(node), slot + 1, last);
-      descend(leaders_.below(node) + 1, second_slot(node, slot), last);
-    }
-    carried_.resize(last);
+  // What the parent left possible is in carried_[depth].
+  void descend(const Word* node, std::size_t slot, std::size_t depth) {
+    const Word link = leaders_.link(node);
+    if (carried_.size() == depth + 1) carried_.emplace_back();
+    for (std::size_t w = 0; w < ops_.words(); ++w) common_[w] = node[w * kLanes];
+    sift(forbidden_[slot], Link::size(link) / kOpening + 1, depth);
+    if (!carried_[depth + 1].size) return;
+    if (Link::size(link) == 1) return pair_up(Link::below(link), carried_[depth + 1]);
+    std::size_t child = first_children_[slot];
+    leaders_.for_each_node(Link::below(link), [&](const Word* below) { descend(below, child++, depth + 1); });
   }
 
-  void pair_up(Index leader, std::size_t first) {
+  // Carries on the nodes that may pair with common_, and in place of one of more than `most` rays its
+  // children. It goes breadth first and has no branch on a test, as a processor could predict neither.
+  void sift(const Word* forbidden, std::size_t most, std::size_t depth) {
+    const SetsByWord given = carried_[depth].sets(ops_.words());
     const auto& partners = forest_.partners();
-    // Smallest unions first: a partner that adds less is what most often blocks one that adds more.
-    candidates_.clear();
-    for (std::size_t i = first; i < carried_.size(); ++i) {
-      const Word size = ops_.union_size(forest_.near.supports[leader], partners.common(carried_[i]));
-      candidates_.push_back(size << 32 | carried_[i]);
+    NodeList& to = carried_[depth + 1];
+    to.size = 0;
+    std::size_t passed =
+        find_passing((carried_[depth].size + kLanes - 1) / kLanes, forbidden, [=](std::size_t i) {
+          return std::pair(SetsByWord{given.sets + i * kLanes, given.stride, ops_.words()}, i);
+        });
+    while (passed && passing_[passed - 1] >= carried_[depth].size) --passed;
+    std::size_t opened = sort_out(passed, most, given.stride, to, [=](Index i) { return given.sets + i; });
+    if (depth == 0) opened_[opened++] = partners.kTop;
+    while (opened) {
+      passed = find_passing(opened, forbidden, [&partners, blocks = opened_.data()](std::size_t i) {
+        return std::pair(partners.block(blocks[i]), blocks[i]);
+      });
+      opened = sort_out(passed, most, kLanes, to, [&](Index i) { return partners.node(i); });
     }
-    std::sort(candidates_.begin(), candidates_.end());
+  }
+
+  // Tests some blocks, each given with its number. Lists the nodes that pass in passing_, and counts them.
+  template <class Block>
+  std::size_t find_passing(std::size_t count, const Word* forbidden, Block block) {
+    if (passing_.size() < count * kLanes) passing_.resize(2 * count * kLanes);
+    return with_lanes([=, ops = ops_, first = passing_.data(), common = common_.data(),
+                       largest = forest_.near.largest_union](auto lanes) {
+      Index* end = first;
+      for (std::size_t i = 0; i < count; ++i) {
+        const auto [nodes, number] = block(i);
+        const Mask mask =
+            lanes.small_unions({nodes.sets, nodes.stride, ops.words()}, common, forbidden, largest);
+        end = append_bits(end, mask, static_cast<Index>(number * kLanes));
+      }
+      return static_cast<std::size_t>(end - first);
+    });
+  }
+
+  // Of the nodes in passing_, the small ones are copied. The blocks of the others go to opened_, and are
+  // counted.
+  template <class Node>
+  std::size_t sort_out(std::size_t count, std::size_t most, std::size_t stride, NodeList& to, Node node_of) {
+    const std::size_t words = ops_.words();
+    to.make_room(count + kLanes, words);
+    if (opened_.size() <= count) opened_.resize(2 * count + 1);
+    const std::size_t own_stride = to.sets(words).stride;
+    Word *const first = to.end(), *kept = first;
+    Index* opened = opened_.data();
+    for (const Index *i = passing_.data(), *const end = i + count; i < end; ++i) {
+      const Word* const node = node_of(*i);
+      const Word link = node[words * stride];
+      for (std::size_t w = 0; w < words; ++w) kept[w * own_stride] = node[w * stride];
+      kept[words * own_stride] = link, *opened = Link::below(link);
+      kept += Link::size(link) - 1 < most, opened += Link::size(link) > most;
+    }
+    to.size += static_cast<std::size_t>(kept - first);
+    return static_cast<std::size_t>(opened - opened_.data());
+  }
+
+  void pair_up(Index leader, const NodeList& list) {
+    const std::size_t words = ops_.words();
+    const SetsByWord partners = list.sets(words);
+    // Smallest unions first: a partner that adds less is what most often blocks one that adds more.
+    sizes_.resize(list.size), candidates_.resize(list.size);
+    std::size_t least = forest_.near.largest_union;
+    for (std::size_t i = 0; i < list.size; ++i) {
+      std::size_t size = 0;
+      for (std::size_t w = 0; w < words; ++w) size += count_bits(common_[w] | partners[w][i]);
+      least = std::min(least, sizes_[i] = size);
+    }
+    starts_.assign(std::min(forest_.near.largest_union, 64 * words) - least + 2, 0);
+    for (const std::size_t size : sizes_) ++starts_[size - least + 1];
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    for (Index i = 0; i < list.size; ++i) candidates_[starts_[sizes_[i] - least]++] = i;
     test_.start(leader);
-    for (const Word candidate : candidates_) {
+    for (const Index i : candidates_) {
       if (++tested_ % 1024 == 0) budget_.poll();
-      const auto node = static_cast<Index>(candidate);
-      if (!test_.passes(partners.below(node), partners.common(node))) continue;
-      const Index one = forest_.near.original[leader], other = forest_.near.original[partners.below(node)];
-      pairs.push_back(forest_.above_leads ? Pair{one, other} : Pair{other, one});
+      const Index partner = Link::below(partners[words][i]);
+      if (!test_.passes(partner, partners.sets + i, partners.stride)) continue;
+      pairs.push_back(forest_.above_leads ? Pair{leader, partner} : Pair{partner, leader});
     }
   }
 
@@ -110,8 +194,11 @@ class Walk {
   const Budget& budget_;
   AdjacencyTest<Ops> test_;
   BitSets forbidden_;
-  std::vector<Index> carried_, level_, next_level_;
-  std::vector<Word> candidates_;
+  std::vector<std::size_t> first_children_;
+  std::vector<Word> common_;
+  std::vector<NodeList> carried_;
+  std::vector<Index> passing_, opened_, starts_, candidates_;
+  std::vector<std::size_t> sizes_;
   std::size_t tested_ = 0;
 };
 
@@ -123,20 +210,31 @@ std::vector<Pair> search(Neighbourhood& near, std::size_t most_pairs, const Budg
   const auto& leaders = forest.leaders();
 
   const std::size_t task_size = std::clamp<std::size_t>(leaders.rays() / kTasks, kSmallestTask, kLargestTask);
-  std::vector<Index> tops{leaders.kRoot};
-  for (std::size_t i = 0; i < tops.size(); ++i) {
-    for (; leaders.size(tops[i]) > task_size; tops[i] = leaders.below(tops[i]))
-      tops.push_back(leaders.below(tops[i]) + 1);
+  std::vector<std::vector<const Word*>> tasks;
+  std::size_t taken = task_size;
+  for (std::vector<Index> blocks{leaders.kTop}; !blocks.empty();) {
+    const Index block = blocks.back();
+    blocks.pop_back();
+    leaders.for_each_node(block, [&](const Word* node) {
+      const Word link = leaders.link(node);
+      if (Link::size(link) > task_size) return blocks.push_back(Link::below(link));
+      if (taken >= task_size) tasks.emplace_back(), taken = 0;
+      tasks.back().push_back(node), taken += Link::size(link);
+    });
   }
-  std::vector<std::vector<Pair>> found(tops.size());
+  std::vector<std::vector<Pair>> found(tasks.size());
   std::atomic<std::size_t> count{0};
-  run_tasks(tops.size(), threads, budget, [&](std::size_t i) {
-    found[i] = Walk(forest, tops[i], budget).pairs;
-    if ((count += found[i].size()) > most_pairs) throw std::bad_alloc();
+  run_tasks(tasks.size(), threads, budget, [&](std::size_t i) {
+    Walk walk(forest, budget);
+    for (const Word* top : tasks[i]) walk.run(top);
+    if ((count += walk.pairs.size()) > most_pairs) throw std::bad_alloc();
+    found[i] = std::move(walk.pairs);
   });
   std::vector<Pair> pairs;
   pairs.reserve(count);
-  for (const auto& some : found) pairs.insert(pairs.end(), some.begin(), some.end());
+  for (const auto& some : found) {
+    for (const Pair pair : some) pairs.push_back({near.original[pair.above], near.original[pair.below]});
+  }
   return pairs;
 }
 

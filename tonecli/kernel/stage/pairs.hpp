@@ -43,6 +43,6 @@ std::vector<Pair> adjacent_pairs(const Combinatorics& combinatorics, Sides sides
                                  const Budget& budget);
 
 // An upper estimate of what the search holds for each ray.
-inline std::size_t search_bytes_per_ray(std::size_t words) { return (4 * words + 4) * sizeof(Word); }
+inline std::size_t search_bytes_per_ray(std::size_t words) { return (5 * words + 5) * sizeof(Word); }
 
 }  // namespace tone

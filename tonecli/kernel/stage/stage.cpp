@@ -161,15 +161,21 @@ class Stages {
                                const std::vector<Pair>& pairs) {
     const std::size_t columns = cone_.columns;
     const auto& terms = rows_.as<Integer>()[row];
+    // Parents lie anywhere, and memory takes as long to answer as so many rays take to make.
+    constexpr std::size_t kLookAhead = 4;
     std::vector<Integer> born(pairs.size() * columns);
     for_each_index(pairs.size(), cost_of<Integer>(8 * columns), budget_, [&](std::size_t i) {
       if constexpr (std::is_same_v<Integer, BigInteger>) budget_.poll();
+      const Pair later = pairs[std::min(i + kLookAhead, pairs.size() - 1)];
+      for (std::size_t j = 0; j < columns; j += 64 / sizeof(Integer))
+        __builtin_prefetch(&rays[later.above * columns + j]),
+            __builtin_prefetch(&rays[later.below * columns + j]);
       const Integer* const above = &rays[pairs[i].above * columns];
       const Integer* const below = &rays[pairs[i].below * columns];
       Integer weights[] = {-evaluate(terms, below), evaluate(terms, above)};
       divide_by_common_factor(weights, 2);
       Integer* const ray = &born[i * columns];
-      for (std::size_t j = 0; j < columns; ++j) ray[j] = weights[0] * above[j] + weights[1] * below[j];
+      add_multiples(ray, weights[0], above, weights[1], below, columns);
       divide_by_common_factor(ray, columns);
     });
     return born;
@@ -251,8 +257,8 @@ class Stages {
   }
 
   static constexpr Index kNoBit = ~Index{0};
-  // Tree nodes are numbered by an Index, and there are two for each ray.
-  static constexpr std::size_t kMostRays = kNoBit / 2;
+  // Tree nodes are numbered by an Index, and there are up to eight for each ray.
+  static constexpr std::size_t kMostRays = kNoBit / 8;
 
   const Cone& cone_;
   const Budget& budget_;

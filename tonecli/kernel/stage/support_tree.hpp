@@ -1,109 +1,145 @@
-// A bit pattern tree: a binary tree over rays. Each node holds the coordinates that all supports below it
-// share, so one test on a node can rule out all of its rays.
+// A bit pattern tree (Terzer and Stelling): a tree over rays. Each node holds the coordinates that all
+// supports below it share, so one test on a node can rule out all of its rays.
+//
+// The up to eight children of a node form a block, which one vector test takes in: first their common
+// coordinates, word by word, and then their links.
 #pragma once
 
 #include <utility>
 
-#include "arithmetic/bit_sets.hpp"
 #include "search/control.hpp"
+#include "stage/lanes.hpp"
 
 namespace tone {
+
+// How many rays a node has, and the block of its children; or, if it has one ray, that ray. An empty lane has
+// no rays.
+struct Link {
+  static constexpr Word of(Word size, Index below = 0) { return size << 32 | below; }
+  static Index size(Word link) { return static_cast<Index>(link >> 32); }
+  static Index below(Word link) { return static_cast<Index>(link); }
+};
 
 template <class Ops>
 class SupportTree {
  public:
-  static constexpr Index kRoot = 0;
+  // The block of the root's children.
+  static constexpr Index kTop = 0;
 
-  // Only the top is built here. `finish` builds the rest, one part at a time and on any thread.
+  // A large subtree in a lane of the top is left to `grow`, which may run on any thread. `finish` joins them.
   SupportTree(Ops ops, const BitSets& supports, std::vector<Index> rays, const Budget& budget)
-      : ops_(ops),
-        budget_(budget),
-        supports_(supports),
-        rays_(std::move(rays)),
-        nodes_((ops.words() + 1) * 2 * rays_.size()) {
-    if (rays_.empty()) return;
-    Scratch scratch(ops.words());
-    const auto count = static_cast<Index>(rays_.size());
-    build({kRoot, kRoot + 1, 0, count}, std::max<Index>(count / 2, kSmallTree), scratch);
+      : ops_(ops), budget_(budget), supports_(supports), rays_(std::move(rays)) {
+    Scratch scratch;
+    add_block(words_);
+    top_ = parts_of({0, static_cast<Index>(rays_.size())}, scratch);
+    for (std::size_t lane = 0; lane < kLanes && top_[lane].size; ++lane) {
+      if (!is_left(lane)) build(top_[lane], lane, words_, scratch);
+    }
   }
-  std::size_t parts() const { return parts_.size(); }
-  void finish(std::size_t part) {
-    Scratch scratch(ops_.words());
-    build(parts_[part], 0, scratch);
+  bool is_left(std::size_t lane) const { return top_[lane].size > kSmallTree / kLanes; }
+  void grow(std::size_t lane) {
+    Scratch scratch;
+    // Its own node comes first.
+    add_block(subtrees_[lane]);
+    build(top_[lane], 0, subtrees_[lane], scratch);
+  }
+  void finish() {
+    std::size_t size = 0;
+    for (const auto& subtree : subtrees_) size += subtree.size();
+    if (!size) return;
+    words_.reserve(words_.size() + size);
+    // Blocks start where cache lines do.
+    start_ = -reinterpret_cast<std::uintptr_t>(words_.data()) / sizeof(Word) % kLanes;
+    words_.insert(words_.begin(), start_, 0);
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      if (!is_left(lane)) continue;
+      std::vector<Word> subtree = std::move(subtrees_[lane]);
+      const std::size_t shift = words_.size() / block_size() - 1;
+      for (std::size_t links = kLanes * ops_.words(); links < subtree.size(); links += block_size()) {
+        for (std::size_t i = links; i < links + kLanes; ++i)
+          subtree[i] += Link::size(subtree[i]) > 1 ? shift : 0;
+      }
+      for (std::size_t w = 0; w <= ops_.words(); ++w)
+        words_[start_ + w * kLanes + lane] = subtree[w * kLanes];
+      words_.insert(words_.end(), subtree.begin() + block_size(), subtree.end());
+    }
   }
 
   std::size_t rays() const { return rays_.size(); }
-  const Word* common(Index node) const { return nodes_.data() + node * (ops_.words() + 1); }
-  Index size(Index node) const { return static_cast<Index>(common(node)[ops_.words()] >> 32); }
-  // The first of two children, which lie side by side; or, for a node of size 1, its ray.
-  Index below(Index node) const { return static_cast<Index>(common(node)[ops_.words()]); }
-
-  // Goes down from the nodes in `level` through those whose common part `passes`, and calls `arrive` on each
-  // such node of at most `largest` rays, until that returns true. `level` and `next` are overwritten.
-  // A processor can predict neither the tests nor the addresses, so it goes breadth first, 64 tests at a
-  // time.
-  template <class Test, class Arrive>
-  bool sift(std::vector<Index>& level, std::size_t waiting, std::vector<Index>& next, Index largest,
-            const Test& passes, const Arrive& arrive) const {
-    for (; waiting; level.swap(next)) {
-      if (next.size() < 2 * waiting) next.resize(4 * waiting);
-      const Index* const nodes = level.data();
-      Index* opened = next.data();
-      for (std::size_t start = 0; start < waiting; start += 64) {
-        Word passing = 0, small = 0;
-        for (std::size_t i = std::min(start + 64, waiting); i-- > start;) {
-          passing = 2 * passing + passes(common(nodes[i]));
-          small = 2 * small + (size(nodes[i]) <= largest);
-        }
-        for (Word rest = passing & ~small; rest; rest &= rest - 1) {
-          const Index child = below(nodes[start + __builtin_ctzll(rest)]);
-          __builtin_prefetch(common(child));
-          *opened++ = child;
-          *opened++ = child + 1;
-        }
-        for (Word rest = passing & small; rest; rest &= rest - 1) {
-          if (arrive(nodes[start + __builtin_ctzll(rest)])) return true;
-        }
-      }
-      waiting = static_cast<std::size_t>(opened - next.data());
-    }
-    return false;
+  // Its links follow as one more word.
+  SetsByWord block(Index number) const {
+    return {words_.data() + start_ + number * block_size(), kLanes, ops_.words()};
   }
+  // A node is numbered by its block and lane.
+  const Word* node(Index number) const { return block(number / kLanes).sets + number % kLanes; }
+  // Calls `visit` on each node in a block. Its words lie `kLanes` apart.
+  template <class Visit>
+  void for_each_node(Index number, const Visit& visit) const {
+    const Word* const first = block(number).sets;
+    for (const Word* node = first; node < first + kLanes && link(node); ++node) visit(node);
+  }
+  Word link(const Word* node) const { return node[kLanes * ops_.words()]; }
 
  private:
-  // A subtree of up to this many rays is built by one thread, as it is too quick to share.
-  static constexpr Index kSmallTree = 1024;
   // The rays that choose a split. A poor split high in the tree slows every search, while the many small
   // nodes make up the time to build it.
-  static constexpr Index kLargeSample = 256, kSmallSample = 24;
+  static constexpr Index kSmallTree = 1024, kLargeSample = 256, kSmallSample = 24;
   // A split must leave more than one ray in this many on each side, which keeps the depth logarithmic.
   static constexpr Index kLopsided = 64;
 
-  // A node to fill from rays_[first, first + size), whose descendants start at `free`.
+  // Some consecutive rays.
   struct Part {
-    Index node, free, first, size;
+    Index first, size;
   };
   struct Scratch {
-    explicit Scratch(std::size_t words) : varying(words), counts(64 * words) {}
     std::vector<Word> varying;
     std::vector<Index> counts;
   };
 
-  void build(Part part, Index postponed_size, Scratch& scratch) {
-    if (part.size <= postponed_size) return parts_.push_back(part);
-    Word* const shared = nodes_.data() + part.node * (ops_.words() + 1);
-    Index* const rays = rays_.data() + part.first;
-    shared[ops_.words()] = Word{part.size} << 32 | (part.size == 1 ? rays[0] : part.free);
-    if (part.size == 1) return ops_.unite(shared, supports_[rays[0]], supports_[rays[0]]);
+  std::size_t block_size() const { return kLanes * (ops_.words() + 1); }
 
+  // An empty lane has every coordinate, so that it seldom passes a test.
+  void add_block(std::vector<Word>& blocks) const {
+    blocks.resize(blocks.size() + block_size());
+    std::fill_n(blocks.end() - block_size(), kLanes * ops_.words(), ~Word{0});
+  }
+
+  // Fills the node that starts at blocks[node].
+  void build(Part part, std::size_t node, std::vector<Word>& blocks, Scratch& scratch) {
+    const std::size_t words = ops_.words(), block = blocks.size();
+    if (part.size == 1) {
+      for (std::size_t w = 0; w < words; ++w) blocks[node + w * kLanes] = supports_[rays_[part.first]][w];
+      blocks[node + words * kLanes] = Link::of(1, rays_[part.first]);
+      return;
+    }
     if (part.size > 4096) budget_.poll();
-    const Index left = part.size == 2 ? 1 : split(rays, part.size, scratch);
-    build({part.free, part.free + 2, part.first, left}, postponed_size, scratch);
-    build({part.free + 1, part.free + 2 * left, part.first + left, part.size - left}, postponed_size,
-          scratch);
-    if (!postponed_size) return ops_.intersect(shared, common(part.free), common(part.free + 1));
-    std::fill_n(shared, ops_.words(), ~Word{0});
-    for (Index i = 0; i < part.size; ++i) ops_.intersect(shared, shared, supports_[rays[i]]);
+    const auto parts = parts_of(part, scratch);
+    add_block(blocks);
+    for (std::size_t i = 0; i < kLanes && parts[i].size; ++i) build(parts[i], block + i, blocks, scratch);
+    for (std::size_t w = 0; w < words; ++w) {
+      Word shared = ~Word{0};
+      for (std::size_t i = 0; i < kLanes; ++i) shared &= blocks[block + w * kLanes + i];
+      blocks[node + w * kLanes] = shared;
+    }
+    blocks[node + words * kLanes] = Link::of(part.size, static_cast<Index>(block / block_size()));
+  }
+
+  // The largest part is split until the block is full, or each part fills at most one block.
+  std::array<Part, kLanes> parts_of(Part whole, Scratch& scratch) {
+    std::array<Part, kLanes> parts{whole};
+    if (whole.size <= kLanes) {
+      for (Index i = 0; i < whole.size; ++i) parts[i] = {whole.first + i, 1};
+      return parts;
+    }
+    for (std::size_t count = 1; count < kLanes; ++count) {
+      Part& largest =
+          *std::max_element(parts.begin(), parts.end(), [](Part a, Part b) { return a.size < b.size; });
+      if (largest.size <= kLanes) break;
+      const Index left = split(rays_.data() + largest.first, largest.size, scratch);
+      parts[count] = {largest.first + left, largest.size - left};
+      largest.size = left;
+    }
+    return parts;
   }
 
   // Moves to the front the rays that have one coordinate, and counts them. Only that side learns a new
@@ -111,8 +147,8 @@ class SupportTree {
   Index split(Index* rays, Index size, Scratch& scratch) const {
     const std::size_t samples = std::min<Index>(size, size > kSmallTree ? kLargeSample : kSmallSample);
     const auto sample = [&](std::size_t i) { return supports_[rays[i * (size / samples)]]; };
+    scratch.varying.assign(ops_.words(), 0), scratch.counts.resize(64 * ops_.words());
     Word* const varying = scratch.varying.data();
-    std::fill_n(varying, ops_.words(), 0);
     for (std::size_t i = 1; i < samples; ++i) {
       for (std::size_t w = 0; w < ops_.words(); ++w) varying[w] |= sample(i)[w] ^ sample(0)[w];
     }
@@ -138,8 +174,10 @@ class SupportTree {
   const Budget& budget_;
   const BitSets& supports_;
   std::vector<Index> rays_;
-  std::vector<Word> nodes_;
-  std::vector<Part> parts_;
+  std::vector<Word> words_;
+  std::size_t start_ = 0;
+  std::array<Part, kLanes> top_;
+  std::array<std::vector<Word>, kLanes> subtrees_;
 };
 
 }  // namespace tone
