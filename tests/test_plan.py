@@ -136,6 +136,7 @@ def test_multipliers_that_came_back_through_blocks_and_secants_can_be_pickled():
 
 
 def test_every_option_is_a_setting_and_no_other_setting_is_public():
-    assert set(Options.__annotations__) < set(Settings._fields)
+    assert set(Options.__annotations__) - set(Settings._fields) == {"count"}
+    assert Settings.of({"count": True}).only_counts
     with pytest.raises(tonecli.UsageError, match="no option presolve_above"):
         tonecli.solve(tonecli.parse("x <= 1"), presolve_above=0)

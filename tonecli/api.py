@@ -14,8 +14,8 @@ from tonecli.model.errors import Stopped, UsageError
 from tonecli.model.hull import hull_of
 from tonecli.model.outcome import Outcome
 from tonecli.model.problem import Hull, Problem, Program
-from tonecli.model.questions import as_asked, check_question, notes_on_question
-from tonecli.model.result import HullResult, Result, Stats, blank, marked, stopped
+from tonecli.model.questions import as_asked, check_question, notes_on_question, with_file_options
+from tonecli.model.result import HullResult, Result, Stats, blank, counted, marked, stopped, without_slacks
 from tonecli.model.settings import Options, Settings
 from tonecli.plan import offer_regions, plan_for
 from tonecli.runtime.context import Context
@@ -40,6 +40,9 @@ def solve_with(problem: Problem, settings: Settings) -> Result:
     settings.check()
     problem = as_asked(problem, settings)
     check_question(problem, settings)
+    problem, settings = with_file_options(problem, settings)
+    if not settings.slacks and (on_answers := settings.on_answers):
+        settings = settings._replace(on_answers=lambda batch: on_answers(without_slacks(batch)))
     context = Context.of(settings)
     try:
         with allocation.checked_by(context.limits.require):
@@ -55,7 +58,14 @@ def solve_with(problem: Problem, settings: Settings) -> Result:
         context.notes.add("this problem needed no search, so no checkpoint or cluster was used")
     stats = Stats(record.engine, context.limits.seconds, record.engine_seconds, record.why, record.chain)
     is_all = not (result.reason or settings.one)
-    return marked(result, all=is_all, stats=stats, notes=(*problem.notes, *context.notes.texts))
+    notes = (*problem.notes, *context.notes.texts)
+    return trimmed(marked(result, all=is_all, stats=stats, notes=notes), settings)
+
+
+def trimmed(result: Result, settings: Settings) -> Result:
+    """The result without what the settings leave out."""
+    result = result if settings.slacks else without_slacks(result)
+    return counted(result) if settings.only_counts else result
 
 
 def _result(problem: Problem, context: Context) -> Result:
@@ -76,8 +86,17 @@ def _result(problem: Problem, context: Context) -> Result:
             settings.on_plan("\n".join(plan.lines()))
         return plan.run(context)
 
+    def find() -> Outcome:
+        if settings.only_counts or settings.lists != "held":
+            from tonecli.analysis.overflow import Overflow, may_overflow
+
+            if may_overflow(problem, settings):
+                overflow = Overflow(problem, context)
+                return overflow.joined(overflow.into(context).attempt(run_plan))
+        return context.attempt(run_plan)
+
     try:
-        return analysis.result(problem, context.attempt(run_plan), context)
+        return analysis.result(problem, find(), context)
     except Stopped as stop:
         return stopped(blank(analysis.RESULT, problem), stop.reason)
     except MemoryError:

@@ -350,7 +350,12 @@ def _hull(hull: Hull, context: Context) -> Plan:
     from tonecli.reductions.polar import projected
 
     def plan(name: str, describe: Callable[..., None], *given: object, parts: Sequence[Plan] = ()) -> Plan:
-        return Plan(Reduction(hull), name, lambda _, own: described(partial(describe, *given), own), parts)
+        steps = [partial(describe, *given)]
+        if context.settings.volume:
+            from tonecli.methods.hulls.volume import measure
+
+            steps.append(partial(measure, len(hull.variables)))
+        return Plan(Reduction(hull), name, lambda _, own: described(steps, own), parts)
 
     source, keep = hull.source, hull.keep
     if isinstance(source, Generators):

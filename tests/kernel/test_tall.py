@@ -45,7 +45,7 @@ def test_quickhull_agrees_with_the_paper_engine_whatever_floats_say(entries):
             assert sorted(ray for ray in rays if any(ray[1:])) == expected.inequalities, seed
             assert list(engine.lines) == expected.equations, seed
             if expected.essential and expected.dimension:
-                assert list(engine.facet_rows) == expected.essential, seed
+                assert list(engine.outline.facet_rows) == expected.essential, seed
     assert finished > 110
 
 
@@ -70,7 +70,7 @@ def test_the_cells_of_a_grid_are_each_listed_once():
     """Lifted to a paraboloid, each cube of the grid is one facet through eight points."""
     engine = Quickhull(Rows((1, *p, dot(p, p)) for p in product(range(9), repeat=3)))
     assert len(run(engine)) == 8**3 + 7
-    assert engine.facet_rows == list(range(9**3))
+    assert engine.outline.facet_rows == list(range(9**3))
 
 
 def test_a_cyclic_polytope_meets_the_upper_bound_theorem():

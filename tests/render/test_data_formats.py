@@ -102,9 +102,9 @@ def test_jsonl_is_written_before_the_run_ends():
     result = tonecli.solve(
         tonecli.load(PAPER), on_answers=lambda batch: written.extend(stream.batch_lines(batch))
     )
-    assert len(written) == 5
+    assert "".join(written).count("\n") == 5
     written.extend(stream.last_lines(result))
-    assert len(written) == 6
+    assert "".join(written).count("\n") == 6
 
 
 EXT = [

@@ -5,7 +5,7 @@ import distributed
 import pytest
 
 import tonecli
-from support import generated
+from support import generated, polytopes
 from support.command import PAPER, tone
 from support.dask_cluster import dask_cluster
 from support.multiparametric import box_problem
@@ -43,6 +43,25 @@ def test_stages_that_run_long_are_split(running):
     )
     assert result == tonecli.solve_game(*game)
     assert len(shares) > 3
+
+
+@pytest.mark.parametrize("only_counts", [False, True])
+def test_a_simple_polytope_is_shared_out(running, only_counts):
+    cube = tonecli.parse(polytopes.klee_minty(12), format="ine")
+    result = tuned(
+        cube, client=running.client, only_counts=only_counts, task_seconds=0.001, reverse_search=True
+    )
+    assert (result, result.stats.engine) == (tonecli.solve(cube, count=only_counts), "reverse")
+
+
+def test_a_face_with_too_many_rows_comes_back_as_its_children(running, monkeypatch):
+    sizes, collect = [], cluster.Cluster.collect
+    monkeypatch.setattr(
+        cluster.Cluster, "collect", lambda own: sizes.append(len(rows := collect(own))) or rows
+    )
+    problem = tonecli.parse(polytopes.birkhoff(5), format="ine")
+    assert tuned(problem, client=running.client, only_counts=True, held_bytes=4000).counts["vertices"] == 120
+    assert 0 < max(sizes) < 120
 
 
 def test_regions_are_shared_out_and_listed_once(running, tmp_path):

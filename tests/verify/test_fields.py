@@ -72,6 +72,7 @@ CASES = {
         None,
     ),
     "reply": ("x <= 2; follower y; minimize (y - x - 1)^2", {}, "all pieces convex", None),
+    "volume": (spanned((1, 0, 0, 0), (1, 1, 0, 0)), {"volume": True}, "all", ""),
     "game": (
         game_from_arrays([[1, 1], [1, 0]], [[1, 1], [1, 0]]),
         {"pieces": True},
@@ -151,7 +152,11 @@ def changes(value, path=()):
 def test_the_cases_have_every_field():
     written = {key for name in CASES for key, value in solved(name)[1].items() if value is not None}
     for result_type in (SetResult, ControlResult, ProgramResult, GameResult, HullResult):
-        assert {field.name for field in fields(result_type)} - written == {"trace", "notes"}
+        assert {field.name for field in fields(result_type) if field.name[0] != "_"} - written == {
+            "trace",
+            "notes",
+            "counts",
+        }
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from tonecli.analysis.pieces import shape
 from tonecli.exact.components import connected_components
-from tonecli.exact.linear import fractions
+from tonecli.exact.linear import Vector, fractions
 from tonecli.exact.rows import Rows
 from tonecli.interruptible import Poll, polled
 from tonecli.model.answers import Equilibrium
@@ -15,8 +15,9 @@ from tonecli.model.errors import Stopped
 from tonecli.model.forms import affine
 from tonecli.model.names import Names, distinct
 from tonecli.model.outcome import Outcome
+from tonecli.model.points import RowList
 from tonecli.model.problem import Constraint, Game, Polyhedron, System
-from tonecli.model.result import GameResult, Piece, blank, stopped
+from tonecli.model.result import GameResult, Piece, blank, marked, stopped
 from tonecli.runtime.context import Context
 
 RESULT = GameResult
@@ -31,6 +32,13 @@ def result(game: Game, found: Outcome, context: Context) -> GameResult:
     settings = context.settings
     found = found.first() if settings.one else found
     points = found.vertices.ordered()
+    if found.is_convex is not None:
+        answer = marked(blank(GameResult, game), equilibria=_Unheld(points, game))
+        return (
+            stopped(answer, found.reason)
+            if found.reason
+            else marked(answer, status="solved", convex=found.is_convex)
+        )
     equilibria, late = context.limits.as_many_as_fit(_equilibria(game, points))
     answer = replace(blank(GameResult, game), equilibria=tuple(equilibria), trace=found.trace)
     if reason := found.reason or late:
@@ -38,8 +46,8 @@ def result(game: Game, found: Outcome, context: Context) -> GameResult:
     if settings.one:
         return replace(answer, status="solved")
     try:
-        conditions = _equilibrium_conditions(game, context.limits.poll_with_grace)
-        convex, subsets = shape(points, len(points), conditions, context.poll, with_pieces=settings.pieces)
+        conditions = equilibrium_conditions(game, context.limits.poll_with_grace)
+        convex, subsets = shape(points, Rows(), conditions, context.poll, with_pieces=settings.pieces)
     except Stopped as stop:
         return stopped(answer, stop.reason)
     answer = replace(answer, status="solved", convex=convex)
@@ -47,6 +55,20 @@ def result(game: Game, found: Outcome, context: Context) -> GameResult:
         return answer
     linked = tuple(map(tuple, connected_components(range(len(points)), subsets)))
     return replace(answer, pieces=tuple(Piece(equilibria=s) for s in subsets), components=linked)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Unheld(RowList[Equilibrium]):
+    """Equilibria that are made only as they are written."""
+
+    game: Game | None = None
+
+    def __iter__(self) -> Iterator[Equilibrium]:
+        assert self.game
+        return _equilibria(self.game, self.rows)
+
+    def _item(self, row: Vector) -> Equilibrium:
+        return next(iter(replace(self, rows=Rows([row]))))
 
 
 def _equilibria(game: Game, points: Rows) -> Iterator[Equilibrium]:
@@ -59,7 +81,7 @@ def _equilibria(game: Game, points: Rows) -> Iterator[Equilibrium]:
         yield Equilibrium(tuple(shares[:rows]), tuple(shares[rows:]), (first, second)).named(names, point)
 
 
-def _equilibrium_conditions(game: Game, poll: Poll) -> System:
+def equilibrium_conditions(game: Game, poll: Poll) -> System:
     """On points (*x, *y, *payoffs): a strategy is unused, or it earns the payoff."""
     m, size = len(game.row_labels), len(game.variables)
     (p, A), (q, B) = game.payoffs

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from fractions import Fraction
 
 from tonecli.model.outcome import Outcome
 from tonecli.model.problem import Hull, System
@@ -19,6 +20,13 @@ def listed(problem: Hull, found: Outcome) -> HullResult:
 
 def result(problem: Hull, found: Outcome, context: Context) -> HullResult:
     answer = listed(problem, found)
+    is_thin = found.is_infeasible or answer.equations
+    if context.settings.volume and not found.reason and (is_thin or found.volume):
+        if is_thin:
+            why = "empty" if found.is_infeasible else f"flat in its {len(problem.variables)} variables"
+            context.notes.add(f"the set is {why}, so its volume is 0")
+        volume = found.volume or Fraction(0)
+        answer = replace(answer, volume=volume if isinstance(volume, Fraction) else None, _is_measured=True)
     if found.is_infeasible:
         if isinstance(problem.source, System):
             from tonecli.analysis.infeasibility import diagnosis

@@ -49,13 +49,13 @@ def is_convex(vertices: Rows, rays: Rows, lines: Rows, problem: System, poll: Po
     rows, anchors, width = vertices + rays, len(vertices) or len(rays), 1 + len(problem.stated_variables)
     kinks = {condition for _, condition in convex_kinks(problem, (kink.variable for kink in problem.kinks))}
     relaxed = replace(problem, conditions=tuple(c for c in problem.conditions if c not in kinks))
-    if shape(rows, anchors, relaxed, poll, with_pieces=False)[0]:
+    if shape(vertices, rays, relaxed, poll, with_pieces=False)[0]:
         return True
     few = [row[:width] for row in rows[: anchors : anchors // _MOST_MIXED + 1]]
     if not _are_solutions((tuple(map(add, *pair)) for pair in combinations(few, 2)), problem, poll):
         return False
 
-    pieces = [frozenset(piece) for piece in shape(rows, anchors, problem, poll, with_pieces=True)[1] or ()]
+    pieces = [frozenset(piece) for piece in shape(vertices, rays, problem, poll, with_pieces=True)[1] or ()]
     stated, sides = [row[:width] for row in rows], Sides(problem)
     used = list(map(or_, rows.supports(problem.coordinate_forms), map(sides.support, rows)))
 
@@ -87,6 +87,6 @@ def _are_solutions(stated: Iterable[Vector], problem: System, poll: Poll) -> boo
         values = ((form.numerator(row), is_equation) for form, is_equation in forms)
         if any(value < 0 or (value and is_equation) for value, is_equation in values):
             return False
-        if not shape(Rows([row]), 1, problem, poll, with_pieces=False)[0]:
+        if not shape(Rows([row]), Rows(), problem, poll, with_pieces=False)[0]:
             return False
     return True

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
+from itertools import product
 from operator import and_, or_
 
 from tonecli.exact.bit_sets import holders, members
 from tonecli.exact.linear import Form, Vector, entries
-from tonecli.exact.rows import Rows
+from tonecli.exact.rows import Rows, RowSet
 from tonecli.interruptible import polled
 from tonecli.model.problem import System
 
@@ -136,31 +137,41 @@ def _integer_parts(vertices: Rows, problem: System) -> Rows:
     return vertices.mapped(entries([0, *(1 + j for j in problem.integers)]))
 
 
-def shape(
-    rows: Rows, anchors: int, problem: System, poll: Callable[[], None], *, with_pieces: bool
-) -> tuple[bool, list[tuple[int, ...]] | None]:
-    """Whether these generators span a convex set; and if asked for, its pieces, by index.
+class Convexity:
+    """Whether the generators so far span a convex set. A union of faces is convex only if it is one."""
 
-    A piece holds one of the first `anchors`. A union of faces is convex only if it is one face.
-    """
-    conditions = Sides(problem).conditions
-    if problem.integers and len(_integer_parts(rows[:anchors], problem).distinct()) > 1:
-        if not with_pieces:
-            return False, None
-        used, rays, pieces = supports(rows, problem, poll), range(anchors, len(rows)), list[tuple[int, ...]]()
-        for group in integer_groups(rows[:anchors], problem, poll):
-            own = [*group, *rays]
-            sets = Compatibility([used[i] for i in own], conditions).maximal_sets((1 << len(group)) - 1, poll)
-            pieces += (tuple(own[i] for i in piece) for piece in sets)
-        return False, sorted(pieces)
-    if (
-        len(rows) > _FIRST_LOOK
-        and not with_pieces
-        and _breaks(reduce(or_, supports(rows[:_FIRST_LOOK], problem, poll), 0), conditions)
-    ):
-        return False, None
-    used = supports(rows, problem, poll)
-    is_convex = not _breaks(reduce(or_, used, 0), conditions)
+    def __init__(self, problem: System, poll: Callable[[], None]) -> None:
+        self._problem, self._poll = problem, poll
+        self._conditions = Sides(problem).conditions
+        self._used, self._integers = 0, RowSet()
+        self.holds = True
+
+    def add(self, vertices: Rows, rays: Rows) -> None:
+        if self.holds and self._problem.integers:
+            self._integers.add(_integer_parts(vertices, self._problem))
+            self.holds = len(self._integers) <= 1
+        for rows, part in product((vertices, rays), (slice(_FIRST_LOOK), slice(_FIRST_LOOK, None))):
+            if self.holds and (some := rows[part]):
+                self._used = reduce(or_, supports(some, self._problem, self._poll), self._used)
+                self.holds = not _breaks(self._used, self._conditions)
+
+
+def shape(
+    vertices: Rows, rays: Rows, problem: System, poll: Callable[[], None], *, with_pieces: bool
+) -> tuple[bool, list[tuple[int, ...]] | None]:
+    """Whether these generators span a convex set; and if asked for, its pieces, by index through both."""
+    convexity = Convexity(problem, poll)
+    convexity.add(vertices, rays)
     if not with_pieces:
-        return is_convex, None
-    return is_convex, Compatibility(used, conditions).maximal_sets((1 << anchors) - 1, poll)
+        return convexity.holds, None
+    conditions, used = Sides(problem).conditions, supports(vertices + rays, problem, poll)
+    # A piece holds a vertex, unless there is none.
+    if not (problem.integers and vertices):
+        anchors = (1 << (len(vertices) or len(rays))) - 1
+        return convexity.holds, Compatibility(used, conditions).maximal_sets(anchors, poll)
+    pieces: list[tuple[int, ...]] = []
+    for group in integer_groups(vertices, problem, poll):
+        own = [*group, *range(len(vertices), len(used))]
+        sets = Compatibility([used[i] for i in own], conditions).maximal_sets((1 << len(group)) - 1, poll)
+        pieces += (tuple(own[i] for i in piece) for piece in sets)
+    return convexity.holds, sorted(pieces)

@@ -44,6 +44,8 @@ def result(problem: System, found: Outcome, context: Context) -> SetResult:
             edges=() if settings.edges else None,
         )
     try:
+        if found.is_convex is not None:
+            return marked(answer, status="solved", convex=found.is_convex)
         return marked(answer if settings.one else _with_shape(problem, answer, context), status="solved")
     except Stopped as stop:
         return stopped(answer, stop.reason)
@@ -52,10 +54,9 @@ def result(problem: System, found: Outcome, context: Context) -> SetResult:
 def _with_shape(problem: System, answer: SetResult, context: Context) -> SetResult:
     """With whether the set is convex, and with its pieces and edges if those are asked for."""
     settings, vertices, rays = context.settings, answer.vertices.rows, answer.rays.rows
-    count, convex, sets = len(vertices), True, None
+    count, convex, sets = vertices.total, True, None
     if settings.pieces or (problem.has_pieces and count + len(rays) > 1):
-        anchors = count or len(rays)
-        convex, sets = shape(vertices + rays, anchors, problem, context.poll, with_pieces=settings.pieces)
+        convex, sets = shape(vertices, rays, problem, context.poll, with_pieces=settings.pieces)
     pieces = (
         Piece(tuple(i for i in s if i < count), tuple(i - count for i in s if i >= count)) for s in sets or ()
     )

@@ -18,7 +18,7 @@ from tonecli.cli.output import STANDARD_OUTPUT, Output, check_picture, check_wri
 from tonecli.cli.table_rule import TableChoice, choose_table, is_small, traced_if_short
 from tonecli.model.errors import Stopped, UsageError
 from tonecli.model.problem import Problem
-from tonecli.model.questions import as_asked
+from tonecli.model.questions import as_asked, with_file_options
 from tonecli.model.result import Result, Stats, blank, stopped
 from tonecli.model.settings import Settings
 from tonecli.render.report import Report
@@ -33,8 +33,11 @@ def answer(read: Callable[[], Problem], request: Request, *, typed: bool = False
     """Read, solve, write the result, and return the exit code. A `typed` problem is one from a .cone file."""
     with request.deadline.enforced_with_memory(_READING_GRACE):
         problem = as_asked(read(), request.settings)
+    problem, request.settings = with_file_options(problem, request.settings)
     notes, format = NotePrinter(request.quiet, problem.notes), request.format
-    renderers.check_fit(format, problem)
+    renderers.check_fit(format, problem, request.settings)
+    if request.plot and request.settings.only_counts:
+        raise UsageError("--plot draws the answers, which --count leaves out", "give one of them")
     _check_files(request)
     table = choose_table(problem, request, typed)
     traced = table is TableChoice.YES or (request.trace and format in renderers.WITH_TRACE)
@@ -45,11 +48,14 @@ def answer(read: Callable[[], Problem], request: Request, *, typed: bool = False
     )
 
     # These count by the order of the sorted lists.
-    is_counted = settings.pieces or settings.edges or settings.incidence
-    if format == "jsonl" and kinds.summary(problem).is_streamed and not is_counted:
+    is_numbered = settings.pieces or settings.edges or settings.incidence
+    if format == "jsonl" and kinds.summary(problem).is_streamed and not (is_numbered or settings.only_counts):
+        settings = settings if request.plot else settings._replace(lists="dropped")
         with open_output(request.output) as out:
             report = Report(problem, _solve_and_stream(problem, request, settings, out))
     else:
+        if format in renderers.SPOOLED and not request.plot:
+            settings = settings._replace(lists="spooled")
         result = _solve(problem, request, settings, table)
         with open_output(request.output) as out:
             shown = table.is_shown(result)
@@ -113,7 +119,7 @@ def _solve(problem: Problem, request: Request, settings: Settings, table: TableC
             )
             return short or api.solve_with(problem, settings)
     except Stopped as stop:
-        return stopped(blank(kinds.analysis(problem).RESULT, problem), stop.reason)
+        return api.trimmed(stopped(blank(kinds.analysis(problem).RESULT, problem), stop.reason), settings)
 
 
 def _shows_progress(request: Request, settings: Settings) -> bool:

@@ -27,6 +27,7 @@ from tonecli.model.hull import hull_of
     "--keep", metavar="NAMES", help="Project on these variables, such as x1,x3 or a header's names."
 )
 @click.option("--incidence", is_flag=True, help="Also the input rows on each inequality.")
+@click.option("--volume", is_flag=True, help="Also the exact volume.")
 @data_option
 @from_option(*formats.FORMATS, "matrix")
 @encoding_option

@@ -14,10 +14,12 @@ from tonecli.model.errors import Stopped, UsageError
 from tonecli.model.json_text import json_chunks
 from tonecli.model.problem import Problem
 from tonecli.model.result import Result, document, lists, stopped
+from tonecli.model.settings import Settings
 from tonecli.render.report import Report
 
 WITH_TABLE = ("text", "latex")
 WITH_TRACE = ("text", "json", "jsonl")
+SPOOLED = ("ext", "ine", "csv")
 _SYSTEMS = ("ine", "cone")
 _DATA_ONLY = ("csv", "ext", *_SYSTEMS)
 
@@ -59,7 +61,7 @@ def write(format: str, report: Report, out: Output, deadline: Deadline) -> Resul
 
 def _first_answers(format: str, report: Report, reason: str) -> tuple[Result, list[str]]:
     """As many as can be written in a moment, without the stages of a trace."""
-    longest, most, start = max(map(len, lists(report.result).values())), 1, time.monotonic()
+    longest, most, start = max(map(len, lists(report.result).values()), default=0), 1, time.monotonic()
     while True:
         result = replace(stopped(report.result, reason, most), trace=None)
         chunks = list(_chunks(format, report._replace(result=result)))
@@ -76,7 +78,11 @@ def _chunks(format: str, report: Report) -> Iterator[str]:
     return text
 
 
-def check_fit(format: str, problem: Problem) -> None:
+def check_fit(format: str, problem: Problem, settings: Settings) -> None:
+    if settings.only_counts and format in ("ext", *_SYSTEMS):
+        raise UsageError(
+            f"--format {format} is a list, which --count leaves out", "use --json or --format csv"
+        )
     if format == "ext" and not kinds.summary(problem).is_set:
         raise UsageError(
             f"--format ext lists the vertices and rays of a set, and the answer to a {problem.kind} "
@@ -103,6 +109,7 @@ def notes_on(format: str, report: Report) -> Iterator[str]:
         yield "there is no solution" + (", and cdd and lrs read no empty list" if format == "ext" else "")
     if result.convex is False:
         yield "the solution set is not convex, so it is less than the convex hull of this list"
+    yield from (f"{format} output has no place for the {line}" for line in report.summary.measures())
     if result.pieces is not None and format == "ext":
         yield "ext output has no pieces"
     for name in ("edges", "incidence"):

@@ -47,7 +47,9 @@ def choose_table(problem: Problem, request: Request, typed: bool) -> TableChoice
         settings.scheduler,
     )
     is_plain_run = (
-        settings.engine in ("auto", "paper") and not settings.one and all(limit is None for limit in limits)
+        settings.engine in ("auto", "paper")
+        and not (settings.one or settings.only_counts)
+        and all(limit is None for limit in limits)
     )
     # With integers or kinks, the table is about variables and conditions that their author has never seen.
     is_as_stated = isinstance(problem, Cone | Polyhedron) and not (problem.integers or problem.kinks)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import builtins
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from operator import mul
 
-from tonecli.exact.digits import exact_text
+from tonecli.exact.digits import exact_text, hexadecimal
 from tonecli.exact.linear import Form, Vector, coprime, fractions
 
 
@@ -22,6 +23,13 @@ class PlainTable:
 
     def tuples(self) -> list[Vector]:
         return self._rows
+
+    def hexadecimal(self) -> builtins.bytes:
+        return b"".join(map(hexadecimal, self._rows))
+
+    @staticmethod
+    def from_hexadecimal(text: builtins.bytes) -> PlainTable:
+        return PlainTable(tuple([int(word, 16) for word in line.split()]) for line in text.splitlines())
 
     def slice(self, first: int, last: int) -> PlainTable:
         return PlainTable(self._rows[first:last])
@@ -70,10 +78,11 @@ class PlainRowSet:
         self.rows = PlainTable(())
         self._seen: set[Vector] = set()
 
-    def add(self, batch: PlainTable) -> PlainTable:
+    def add(self, batch: PlainTable, keeps: bool) -> PlainTable:
         new = PlainTable(row for row in dict.fromkeys(batch.tuples()) if row not in self._seen)
-        self._seen.update(new.tuples())
-        self.rows.extend(new)
+        if keeps:
+            self._seen.update(new.tuples())
+            self.rows.extend(new)
         return new
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 
 # The numbers in one batch: enough to hide the call, few enough to stay in the cache.
 _BATCH = 1 << 15
+# What the hash table of a set takes for each row, at most.
+_SLOT_BYTES = 32
 
 
 class Rows(Sequence[Vector]):
@@ -59,8 +62,21 @@ class Rows(Sequence[Vector]):
             whole.table.extend(part.table)
         return whole
 
-    def __reduce__(self) -> tuple[type[Rows], tuple[list[Vector]]]:
-        return Rows, (list(self),)
+    def __reduce__(self) -> tuple[Callable[[builtins.bytes], Rows], tuple[builtins.bytes]]:
+        return Rows.from_hexadecimal, (self.hexadecimal(),)
+
+    def hexadecimal(self) -> builtins.bytes:
+        """A line for each row. Unlike decimal, it takes linear time."""
+        return self.table.hexadecimal()
+
+    @staticmethod
+    def from_hexadecimal(text: builtins.bytes) -> Rows:
+        return Rows(tables.Table.from_hexadecimal(text))
+
+    @property
+    def total(self) -> int:
+        """As `len`, which cannot pass a machine word as a mere count can."""
+        return len(self.table)
 
     @property
     def width(self) -> int:
@@ -147,7 +163,15 @@ class RowSet:
 
     def add(self, rows: Rows) -> Rows:
         """Adds the rows, and returns those that are new."""
-        return Rows(self._set.add(rows.table))
+        return Rows(self._set.add(rows.table, True))
+
+    def missing(self, rows: Rows) -> Rows:
+        """Those of the rows that are not in the set."""
+        return Rows(self._set.add(rows.table, False))
+
+    @property
+    def bytes(self) -> int:
+        return self._set.rows.bytes() + _SLOT_BYTES * len(self)
 
     def rows(self) -> Rows:
         return Rows(self._set.rows)[:]

@@ -1,5 +1,6 @@
 """The kernel's whole interface. A face is its states and its share of the search; see search/cone.hpp."""
 
+import builtins
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
@@ -61,6 +62,8 @@ class Cone:
         """The faces left, the nodes visited, those pivoted exactly, and whether the cost is unbounded."""
     def split(self, face: _Face) -> list[_Face] | None:
         """Independent faces that hold the same solutions; None if no condition is open."""
+    def split_by_facets(self, face: _Face) -> list[_Face] | None:
+        """The same where none is open. None if the face is too small."""
 
 def decimal_ratios(
     entries: list[Any], powers_of_ten: tuple[int, ...]
@@ -84,6 +87,9 @@ class Table:
     def __len__(self) -> int: ...
     def bytes(self) -> int: ...
     def tuples(self) -> list[_Vector]: ...
+    def hexadecimal(self) -> builtins.bytes: ...
+    @staticmethod
+    def from_hexadecimal(text: builtins.bytes) -> Table: ...
     def slice(self, first: int, last: int) -> Table: ...
     def take(self, indices: Sequence[int]) -> Table: ...
     def extend(self, other: Table) -> None: ...
@@ -124,13 +130,15 @@ class FixedPointMatrix:
 
 class RowSet:
     rows: Table
-    def add(self, batch: Table) -> Table: ...
+    def add(self, batch: Table, keeps: bool) -> Table: ...
 
 class Outline:
     """What Quickhull finds besides rays: `lines` before the first, and `facet_rows` after the last."""
 
     lines: Table
     facet_rows: list[int]
+    # Whether it is to keep a triangulation of the boundary, for `volume`.
+    wants_simplices: bool
 
 def quickhull(
     rows: Table,
@@ -143,8 +151,36 @@ def quickhull(
 ) -> bool:
     """Publishes the extremal rays of {y : rows y >= 0}. False if it was stopped, or gave up."""
 
+class Root:
+    """Where reverse search starts; see reverse/root.hpp."""
+
+    lines: Table
+    # As the states of a face. It is empty if there is no ray.
+    basis: str
+
+    def search(
+        self,
+        faces: Sequence[_Face],
+        control: Control,
+        memory: int,
+        seconds: float,
+        work: float,
+        batch_bytes: int,
+    ) -> tuple[list[_Face], Table, int, int, int, int]:
+        """The faces left and the rays; then how many are points and directions, the bases, and the work."""
+
+def find_root(
+    rows: Table, equations: Sequence[int], with_rays: bool, control: Control, memory: int, work: float
+) -> Root | None:
+    """For the same cone as `quickhull`. None if it was stopped, or takes more `work`."""
+
 def clarkson(rows: Table, inside: Table, control: Control, threads: int, memory: int, noise: float) -> bool:
     """Publishes the number of each row that gives a facet. False if it was stopped."""
+
+def volume(
+    points: Table, facets: Table, outline: Outline, control: Control, threads: int, memory: int
+) -> bool:
+    """See hull/volume.hpp. The outline's simplices stand in for the facets. False if it was stopped."""
 
 def incidence(rows: Table, rays: Table) -> list[list[int]]:
     """For each ray, the rows that are zero on it."""

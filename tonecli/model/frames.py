@@ -82,7 +82,7 @@ def _contents(document: Document) -> tuple[list[str], list[Form], dict[str, Rows
     }
     if first := next((some[0] for some in lists.values() if some), None):
         return list(first._names.forms), list(first._names.forms.values()), rows
-    return [*facts["variables"], *facts["slacks"]], [], rows
+    return [*facts["variables"], *(facts["slacks"] or ())], [], rows
 
 
 def _fractions(rows: Rows, forms: Sequence[Form]) -> NDArray[Any]:

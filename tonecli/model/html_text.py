@@ -18,7 +18,7 @@ _MOST_ROWS = 20
 _MOST_COLUMNS = 40
 # Numerator and denominator together.
 _MOST_EXACT_BITS = 64
-_FACTS = ("reason", "objective", "bound", "unique", "convex", "dimension")
+_FACTS = ("reason", "objective", "bound", "unique", "convex", "dimension", "volume")
 
 
 def html_text(document: Document, notes: Sequence[str]) -> str:
@@ -28,6 +28,7 @@ def html_text(document: Document, notes: Sequence[str]) -> str:
     title += [
         f"{key} {_text(facts[key])}" for key in _FACTS if isinstance(facts.get(key), str | int | Fraction)
     ]
+    title += (f"{_text(count)} {key}" for key, count in (facts["counts"] or {}).items())
     parts = [f"<p>{', '.join(title)}</p>"]
     single = {key: [facts[key]] for key in ("witness", "best") if isinstance(facts.get(key), tuple)}
     for key, rows in (single | dict(answers)).items():

@@ -53,7 +53,8 @@ class Document(NamedTuple):
 
     def entries(self, decimal: bool) -> dict[str, Iterator[str]]:
         """For each list, and for the stages of a trace, the text of its entries."""
-        texts = {key: _entries(key, answers, decimal) for key, answers in self.lists.items()}
+        has_slacks = self.heading["slacks"] is not None
+        texts = {key: _entries(key, answers, decimal, has_slacks) for key, answers in self.lists.items()}
         if trace := self.trace:
             texts["stages"] = (json_text(_stage(stage, trace), decimal) for stage in trace.stages)
         return texts
@@ -67,12 +68,18 @@ def json_chunks(document: Document, *, decimal: bool = False) -> Iterator[str]:
     yield "{" + _members(document.before(), decimal, ",\n ")
     for key, entries in document.entries(decimal).items():
         yield f',\n "{key}": ['
-        separator, lines = "\n  ", 1
-        while chunk := ",\n  ".join(islice(entries, lines)):
-            yield from (separator, chunk)
-            separator, lines = ",\n  ", min(2 * lines, lines * _CHUNK // len(chunk) + 1)
+        for number, chunk in enumerate(in_chunks(entries, ",\n  ")):
+            yield from (",\n  " if number else "\n  ", chunk)
         yield "]"
     yield ",\n " + _members(document.after(), decimal, ",\n ") + "}\n"
+
+
+def in_chunks(lines: Iterator[str], separator: str = "") -> Iterator[str]:
+    """Lines that are not empty, joined a few at a time, as writing each alone takes longer than making it."""
+    count = 1
+    while chunk := separator.join(islice(lines, count)):
+        yield chunk
+        count = min(2 * count, count * _CHUNK // len(chunk) + 1)
 
 
 def json_text(value: object, decimal: bool) -> str:
@@ -85,6 +92,8 @@ def json_text(value: object, decimal: bool) -> str:
         return json_text(value._asdict(), decimal)
     if isinstance(value, list | tuple) and value and not isinstance(value[0], int | str):
         return "[" + ", ".join([json_text(entry, decimal) for entry in value]) + "]"
+    if type(value) is int:
+        return exact_text(value)
     return "null" if value is NULL else json.dumps(value)
 
 
@@ -96,7 +105,7 @@ def _members(members: Mapping[str, object], decimal: bool, separator: str) -> st
     return separator.join(f'"{key}": {json_text(value, decimal)}' for key, value in members.items())
 
 
-def _entries(key: str, answers: Sequence[Any], decimal: bool) -> Iterator[str]:
+def _entries(key: str, answers: Sequence[Any], decimal: bool, has_slacks: bool) -> Iterator[str]:
     if key == "regions":
         from tonecli.model.regions import json_entries
 
@@ -115,7 +124,7 @@ def _entries(key: str, answers: Sequence[Any], decimal: bool) -> Iterator[str]:
         return f', "multipliers": {json_text(multipliers, decimal)}}}' if multipliers else "}"
 
     layout = ['{"x": ', *vector(answers.forms)]
-    if key != "optima":
+    if has_slacks and key != "optima":
         layout += [', "slack": ', *vector(answers.slack_forms)]
     if not callable(own := answers.multipliers):
         return answers.rows.text([*layout, ending(own)], decimal=decimal)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from tonecli.exact.linear import Vector
 from tonecli.exact.rows import Rows
+from tonecli.exact.unheld_rows import CountedRows
 from tonecli.model.errors import Stopped
 
 if TYPE_CHECKING:
@@ -44,6 +45,9 @@ class Outcome(NamedTuple):
     # take it back: it only saves time, and is checked before it is used.
     certificate: tuple[Fraction, ...] = ()
 
+    # Whether the set is convex, where its generators are too many to be asked again.
+    is_convex: bool | None = None
+
     # Of a program: whether it has optima beyond those listed, if that is known.
     has_other_optima: bool | None = False
     multipliers: Pricing | None = None
@@ -58,6 +62,8 @@ class Outcome(NamedTuple):
     pieces: tuple[Piece, ...] = ()
     # Of a hull that is not empty.
     description: Description | None = None
+    # If it is asked for and the hull is not flat. It is `math.inf` for an unbounded one.
+    volume: Fraction | float | None = None
     # Of a multiparametric problem, with laws for the variables that its author stated.
     regions: tuple[Region, ...] = ()
 
@@ -77,7 +83,7 @@ class Outcome(NamedTuple):
         """With every point and direction changed. Multipliers do not follow from that, and are dropped."""
 
         def each(rows: Rows) -> Rows:
-            return change(rows) if rows else rows
+            return change(rows) if rows and not isinstance(rows, CountedRows) else rows
 
         def one(row: Vector) -> Vector:
             return change(Rows([row]))[0]

@@ -80,6 +80,9 @@ class RowList(Sequence[_Item]):
     def __len__(self) -> int:
         return len(self.rows)
 
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
     @overload
     def __getitem__(self, index: int) -> _Item: ...
     @overload

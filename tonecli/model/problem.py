@@ -368,6 +368,10 @@ class Generators:
     lines: frozenset[int] = frozenset()
 
 
+class VolumeOption(str):
+    """The note that a file's option `volume` is ignored. For a hull it is heeded instead."""
+
+
 @dataclass(frozen=True)
 class Hull:
     """The closed convex hull of what `source` spans or allows, projected on the variables `keep`."""

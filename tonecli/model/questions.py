@@ -3,9 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from tonecli.model.errors import UsageError
-from tonecli.model.problem import Cone, Hull, Multiparametric, Polyhedron, Problem, Program, System
+from tonecli.model.problem import (
+    Cone,
+    Hull,
+    Multiparametric,
+    Polyhedron,
+    Problem,
+    Program,
+    System,
+    VolumeOption,
+)
 from tonecli.model.settings import Settings
 
 
@@ -16,6 +26,14 @@ def as_asked(problem: Problem, settings: Settings) -> Problem:
     from tonecli.model.multiparametric import multiparametric
 
     return multiparametric(problem, settings.parameters)
+
+
+def with_file_options(problem: Problem, settings: Settings) -> tuple[Problem, Settings]:
+    """Moves what a file asks for from the problem's notes to the settings."""
+    notes = tuple(note for note in problem.notes if not isinstance(note, VolumeOption))
+    if isinstance(problem, Hull) and len(notes) < len(problem.notes):
+        return replace(problem, notes=notes), settings._replace(volume=True)
+    return problem, settings
 
 
 def check_question(problem: Problem, settings: Settings) -> None:
@@ -44,6 +62,8 @@ def check_question(problem: Problem, settings: Settings) -> None:
     if settings.edges and settings.one:
         raise UsageError("edges need all solutions, and one is asked for")
     if not isinstance(problem, Hull):
+        if settings.volume:
+            raise UsageError("the volume belongs to a hull, and this problem is none")
         if settings.incidence:
             raise UsageError("the incidence belongs to a hull, and this problem is none")
         return

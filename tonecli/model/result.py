@@ -12,7 +12,7 @@ from tonecli.model.arrays import ExactArray, system_arrays
 from tonecli.model.errors import UsageError
 from tonecli.model.json_text import NULL, Document, json_chunks
 from tonecli.model.planes import Planes
-from tonecli.model.points import Points
+from tonecli.model.points import Points, RowList
 from tonecli.model.problem import Multiparametric, Problem, System
 
 if TYPE_CHECKING:
@@ -56,6 +56,7 @@ class _Blank:
     dimension: int | None = None
     essential: list[int] | None = None
     incidence: list[list[int]] | None = None
+    volume: Fraction | None = None
     convex: bool | None = None
     linear_feasible: bool | None = None
     unique: bool | None = None
@@ -87,6 +88,9 @@ class Result(_Blank):
     all: bool = field(default=False, kw_only=True)
     # Where the linear constraints alone are infeasible, and no limit came first.
     conflict: Conflict | None = field(default=None, kw_only=True)
+    # If only those were asked for: the lengths of the lists, which are then empty.
+    counts: dict[str, int] | None = field(default=None, hash=False, repr=False, kw_only=True)
+    _has_slacks: bool = field(default=True, repr=False, kw_only=True)
     trace: Trace | None = field(default=None, compare=False, repr=False, kw_only=True)
     stats: Stats = field(default=Stats(), compare=False, kw_only=True)
     notes: tuple[str, ...] = field(default=(), compare=False, kw_only=True)
@@ -105,11 +109,17 @@ class Result(_Blank):
         """A frame with a row for each answer and a column for each name: floats, or if `exact` Fractions."""
         from tonecli.model.frames import frame
 
-        return frame(document(self), exact=exact)
+        return frame(document(self._listed()), exact=exact)
 
     def evaluate(self, theta: Any) -> Any:
         """The variables that are no parameters, or None where there is no solution; for an array, a list."""
         raise UsageError("only critical regions can be evaluated", "solve with regions=True")
+
+    def _listed(self: _R) -> _R:
+        """For what would take lists that were left out for empty ones."""
+        if self.counts is not None:
+            raise UsageError("this result only counts its answers", "solve without count=True")
+        return self
 
     def _repr_html_(self) -> str:
         from tonecli.model.html_text import html_text
@@ -201,7 +211,12 @@ class HullResult(Result):
     """Its rows `(b, *a)` say b + a'x = 0, or >= 0. Input rows are counted from 0."""
 
     _LISTS = ("equations", "inequalities")
-    _OF_THE_WHOLE: ClassVar[dict[str, Any]] = {"essential": None, "incidence": None}
+    _OF_THE_WHOLE: ClassVar[dict[str, Any]] = {
+        "essential": None,
+        "incidence": None,
+        "volume": None,
+        "_is_measured": False,
+    }
 
     # -1 for the empty set, and None if the run was stopped before it knew.
     dimension: int | None = None
@@ -210,6 +225,9 @@ class HullResult(Result):
     # Lists, as in `points[essential]` NumPy would take a tuple for one index on each axis.
     essential: list[int] | None = field(default=None, hash=False)
     incidence: list[list[int]] | None = field(default=None, hash=False)
+    # None unless it was asked for, and for an unbounded set.
+    volume: Fraction | None = None
+    _is_measured: bool = field(default=False, repr=False)
 
     @property
     def A(self) -> ExactArray:
@@ -232,11 +250,15 @@ class HullResult(Result):
     @cached_property
     def _arrays(self) -> tuple[ExactArray, ...]:
         size = len(self.variables)
-        rows = [(-1, *(0,) * size)] if self.status == "infeasible" else self.inequalities
+        rows = [(-1, *(0,) * size)] if self.status == "infeasible" else self._listed().inequalities
         return system_arrays(rows, size) + system_arrays(self.equations, size, is_equation=True)
 
     def _members(self) -> tuple[dict[str, object], dict[str, object]]:
-        return {"dimension": self.dimension}, {"essential": self.essential, "incidence": self.incidence}
+        volume = NULL if self._is_measured and self.volume is None else self.volume
+        return {"dimension": self.dimension, "volume": volume}, {
+            "essential": self.essential,
+            "incidence": self.incidence,
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -269,7 +291,7 @@ class RegionsResult(Result):
     def _location(self) -> PointLocation:
         from tonecli.model.point_location import PointLocation
 
-        return PointLocation(self.regions, self._dependent, len(self.parameters))
+        return PointLocation(self._listed().regions, self._dependent, len(self.parameters))
 
     def _members(self) -> tuple[dict[str, object], dict[str, object]]:
         return {"parameters": self.parameters, "linear_feasible": self.linear_feasible}, {}
@@ -293,7 +315,31 @@ def marked(result: _R, **fields: object) -> _R:
 
 
 def lists(result: Result) -> dict[str, Sequence[Any]]:
-    return {key: answers for key in result._LISTS if (answers := getattr(result, key)) is not None}
+    keys = result._LISTS if result.counts is None else ()
+    return {key: answers for key in keys if (answers := getattr(result, key)) is not None}
+
+
+def lengths(result: Result) -> dict[str, int]:
+    """Of the lists, and of the pieces, edges and components; whether they are there or were only counted."""
+    if result.counts is not None:
+        return result.counts
+    every = lists(result) | {key: getattr(result, key) for key in ("pieces", "components", "edges")}
+    return {
+        key: some.rows.total if isinstance(some, RowList) else len(some)
+        for key, some in every.items()
+        if some is not None
+    }
+
+
+def counted(result: _R) -> _R:
+    counts, empty = lengths(result), type(result)(result.kind, result.status, result.variables)
+    return marked(result, counts=counts, **{key: getattr(empty, key) for key in counts})
+
+
+def without_slacks(result: _R) -> _R:
+    points = {key: some for key, some in lists(result).items() if isinstance(some, Points)}
+    bare = {key: replace(some, slacks=(), slack_forms=()) for key, some in points.items()}
+    return marked(result, slacks=(), _has_slacks=False, **bare)
 
 
 def stopped(result: _R, reason: str | None, most: int | None = None) -> _R:
@@ -320,5 +366,8 @@ def document(result: Result) -> Document:
         key: getattr(result, key) for key in ("kind", "status", "reason", "all", "variables", "slacks")
     }
     stats = {"engine": result.stats.engine, "seconds": round(result.stats.seconds, 6)}
-    heading |= before | {"conflict": result.conflict}
+    heading |= {} if result._has_slacks else {"slacks": None}
+    heading |= before | {"conflict": result.conflict, "counts": result.counts}
+    if result.counts is not None:
+        after = {key: value for key, value in after.items() if key not in result.counts}
     return Document(heading, lists(result), result.trace, after | {"stats": stats})

@@ -58,6 +58,9 @@ class Options(TypedDict, total=False):
     pieces: bool
     edges: bool
     incidence: bool
+    volume: bool
+    count: bool
+    slacks: bool
     kkt: bool
     regions: bool
     parameters: Annotated[str | Iterable[str | int] | None, _optional("a list of variables", Iterable)]
@@ -90,11 +93,18 @@ class Settings(NamedTuple):
     pieces: bool = False
     edges: bool = False
     incidence: bool = False
+    volume: bool = False
     kkt: bool = False
     trace: bool = False
     # Critical regions in place of the solutions. Naming their parameters asks for them too.
     regions: bool = False
     parameters: str | Iterable[str | int] | None = None
+
+    # What is left out of the result: its lists, for their lengths; and the slacks.
+    only_counts: bool = False
+    slacks: bool = True
+    # The command line reads long lists just once. They can then stay on disk, or if they were streamed, go.
+    lists: Literal["held", "spooled", "dropped"] = "held"
 
     # What ends a run early: seconds, bytes, answers, and another thread.
     time_limit: float | None = None
@@ -120,6 +130,10 @@ class Settings(NamedTuple):
     presolve_above: int = 12
     # Whether redundant rows are removed by Clarkson's method or by linear programs; by default the cheaper.
     clarkson: bool | None = None
+    # Whether a cone without conditions gets reverse search; by default if it is large and nearly simple.
+    reverse_search: bool | None = None
+    # Where answers need not be held, so many bytes of them still are. Below that, nothing goes to disk.
+    held_bytes: int = 1 << 25
     # Seconds between two looks at a search's limits and progress: too short for a person to notice.
     tick_seconds: float = 0.05
     # The most that a task may last before its faces are dealt out anew. Each kind of worker has its own rule.
@@ -168,6 +182,8 @@ class Settings(NamedTuple):
             for rule in getattr(known[name], "__metadata__", ()):
                 if not rule.accepts(value):
                     raise UsageError(f"{name} must be {rule.must_be}")
+        # A tuple has a method of that name.
+        given["only_counts"] = given.pop("count", False)
         return cls(**given)
 
     @property
@@ -188,6 +204,9 @@ class Settings(NamedTuple):
         """Refuses options that contradict one another."""
         if self.one and (self.pieces or self.kkt):
             raise UsageError("one answer was asked for, but pieces and Kuhn-Tucker points need them all")
+        if self.only_counts and (self.incidence or self.proof is not None):
+            needs = "the incidence" if self.incidence else "a proof"
+            raise UsageError(f"{needs} refers to the lists, which a count leaves out", "give one of them")
         if self.engine in ("stage", "branch") and self.trace:
             raise UsageError(f"a table or trace comes from the paper engine, not from {self.engine}")
         if self.engine in ("stage", "branch") and self.degeneracy == "final":

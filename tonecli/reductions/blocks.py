@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -12,6 +13,7 @@ from typing import TypeVar
 from tonecli.analysis.blocks import owner
 from tonecli.exact.linear import Form, Vector, coprime
 from tonecli.exact.rows import Rows
+from tonecli.exact.unheld_rows import CountedRows
 from tonecli.interruptible import Poll, never, polled
 from tonecli.interruptible.allocation import require
 from tonecli.model.errors import Stopped
@@ -88,12 +90,15 @@ def solve_blocks(
     Each solver answers in the system's variables. The checkpoint and the cluster are for the last block,
     whose vertices are added to the others' as they come.
     """
+    if context.only_counts:
+        return _count_blocks(solvers, system, context)
     is_cone, parts = isinstance(system, Cone), []
     for solve in solvers[:-1]:
         parts.append(part := solve(context.unsaved().streaming(None)))
         if not (part.vertices or is_cone) or part.reason not in (None, "result limit"):
             return Outcome(reason=part.reason)
     listing = Listing(context)
+    listing.is_distinct = True
 
     def take(batch: Outcome) -> None:
         listing.add("rays", batch.rays)
@@ -102,7 +107,7 @@ def solve_blocks(
             listing.add("vertices", rows)
             context.poll()
 
-    last = solvers[-1](context.streaming(take))
+    last = solvers[-1](context.streaming(take, context.overflow and len))
     if not ((vertices := listing.close("vertices")) or is_cone):
         return Outcome(reason=last.reason)
     reason = next((part.reason for part in (last, *parts) if part.reason), None)
@@ -112,9 +117,32 @@ def solve_blocks(
         listing.add("rays", Rows.joined(part.rays for part in parts))
     except Stopped as stop:
         reason = reason or stop.reason
+    return Outcome(vertices, listing.close("rays"), _lines([last, *parts]), reason)
+
+
+def _count_blocks(
+    solvers: Sequence[Callable[[Context], Outcome]], system: System, context: Context
+) -> Outcome:
+    """The numbers of vertices multiply, and those of rays add up."""
+    vertices, rays, parts = 1, 0, []
+    for solve in solvers:
+        counts: Counter[str] = Counter()
+
+        def tally(batch: Outcome, counts: Counter[str] = counts) -> None:
+            counts.update(vertices=batch.vertices.total, rays=batch.rays.total)
+
+        own = context if solve is solvers[-1] else context.unsaved()
+        parts.append(part := solve(own.streaming(None, tally, only_counts=True)))
+        tally(part)
+        vertices, rays = vertices * counts["vertices"], rays + counts["rays"]
+        if not (vertices or isinstance(system, Cone)) or (part.reason and solve is not solvers[-1]):
+            return Outcome(reason=part.reason)
+    return Outcome(CountedRows(vertices), CountedRows(rays), _lines(parts), parts[-1].reason)
+
+
+def _lines(parts: Sequence[Outcome]) -> Rows:
     # Falling order is that of the pivots in an echelon form.
-    lines = Rows.joined(part.lines for part in (last, *parts)).ordered()[::-1]
-    return Outcome(vertices, listing.close("rays"), lines, reason)
+    return Rows.joined(part.lines for part in parts).ordered()[::-1]
 
 
 def added(points: Iterable[Vector]) -> Vector:

@@ -47,7 +47,7 @@ def _projected_pieces(
     problem: System, replies: Reduction[System], found: Outcome, poll: Callable[[], None]
 ) -> Outcome:
     rows = found.vertices + found.rays
-    sets = shape(rows, len(found.vertices), replies.problem, poll, with_pieces=True)[1]
+    sets = shape(found.vertices, found.rays, replies.problem, poll, with_pieces=True)[1]
     projections = {frozenset(replies.invert_rows(rows.take(indices))) for indices in sets or ()}
     pieces = _outermost({_extreme(projection, poll) for projection in projections}, problem, poll)
     generators = Rows(frozenset().union(*pieces)).ordered()

@@ -9,7 +9,7 @@ from tonecli.exact.linear import entries
 from tonecli.exact.rows import Rows
 from tonecli.model.outcome import Outcome
 from tonecli.model.problem import System
-from tonecli.runtime.context import Context
+from tonecli.runtime.context import Context, Stream
 
 Inverse = Callable[[Rows], Rows]
 
@@ -54,9 +54,15 @@ class Reduction(Generic[_Problem]):
 
     def solve(self, method: Callable[[_Problem, Context], Outcome], context: Context) -> Outcome:
         """Runs the method on the reduced problem. Its streamed answers and its outcome come back inverted."""
-        inner = context._replace(bounds=context.bounds.reduced())
-        if stream := context.stream:
-            inner = inner.streaming(lambda batch: stream(batch.mapped(self.invert_rows)))
+
+        def inverting(stream: Stream | None) -> Stream | None:
+            return stream and (lambda batch: stream(batch.mapped(self.invert_rows)))
+
+        inner = context._replace(
+            bounds=context.bounds.reduced(),
+            stream=inverting(context.stream),
+            overflow=inverting(context.overflow),
+        )
         for step in self.steps:
             inner = step.context(inner) if step.context else inner
         return self.invert(inner.attempt(lambda own: method(self.problem, own)), context)

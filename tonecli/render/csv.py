@@ -6,15 +6,24 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from tonecli.exact.digits import exact_text
+from tonecli.model.json_text import in_chunks
 from tonecli.model.result import HullResult, RegionsResult, Result
 from tonecli.render.report import Report
 
 
 def csv_chunks(report: Report) -> Iterator[str]:
     result = report.result
-    header, lines = _regions(result, report) if isinstance(result, RegionsResult) else _answers(report)
+    lines: Iterator[str]
+    if result.counts is not None:
+        header, lines = (
+            ["list", "count"],
+            (f"{key},{exact_text(count)}\n" for key, count in result.counts.items()),
+        )
+    else:
+        header, lines = _regions(result, report) if isinstance(result, RegionsResult) else _answers(report)
     yield ",".join(_field(report.display.text(name)) for name in header) + "\n"
-    yield from lines
+    yield from in_chunks(lines)
     if result.status == "incomplete":
         yield f"incomplete: {result.reason}{',' * (len(header) - 1)}\n"
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from tonecli.model.json_text import in_chunks
+from tonecli.model.points import separated
 from tonecli.render.report import Report
 
 
@@ -32,6 +34,7 @@ def ext_chunks(report: Report) -> Iterator[str]:
     if only_origin:
         yield "1" + " 0" * len(result.variables) + "\n"
     for lead, points in parts:
-        for x in points.x_text(" ", decimal=report.decimal):
-            yield f"{lead} {x}\n"
+        yield from in_chunks(
+            points.rows.text([lead, " ", *separated(points.forms, " "), "\n"], decimal=report.decimal)
+        )
     yield "end\n"

@@ -43,8 +43,15 @@ class HullSummary(Summary):
         sections = [section("equation", result.equations), section("inequality", result.inequalities)]
         return AnswerTable([Group(["constant"]), Group(result.variables)], sections)
 
+    def measures(self) -> Iterator[str]:
+        if (volume := self.result.volume) is not None:
+            yield f"volume: {self.readable(volume)}"
+        elif self.result._is_measured:
+            yield "volume: infinite, as the set is unbounded"
+
     def remarks(self) -> Iterator[str]:
         yield from super().remarks()
+        yield from self.measures()
         result = self.result
         for number, on in enumerate(result.incidence or (), 1):
             yield f"on inequality {number}: {_numbered(on)}"
@@ -60,6 +67,10 @@ class HullSummary(Summary):
 
     def why_infeasible(self) -> str:
         return "the set is empty"
+
+    def count(self) -> str:
+        dimension = self.result.dimension
+        return f"The set has dimension {dimension}. It takes {self.found()}, and this count is complete."
 
     def conclusion(self) -> str:
         result = self.result

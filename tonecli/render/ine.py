@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from tonecli.model.json_text import in_chunks
 from tonecli.model.points import separated
 from tonecli.render.report import Report
 
@@ -21,5 +22,5 @@ def ine_chunks(report: Report) -> Iterator[str]:
     if not count:
         yield ("-1" if result.status == "infeasible" else "1") + " 0" * len(result.variables) + "\n"
     for planes in (result.equations, result.inequalities):
-        yield from planes.rows.text([*separated(planes.forms, " "), "\n"], decimal=report.decimal)
+        yield from in_chunks(planes.rows.text([*separated(planes.forms, " "), "\n"], decimal=report.decimal))
     yield "end\n"

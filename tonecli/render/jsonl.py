@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
-from tonecli.model.json_text import TYPES, Document, json_text
+from tonecli.model.json_text import TYPES, Document, in_chunks, json_text
 from tonecli.model.result import Result, document
 from tonecli.render.report import Report
 
@@ -20,12 +20,12 @@ class Stream:
 
     def batch_lines(self, batch: Result) -> Iterator[str]:
         self._has_begun = True
-        return self._lines(document(batch)._replace(trace=None))
+        return in_chunks(self._lines(document(batch)._replace(trace=None)))
 
     def last_lines(self, result: Result) -> Iterator[str]:
         whole = document(result)
         yield from self._lines(whole._replace(lists={}) if self._has_begun else whole)
-        counts = {key: self._counts[key] for key in whole.lists}
+        counts = result.counts or {key: self._counts[key] for key in whole.lists}
         summary = {"type": "summary", **whole.before(), "counts": counts, **whole.after()}
         yield json_text(summary, self._decimal) + "\n"
 

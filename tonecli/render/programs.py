@@ -52,7 +52,9 @@ class ProgramSummary(Summary):
         equations = [name if name == c.label else f"({name})" for name, c in constraints if c.is_equation]
         is_shared = not callable(optima.multipliers) or len(optima) == 1
         for number, optimum in enumerate(optima[: 1 if is_shared else _MOST_MULTIPLIERS], 1):
-            named = zip((*self.result.slacks, *equations), chain(*optimum.multipliers or ()), strict=False)
+            named = zip(
+                (*self.problem.stated_slacks, *equations), chain(*optimum.multipliers or ()), strict=False
+            )
             pairs = [(name, self.readable(value)) for name, value in named if value]
             heading = f"multipliers{'' if is_shared else f' of optimum {number}'}:"
             if len(pairs) > _MOST_IN_A_LINE:
@@ -82,6 +84,12 @@ class ProgramSummary(Summary):
             ties += " or multipliers" if any(follower.duals for follower in followers) else ""
             yield f"Where the {ties}, the leader picks (the optimistic reading)."
         yield from super().closing()
+
+    def count(self) -> str:
+        if (value := self.result.objective) is None:
+            return self.conclusion()
+        extreme = "maximum" if self.problem.objective.maximize else "minimum"
+        return f"Optimal: the global {extreme} is {self.readable(value)}. {super().count()}"
 
     def conclusion(self) -> str:
         result, maximize = self.result, self.problem.objective.maximize

@@ -11,7 +11,7 @@ from typing import Any, cast
 
 from tonecli.exact.digits import decimal_text, exact_text
 from tonecli.model.problem import System
-from tonecli.model.result import Piece, Result, lists
+from tonecli.model.result import Piece, Result, lengths
 from tonecli.render.listing import AnswerTable
 from tonecli.render.words import counted, joined, plural, with_decimal
 
@@ -72,6 +72,10 @@ class Summary(ABC):
         """What stands above the result table."""
         return ()
 
+    def measures(self) -> Iterable[str]:
+        """What is asked for beside the lists, and only fits a line of prose."""
+        return ()
+
     def remarks(self) -> Iterator[str]:
         """What stands below it."""
         if self.result.conflict:
@@ -93,8 +97,14 @@ class Summary(ABC):
             yield f"Warning: the solution set {verb} convex. {advice}"
         if result.status == "infeasible":
             yield f"Infeasible: {self.why_infeasible()}; the search is complete."
+        elif result.reason:
+            yield self.incomplete()
         else:
-            yield self.incomplete() if result.reason else self.conclusion()
+            yield self.count() if result.counts and result.all and self.found() else self.conclusion()
+
+    def count(self) -> str:
+        """What a whole answer says whose lists are left out."""
+        return f"The answer has {self.found()}, and this count is complete."
 
     def incomplete(self) -> str:
         reason = self.result.reason
@@ -112,12 +122,14 @@ class Summary(ABC):
         return cause(self.system, self.result.linear_feasible, has_leader=bool(self.system.leader_variables))
 
     def found(self) -> str:
-        result = self.result
-        found = joined([counted(len(some), _NOUNS[key]) for key, some in lists(result).items() if some])
-        if result.pieces:
-            found += f" in {counted(len(result.pieces), self.piece.replace('Nash', 'maximal Nash'))}"
-        if result.components:
-            found += f" and {counted(len(result.components), 'component')}"
+        sizes = lengths(self.result)
+        found = joined([counted(sizes[key], noun) for key, noun in _NOUNS.items() if sizes.get(key)])
+        if pieces := sizes.get("pieces"):
+            found += f" in {counted(pieces, self.piece.replace('Nash', 'maximal Nash'))}"
+        if components := sizes.get("components"):
+            found += f" and {counted(components, 'component')}"
+        if self.result.counts and (edges := sizes.get("edges")):
+            found += f", with {counted(edges, 'edge')}"
         return found
 
     def has_long_numbers(self) -> bool:

@@ -7,8 +7,9 @@ from itertools import takewhile
 
 import distributed
 
+from tonecli.exact.rows import Rows
 from tonecli.runtime import memory
-from tonecli.runtime.engine import TaskResult
+from tonecli.runtime.engine import Engine, Task, TaskResult
 from tonecli.runtime.workers import Threads
 
 # Dask pauses a worker at 80% of its memory limit, and the pickled answers need room below that.
@@ -31,7 +32,18 @@ def work_here(job: bytes) -> bytes:
     try:
         while key in worker.state.tasks and worker.state.tasks[key].state != "cancelled":
             if ended := threads.wait(0.2):
-                return pickle.dumps((ended[1], list(takewhile(len, iter(threads.collect, None)))))
+                return pickle.dumps(_reply(engine, *ended, list(takewhile(len, iter(threads.collect, None)))))
         return pickle.dumps((TaskResult(task.faces), []))
     finally:
         threads.stop()
+
+
+def _reply(
+    engine: Engine, task: Task, outcome: TaskResult, batches: list[Rows]
+) -> tuple[TaskResult, list[Rows]]:
+    """A face with more rows than the client can take is sent back as its children."""
+    if engine.is_threaded and sum(rows.bytes for rows in batches) > task.most_bytes:
+        *rest, face = task.faces
+        if (children := engine.split(face)) != [face]:
+            return TaskResult(rest + children), []
+    return outcome, batches

@@ -16,6 +16,9 @@ from tonecli.runtime.limits import Limits
 # Gets each answer once, as soon as it is certain. Lines are not streamed. It may raise Stopped.
 Stream = Callable[[Outcome], object]
 
+# A run holds several lists, and copies one to sort it, so each gets only this part of the memory limit.
+_HELD_SHARE = 24
+
 
 class Notes:
     """Keeps each note once, and passes it on as it arises."""
@@ -79,6 +82,10 @@ class Context(NamedTuple):
     record: Record
     bounds: ObjectiveBounds
     stream: Stream | None = None
+    # Gets answers that the outcome then lacks. With it, a method need not hold more than `held_bytes`.
+    overflow: Stream | None = None
+    # Whether the lists of the outcome and the overflow are only asked for their lengths.
+    only_counts: bool = False
     # Whether the problem only serves another, so that its engine and its ties are none of the user's concern.
     is_auxiliary: bool = False
 
@@ -94,8 +101,20 @@ class Context(NamedTuple):
     def changed(self, **settings: Any) -> Context:
         return self._replace(settings=self.settings._replace(**settings))
 
-    def streaming(self, stream: Stream | None) -> Context:
-        return self._replace(stream=stream)
+    def streaming(
+        self, stream: Stream | None, overflow: Stream | None = None, *, only_counts: bool = False
+    ) -> Context:
+        return self._replace(stream=stream, overflow=overflow, only_counts=only_counts)
+
+    @property
+    def held_bytes(self) -> int:
+        return min(self.settings.held_bytes, self.limits.memory // _HELD_SHARE)
+
+    def is_too_much(self, size: int) -> bool:
+        """Whether answers of this size should overflow. The default limit is too slow to read for a few."""
+        return (
+            bool(self.overflow) and size > min(self.settings.held_bytes, 1 << 20) and size > self.held_bytes
+        )
 
     def unsaved(self) -> Context:
         """The context of a search that neither the checkpoint nor the cluster is for."""

@@ -24,6 +24,8 @@ class Task(NamedTuple):
     memory: int
     # The least objective so far.
     bound: Fraction | None = None
+    # The most that its rows should take, if they all come at the end.
+    most_bytes: int = 2**62
 
 
 class TaskResult(NamedTuple):
@@ -35,6 +37,9 @@ class TaskResult(NamedTuple):
     # The rows show that the objective has no least value, so no other face matters.
     is_unbounded: bool = False
     is_out_of_memory: bool = False
+    # Rows that no other task finds, and how many of two sorts. They count only together with the faces left.
+    rows: Rows = Rows()
+    counts: tuple[int, int] = (0, 0)
 
 
 class Control:
@@ -88,8 +93,12 @@ class Engine(ABC):
         """A hash of all that the rows and faces depend on."""
 
     def is_face(self, states: str) -> bool:
-        """By default, a face has for each coordinate `0` (zero), `+` (positive) or `.` (either)."""
-        return len(states) == len(self.whole[0]) and not states.strip(".0+")
+        """By default, a face has a letter for each coordinate, as in kernel/search/cone.hpp."""
+        return len(states) == len(self.whole[0]) and not states.strip(".0+zp")
+
+    def split(self, face: Face) -> list[Face]:
+        """Smaller faces that hold the same solutions, if there are such."""
+        return [face]
 
     def unseen(self, closed: Sequence[Face], children: Sequence[Face]) -> list[Face]:
         """Those children of the closed faces that no other face has led to. In a tree that is all of them."""

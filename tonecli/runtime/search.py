@@ -28,7 +28,8 @@ class Search:
 
     The rows taken in and the rows of `open_faces` together hold the whole answer, at every instant.
     That holds whatever exception arrives where: dealing a face out does not touch `open_faces`, and only
-    `_close` changes it, in one assignment, after the rows of those faces are in the checkpoint.
+    `_close` changes it, in one assignment, after the rows of those faces are in the checkpoint. Rows that
+    must not come twice enter the checkpoint together with that change, or it is not saved again.
     """
 
     def __init__(self, engine: Engine, context: Context, sink: Sink) -> None:
@@ -38,17 +39,24 @@ class Search:
         self.open_faces: tuple[Face, ...] = (engine.whole,)
         self.bound: Fraction | None = None
         self.is_resumed = False
+        # The sums over the tasks that have ended.
+        self.nodes, self.counts = 0, (0, 0)
         if path := context.settings.checkpoint:
             from tonecli.runtime.checkpoint import Checkpoint
 
             self._checkpoint = Checkpoint(path, engine, context.settings, context.notes.add)
             self.open_faces, self.is_resumed = self._checkpoint.faces, self._checkpoint.is_resumed
-            context.record.is_saved_or_shared = True
-            self.offer(engine, self._checkpoint.rows())
+            self.counts, context.record.is_saved_or_shared = self._checkpoint.counts, True
+            saved = self._checkpoint.rows()
+            # A critical region has several rows, which must come together.
+            for rows in saved if context.overflow else [Rows.joined(saved)]:
+                self._take(engine, rows)
+                if context.overflow:
+                    context.poll()
 
-    def finish(self, engine: Engine) -> None:
-        """Runs to the end: on the cluster if there is one, else on threads."""
-        context = self._context
+    def finish(self, engine: Engine, gives_up: Callable[[Search], bool] = lambda _: False) -> None:
+        """Runs until no face is open, or it `gives_up`: on the cluster if there is one, else on threads."""
+        context, self._gives_up = self._context, gives_up
         if context.settings.scheduler or context.settings.client:
             from tonecli.runtime import cluster
 
@@ -82,6 +90,9 @@ class Search:
         """Takes in solutions, wherever they were found."""
         if self._checkpoint:
             self._checkpoint.add(rows)
+        self._take(engine, rows)
+
+    def _take(self, engine: Engine, rows: Rows) -> None:
         if (least := engine.least(rows)) is not None and (self.bound is None or least < self.bound):
             self.bound = least
         # Rebuilding answers is not the engine's work.
@@ -92,9 +103,9 @@ class Search:
         """A task lasts `slice_after(seconds so far)`, and then its faces are dealt out anew."""
         limits = self._context.limits
         start, slots = limits.seconds, max(workers.room(), 1)
-        waiting = list(self.open_faces)
+        waiting, found = list(self.open_faces), Rows()
         try:
-            while self.open_faces:
+            while self.open_faces and not self._gives_up(self):
                 while waiting and (room := workers.room()) > 0:
                     # Faces are ordered by size, so every `room`-th one is a fair part.
                     faces = waiting[::room]
@@ -103,20 +114,38 @@ class Search:
                     threads = max(limits.jobs // (len(self.open_faces) if slots > 1 else 1), 1)
                     seconds = min(slice_after(limits.seconds - start), self._context.settings.task_seconds)
                     workers.start(self._task(faces, seconds, threads, slots))
+                # The last task's own rows have waited until the workers were busy again.
+                if found:
+                    self._take(workers.engine, found)
+                    found = Rows()
                 if ended := self._tick(workers):
                     task, outcome = ended
                     if outcome.is_out_of_memory:
                         raise Stopped("memory limit")
                     if outcome.is_unbounded:
-                        return self._close(list(self.open_faces), [])
+                        self._close(list(self.open_faces), [])
+                        return
                     children = workers.engine.unseen(task.faces, outcome.faces)
-                    self._close(task.faces, children)
-                    waiting += children
+                    self._commit(task.faces, children, outcome)
+                    waiting, found = waiting + children, outcome.rows
                     self._raise_dual_bound(workers.engine)
                 if self._checkpoint:
-                    self._checkpoint.save_if_due(self.open_faces)
+                    self._checkpoint.save_if_due(self.open_faces, self.counts)
         finally:
             self._wind_up(workers)
+        if found:
+            self._take(workers.engine, found)
+
+    def _commit(self, faces: list[Face], children: list[Face], outcome: TaskResult) -> None:
+        checkpoint = self._checkpoint if any(outcome.counts) else None
+        if checkpoint:
+            checkpoint.is_sound = False
+            checkpoint.add(outcome.rows, are_new=True)
+        self._close(faces, children)
+        self.nodes += outcome.nodes
+        self.counts = self.counts[0] + outcome.counts[0], self.counts[1] + outcome.counts[1]
+        if checkpoint:
+            checkpoint.is_sound = True
 
     def _close(self, faces: list[Face], children: list[Face]) -> None:
         closing, left = Counter(faces), []
@@ -135,7 +164,8 @@ class Search:
 
     def _task(self, faces: list[Face], seconds: float, threads: int, slots: int) -> Task:
         memory = int(self._context.limits.free_memory * _ENGINE_SHARE / slots)
-        return Task(faces, seconds, threads, min(memory, 2**62), self.bound)
+        most_bytes = self._context.held_bytes if self._context.overflow else 2**62
+        return Task(faces, seconds, threads, min(memory, 2**62), self.bound, most_bytes)
 
     def _tick(self, workers: Workers) -> tuple[Task, TaskResult] | None:
         """A task that ended, if any did, once all of its rows are taken in."""
@@ -152,10 +182,10 @@ class Search:
             is_split = stage is None or left < 1 or len(self.open_faces) > 1
             share = max(1 - left, 0) if is_split and workers.engine.has_shares else None
             where = {"stage": stage, "stages": stages, "rays": alive, "share": share}
-            self._context.report(workers.engine.name, self._answers, **where)
+            self._context.report(workers.engine.name, max(self._answers, sum(self.counts)), **where)
         return ended
 
     def _wind_up(self, workers: Workers) -> None:
         workers.stop()
         if self._checkpoint:
-            self._checkpoint.save(self.open_faces)
+            self._checkpoint.save(self.open_faces, self.counts)

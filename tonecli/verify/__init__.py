@@ -32,20 +32,28 @@ def verify(problem: Problem, result_text: str, name: str, proof: BinaryIO | None
     findings = Findings(result, has_proof=proof is not None)
     if claim.kind == Hull.kind:
         problem = _hull_on(problem, [part.text() for part in claim.root.list("variables")])
-    elif claim.root.get("regions") and isinstance(problem, Cone | Polyhedron | ParametricProgram):
+    elif claim.root.get("parameters") and isinstance(problem, Cone | Polyhedron | ParametricProgram):
         problem = _in_parameters(problem, [part.text() for part in claim.root.list("parameters")])
     # A stopped run, and lists that are not said to be whole, claim nothing more.
     modest = ["status"] * claim.is_stopped + ["all"] * (not claim.is_whole)
     try:
         fits = findings.require(_heading_faults(problem, claim), *_HEADING, *modest)
         if fits and findings.require(_status_faults(claim)):
-            kinds.checker(problem)(problem, claim, findings)
+            if claim.root.get("counts"):
+                unchecked = (key for key in result if key not in (*_HEADING, "stats"))
+                findings.doubt(
+                    "Anything: the result counts its answers, and lists none to check.", *unchecked
+                )
+            else:
+                kinds.checker(problem)(problem, claim, findings)
     except NoWitness:
         if not findings.has_faults:
             findings = Findings(result, has_proof=proof is not None)
             findings.doubt("Anything: a search gave no witness that holds when it is substituted.", *result)
     finally:
         interruptible.release()
+    if proof and claim.root.get("counts"):
+        raise UsageError("a proof refers to the lists, and this result only counts them")
     try:
         return findings.verdict(lambda: checker.check(problem, result, cast("BinaryIO", proof)))
     except Rejected as fault:
@@ -76,6 +84,8 @@ def _heading_faults(problem: Problem, claim: Claim) -> Iterator[str]:
     variables = problem.stated_variables if isinstance(problem, System) else problem.variables
     slacks = problem.stated_slacks if isinstance(problem, System) else problem.slacks
     for key, expected in (("variables", variables), ("slacks", slacks)):
+        if key == "slacks" and not claim.has_slacks:
+            continue
         stored = [part.text() for part in claim.root.list(key)]
         if len(stored) != len(expected) or not all(map(same_name, stored, expected)):
             yield f"The result is of another problem: its {key} are not this one's."

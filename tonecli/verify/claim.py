@@ -113,6 +113,11 @@ class Claim(NamedTuple):
         return self.status == "incomplete"
 
     @property
+    def has_slacks(self) -> bool:
+        """False if they were left out, which the lack of their names shows."""
+        return self.root.get("slacks") is not None
+
+    @property
     def is_whole(self) -> bool:
         """Whether it says that it lists every answer."""
         return not self.is_stopped and self.root.flag("all") is not False

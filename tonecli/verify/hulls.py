@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from math import gcd
+from typing import cast
 
 from tonecli.exact.linear import Vector
 from tonecli.model.problem import Generators, Hull
 from tonecli.verify import hull_points, hull_systems
 from tonecli.verify.claim import Claim
-from tonecli.verify.findings import Findings
+from tonecli.verify.findings import Findings, unless
 from tonecli.verify.hull_claim import INEQUALITY, NO_FACET, Described, keeps_all
 from tonecli.verify.infeasibility import check_conflict
 
@@ -17,6 +18,7 @@ def check(problem: Hull, claim: Claim, findings: Findings) -> None:
     described = _read(problem, claim, findings)
     if findings.has_faults:
         return
+    _check_volume(claim, described, len(problem.variables), findings)
     if described.dimension is None:
         findings.doubt("Anything: the run was stopped before it knew the dimension.")
     elif isinstance(problem.source, Generators):
@@ -31,6 +33,19 @@ def check(problem: Hull, claim: Claim, findings: Findings) -> None:
     # The normal form makes equations independent, and equal facets equal.
     findings.distinct(INEQUALITY, described.planes(INEQUALITY), lambda plane: plane.row)
     findings.by_proof("there is no other facet, so the list is complete", NO_FACET, "all")
+
+
+def _check_volume(claim: Claim, described: Described, size: int, findings: Findings) -> None:
+    if "volume" not in cast("dict[str, object]", claim.root.value):
+        return
+    volume = part.number() if (part := claim.root.get("volume")) else None
+    if described.dimension != size:
+        zero = unless(volume == 0, "The volume of an empty or flat set is 0.")
+        findings.prove("the volume is 0, as the set has no interior", zero, "volume")
+    elif volume is not None and volume <= 0:
+        findings.fault("The volume of a set of full dimension is positive.")
+    else:
+        findings.doubt("The volume: checking it would take finding it again.", "volume")
 
 
 def _read(problem: Hull, claim: Claim, findings: Findings) -> Described:

@@ -127,11 +127,13 @@ def read_generators(
     def read(noun: Noun) -> list[Entry]:
         key = noun.plural
         parts = claim.root.need(key).entries()
-        for part in parts:
+        for part in parts if claim.has_slacks else ():
             part.need("slack")
         entries = constraints.entries(parts, directions=noun is not VERTEX)
         meets = "meets every constraint and condition"
         entries = findings.each(noun, meets, entries, lambda e: e.violation, f"{key}.x")
+        if not claim.has_slacks:
+            return entries
         return findings.each(noun, "has the right slacks", entries, lambda e: e.wrong_slack, f"{key}.slack")
 
     vertices, rays, lines = map(read, (VERTEX, RAY, _LINE))

@@ -11,7 +11,7 @@ from tonecli.formats.source import Source
 from tonecli.formats.table import Table
 from tonecli.model.errors import InputError
 from tonecli.model.forms import affine
-from tonecli.model.problem import Objective
+from tonecli.model.problem import Objective, VolumeOption
 
 _LINEARITY = ("linearity", "equality", "partial_enum")
 _SENSES = ("maximize", "minimize", "maximise", "minimise")
@@ -147,6 +147,12 @@ class IneContents(Scanner):
             if keyword == "redund" and (rows := self.ahead(_ROW_RANGE)):
                 self.jump(rows.end())
                 self.redund_range = rows[1], rows[2]
+        elif keyword == "volume":
+            self.notes.append(
+                VolumeOption(
+                    self.source.note("ignored the option 'volume', which is for a hull", self.take().start())
+                )
+            )
         elif keyword in _OTHER_JOBS:
             raise self.error(f"{self.token} is not supported: it asks for {_OTHER_JOBS[keyword]}")
         else:

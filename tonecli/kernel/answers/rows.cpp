@@ -180,10 +180,11 @@ void RowSet::make_room(std::size_t count) {
   }
 }
 
-Table RowSet::add(Table batch) {
+Table RowSet::add(Table batch, bool keeps) {
   const std::size_t before = rows.rows(), columns = batch.columns();
   if (!batch.rows()) return batch;
-  make_room(before + batch.rows());
+  make_room(before + (keeps ? batch.rows() : 1));
+  std::vector<Index> missing;
   rows.match(batch);
   rows.compute([&](auto& entries) {
     using Integer = IntegerOf<decltype(entries)>;
@@ -202,11 +203,15 @@ Table RowSet::add(Table batch) {
       std::size_t place = hash & mask;
       while (slots_[place] && !holds_row(slots_[place])) place = (place + 1) & mask;
       if (slots_[place]) continue;
+      if (!keeps) {
+        missing.push_back(static_cast<Index>(static_cast<std::size_t>(row - offered.data()) / columns));
+        continue;
+      }
       entries.insert(entries.end(), row, row + columns);
       slots_[place] = hash << 32 | entries.size() / columns;
     }
   });
-  return rows.slice(before, rows.rows());
+  return keeps ? rows.slice(before, rows.rows()) : batch.take(missing);
 }
 
 }  // namespace tone

@@ -17,8 +17,8 @@ std::vector<Index> order(const Table& rows, const std::function<void()>& poll);
 
 class RowSet {
  public:
-  // Returns the rows that were not in the set yet.
-  Table add(Table batch);
+  // Returns the rows that were not in the set yet. Unless it `keeps` them, they are not in it afterwards.
+  Table add(Table batch, bool keeps);
 
   Table rows;
 

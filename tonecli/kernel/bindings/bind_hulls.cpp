@@ -4,6 +4,7 @@
 
 #include "hull/quickhull.hpp"
 #include "hull/redundancy.hpp"
+#include "hull/volume.hpp"
 
 namespace nb = nanobind;
 
@@ -37,6 +38,19 @@ bool clarkson(const Table& rows, const Table& inside, Control& control, std::siz
   }
 }
 
+bool volume(const Table& points, const Table& facets, const Outline& outline, Control& control,
+            std::size_t threads, std::size_t bytes) {
+  if (points.columns() != facets.columns()) throw std::invalid_argument("rows differ in length");
+  const Budget budget(control, threads, bytes, HUGE_VAL);
+  try {
+    outline.simplices.empty() ? find_volume(points, incidence(points, facets, budget), budget)
+                              : find_volume(points, outline.simplices, budget);
+    return true;
+  } catch (const Interrupted&) {
+    return false;
+  }
+}
+
 std::vector<std::vector<Index>> zeros(const Table& rows, const Table& rays) {
   if (rows.columns() != rays.columns()) throw std::invalid_argument("rows differ in length");
   Control control;
@@ -49,10 +63,12 @@ void bind_hulls(nb::module_& module) {
   using Released = nb::call_guard<nb::gil_scoped_release>;
   nb::class_<Outline>(module, "Outline")
       .def(nb::init<>())
+      .def_rw("wants_simplices", &Outline::wants_simplices)
       .def_ro("lines", &Outline::lines)
       .def_ro("facet_rows", &Outline::facet_rows);
   module.def("quickhull", &quickhull, Released());
   module.def("clarkson", &clarkson, Released());
+  module.def("volume", &volume, Released());
   module.def("incidence", &zeros);
 }
 

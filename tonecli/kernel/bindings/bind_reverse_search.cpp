@@ -35,7 +35,8 @@ auto search(const Root& root, const PlainFaces& faces, Control& control, std::si
       run_reverse_search(root, std::move(subtrees), batch_bytes, Budget(control, 1, bytes, seconds, work));
   PlainFaces left;
   for (Face& face : report.subtrees) left.emplace_back(std::move(face.states), face.share);
-  return std::tuple(std::move(left), std::move(report.rays), report.points, report.directions, report.bases);
+  return std::tuple(std::move(left), std::move(report.rays), report.points, report.directions, report.bases,
+                    report.work);
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include <limits>
 #include <memory>
 
+#include "answers/hexadecimal.hpp"
 #include "answers/rows.hpp"
 #include "answers/writer.hpp"
 #include "bindings/python_numbers.hpp"
@@ -75,6 +76,13 @@ void bind_rows(nb::module_& module) {
       .def("__len__", &Table::rows)
       .def("bytes", [](const Table& table) { return table.rows() * table.bytes_per_row(); })
       .def("tuples", &python_rows)
+      .def("hexadecimal",
+           [](const Table& table) {
+             const std::string text = to_hexadecimal(table);
+             return nb::bytes(text.data(), text.size());
+           })
+      .def_static("from_hexadecimal",
+                  [](const nb::bytes& text) { return from_hexadecimal({text.c_str(), text.size()}); })
       .def("slice", &Table::slice)
       .def("take", &Table::take)
       .def("extend", &Table::extend)

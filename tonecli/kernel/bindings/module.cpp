@@ -83,6 +83,12 @@ std::vector<PlainFace> plain(const std::vector<Face>& faces) {
   return result;
 }
 
+template <auto Split>
+std::optional<std::vector<PlainFace>> split(const Cone& cone, const PlainFace& face) {
+  const auto children = Split(cone, read_face(cone, face));
+  return children ? std::optional(plain(*children)) : std::nullopt;
+}
+
 bool stage(const Cone& cone, const PlainFace& face, Control& control, std::size_t threads, std::size_t bytes,
            double seconds, double work, bool keep_order, std::size_t width, bool tries_quickhull) {
   try {
@@ -160,10 +166,8 @@ NB_MODULE(_native, module) {
            "keep_order"_a, "width"_a, "tries_quickhull"_a, nb::call_guard<nb::gil_scoped_release>())
       .def("branch", &branch, "faces"_a, "control"_a, "threads"_a, "memory"_a, "seconds"_a, "work"_a,
            "keep_order"_a, "width"_a, "cutoff"_a.none(), "noise"_a)
-      .def("split", [](const Cone& cone, const PlainFace& face) {
-        const auto children = split_for_stages(cone, read_face(cone, face));
-        return children ? std::optional(plain(*children)) : std::nullopt;
-      });
+      .def("split", &split<split_for_stages>)
+      .def("split_by_facets", &split<split_by_facets>);
 
   module.attr("best_simd") = static_cast<int>(best_simd());
   module.def("use_simd",

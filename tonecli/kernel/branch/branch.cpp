@@ -38,6 +38,8 @@ constexpr std::size_t kNodesPerPoll = 8;
 // A slice ends between nodes. One node may overrun the slice's work by this factor before it is interrupted,
 // and lost.
 constexpr double kOverrun = 4;
+// With less memory than this, the parts of a leaf would be too many to finish.
+constexpr std::size_t kLeastBytes = 1 << 20;
 
 // A row of two terms bounds one variable by t. From a third of the rows on, they shape the distances.
 bool has_many_simple_bounds(const Cone& cone) {
@@ -82,6 +84,14 @@ class Search {
   };
 
   void visit(Node& node) {
+    if (node.face.is_part_of_leaf()) {
+      try {
+        run_stages(cone_, node.face, settings_, budget_);
+      } catch (const std::bad_alloc&) {
+        split_leaf(node.face);
+      }
+      return;
+    }
     if (!sums_.propagate(node.face)) return;
     if (const Condition* condition = outliers_.unsettled(cone_, node.face)) {
       distances_.assign(cone_.coordinates(), 0);
@@ -163,10 +173,17 @@ class Search {
     } catch (const Interrupted&) {
       budget_.poll();
     } catch (const std::bad_alloc&) {
-      if (is_leaf) throw;
+      if (is_leaf) return split_leaf(face), true;
     }
     stage_dimension = dimension - 1;
     return false;
+  }
+
+  // For one that the stages cannot hold.
+  void split_leaf(const Face& face) {
+    auto children = budget_.bytes < kLeastBytes ? std::nullopt : split_by_facets(cone_, face);
+    if (!children) throw std::bad_alloc();
+    for (Face& child : *children) stack_.push_back({std::move(child), {}});
   }
 
   // Reaches a feasible point, and makes the zeros that it shows explicit. False if the face holds no

@@ -37,6 +37,7 @@ class Quickhull {
     }
     flush();
     outline.facet_rows = cone_.facet_rows(count_);
+    if (outline.wants_simplices) outline.simplices = cone_.simplices();
     return true;
   }
 

@@ -38,6 +38,8 @@ struct QuickhullSettings {
 struct Outline {
   Table lines;
   std::vector<Index> facet_rows;
+  bool wants_simplices = false;
+  std::vector<std::vector<Index>> simplices;
 };
 
 // Hands `publish` each extremal ray of {x : rows x >= 0, and = 0 for the `equations`} once, in coprime

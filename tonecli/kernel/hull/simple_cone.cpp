@@ -179,4 +179,14 @@ std::vector<Index> SimpleCone::facet_rows(std::size_t count) const {
   return facets;
 }
 
+std::vector<std::vector<Index>> SimpleCone::simplices() const {
+  std::vector<std::vector<Index>> found;
+  for (Index ray = 0; ray < places(); ++ray) {
+    if (states_[ray].original == kNone) continue;
+    found.emplace_back(tight_[ray], tight_[ray] + degree_);
+    std::sort(found.back().begin(), found.back().end());
+  }
+  return found;
+}
+
 }  // namespace tone

@@ -33,6 +33,8 @@ class SimpleCone {
   const std::vector<BigInteger>& lines() const { return lines_; }
   // The rows that give a facet, each facet once. Right only if the cone fills the space of the equations.
   std::vector<Index> facet_rows(std::size_t count) const;
+  // The tight rows of each ray, copies too, in rising order. For points they triangulate the boundary.
+  std::vector<std::vector<Index>> simplices() const;
 
  private:
   static constexpr Index kNone = ~Index{0};

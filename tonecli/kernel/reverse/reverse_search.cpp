@@ -102,6 +102,7 @@ class ReverseSearch {
     }
     for (Child& child : level.children) child.share *= share / total;
     if (work_ > kWorkPerPoll) {
+      report_.work += work_;
       budget_.charge(std::exchange(work_, 0));
       is_spent_ = budget_.is_spent() || report_.rays.rows() * report_.rays.bytes_per_row() > most_bytes_;
     }

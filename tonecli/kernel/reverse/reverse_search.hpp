@@ -24,7 +24,9 @@ struct ReverseReport {
   // In coprime integers, if the root carries them.
   Table rays;
   // The rays on which row 0 is positive, and the others.
-  std::size_t points = 0, directions = 0, bases = 0;
+  std::size_t points = 0, directions = 0;
+  // The bases visited, and the machine operations that their pivots took.
+  std::size_t bases = 0, work = 0;
 };
 
 std::string basis_of(const Vertex& vertex);

@@ -160,13 +160,12 @@ class Builder {
 
   // The primal simplex method lowers the coordinate, which stays in its row while it is positive.
   bool is_always_positive(Index row) {
-    while (row != kNone && vertex_[0].sign(row)) {
-      Index column = kNone;
-      for (Index j = 1; j < vertex_.columns(); ++j) {
-        if (vertex_[j].sign(row) < 0 && (column == kNone || vertex_[j].bits(row) > vertex_[column].bits(row)))
-          column = j;
-      }
-      if (column == kNone) return true;
+    // The columns take turns, as the largest coefficient would visit every vertex of a Klee-Minty cube.
+    for (std::size_t column = 0, passed = 0; row != kNone && vertex_[0].sign(row);) {
+      if (++passed > vertex_.columns()) return true;
+      column = (column + 1) % vertex_.columns();
+      if (vertex_[column].sign(row) >= 0) continue;
+      passed = 0;
       vertex_.look_at_values();
       const Index leaving = vertex_.leaving_row(column);
       if (leaving == row) break;

@@ -31,13 +31,19 @@ struct Cone {
 // share out its solutions without overlap. A search finds at least the rays of those solutions.
 struct Face {
   static constexpr char kOpen = '.', kZero = '0', kPositive = '+';
+  // Once every condition is met, the stages split a face further. Its rays are then shared out exactly, the
+  // directions too, so no engine may drop such a part for having no vertex.
+  static constexpr char kOnFacet = 'z', kOffFacet = 'p';
 
-  // One of the three for each coordinate.
+  // A letter for each coordinate.
   std::string states;
   // Its part of the whole search, for progress alone.
   double share = 1;
 
-  bool is_zero(Index coordinate) const { return states[coordinate] == kZero; }
+  bool is_zero(Index coordinate) const {
+    return states[coordinate] == kZero || states[coordinate] == kOnFacet;
+  }
+  bool is_part_of_leaf() const { return states.find_first_of({kOnFacet, kOffFacet}) != std::string::npos; }
   bool meets(const Condition& condition) const {
     return std::any_of(condition.begin(), condition.end(), [&](Index factor) { return is_zero(factor); });
   }

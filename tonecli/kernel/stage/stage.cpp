@@ -41,13 +41,46 @@ void replace_rows(std::vector<Entry>& entries, std::size_t columns, const std::v
   entries.insert(entries.end(), std::make_move_iterator(born.begin()), std::make_move_iterator(born.end()));
 }
 
+// Takes rays back to the cone's own columns, and publishes them.
+class Publisher {
+ public:
+  Publisher(const Dictionary& dictionary, const StageSettings& settings, Control& control)
+      : lift_(dictionary.lift()), control_(control) {
+    if (settings.positives) positives_.emplace(*settings.positives);
+  }
+
+  void operator()(Table rays) {
+    if (!rays.rows()) return;
+    rays = lift_.map(std::move(rays));
+    if (positives_) {
+      rays = rays.take(rays.compute([&](const auto& entries) {
+        const auto& forms = positives_->as<IntegerOf<decltype(entries)>>();
+        std::vector<Index> kept;
+        for (Index i = 0; i < rays.rows(); ++i) {
+          const auto is_positive = [&](const auto& terms) {
+            return evaluate(terms, &entries[i * rays.columns()]).sign() > 0;
+          };
+          if (std::all_of(forms.begin(), forms.end(), is_positive)) kept.push_back(i);
+        }
+        return kept;
+      }));
+    }
+    control_.publish(rays);
+  }
+
+ private:
+  Forms lift_;
+  std::optional<Forms> positives_;
+  Control& control_;
+};
+
 class Stages {
  public:
-  Stages(const Cone& cone, Forms lift, const StageSettings& settings, const Budget& budget)
+  Stages(const Cone& cone, Publisher& publish, const StageSettings& settings, const Budget& budget)
       : cone_(cone),
         budget_(budget),
         rows_(cone.rows),
-        lift_(std::move(lift)),
+        publish_(publish),
         order_(cone, settings.keep_order),
         rays_(cone.columns, settings.width),
         combinatorics_{BitSets(words_for(cone.columns)), BitSets(words_for(cone.columns)),
@@ -92,7 +125,7 @@ class Stages {
       unit[j] = {};
       set_bit(supports_.add(), j);
     }
-    publish(rays_.compute([&](const auto& entries) { return final_rays(entries); }));
+    publish_(rays_.compute([&](const auto& entries) { return final_rays(entries); }));
   }
 
   // Step 2.
@@ -124,7 +157,7 @@ class Stages {
     if (dead.empty()) return;
 
     born_supports.make_room_for(combinatorics_.columns.size());
-    publish(rays_.compute([&](auto& entries) {
+    publish_(rays_.compute([&](auto& entries) {
       const std::size_t after = rays_.rows() - dead.size() + pairs.size();
       if (after > kMostRays) throw std::bad_alloc();
       const std::size_t regrown = after > entries.capacity() / cone_.columns ? after : 0;
@@ -248,10 +281,6 @@ class Stages {
     return Table(columns, std::move(certain));
   }
 
-  void publish(Table certain) {
-    if (certain.rows()) budget_.control.publish(lift_.map(std::move(certain)));
-  }
-
   std::size_t ray_bytes() const {
     return rays_.bytes_per_row() + supports_.words() * sizeof(Word) + 2 * sizeof(Index);
   }
@@ -262,7 +291,8 @@ class Stages {
 
   const Cone& cone_;
   const Budget& budget_;
-  Forms rows_, lift_;
+  Forms rows_;
+  Publisher& publish_;
   RowOrder order_;
   Table rays_;
   Combinatorics combinatorics_;
@@ -299,7 +329,7 @@ std::optional<Dictionary> first_basis(const Cone& cone, const Face& face, const 
 }
 
 // The rays of a cone with many rows and no condition, or nothing if Quickhull does not suit it after all.
-std::optional<std::size_t> try_quickhull(const Cone& cone, Forms lift, const Budget& budget) {
+std::optional<std::size_t> try_quickhull(const Cone& cone, Publisher& publisher, const Budget& budget) {
   const std::size_t columns = cone.columns;
   if (!cone.conditions.empty() || columns > kMostQuickhullColumns ||
       cone.rows.size() < kQuickhullRowsPerColumn * columns)
@@ -314,7 +344,7 @@ std::optional<std::size_t> try_quickhull(const Cone& cone, Forms lift, const Bud
   std::size_t count = 0;
   const auto publish = [&](Table rays) {
     count += rays.rows();
-    budget.control.publish(lift.map(std::move(rays)));
+    publisher(std::move(rays));
   };
   try {
     // After pivots the rows are minors already, and minors of those would be far too long.
@@ -327,20 +357,38 @@ std::optional<std::size_t> try_quickhull(const Cone& cone, Forms lift, const Bud
   return std::nullopt;
 }
 
+// A ray on which a row is positive is extremal with or without that row. So such rows only sort out the rays
+// at the end, and so does the lack of a vertex.
+std::size_t run_on_facet(const Cone& cone, Face face, StageSettings settings, const Budget& budget) {
+  Cone relaxed = cone;
+  relaxed.conditions.clear(), relaxed.t.reset();
+  std::vector<Terms<BigInteger>> positives;
+  for (Index c = 0; c < cone.coordinates(); ++c) {
+    if (face.states[c] == Face::kOffFacet)
+      positives.push_back(c < cone.columns ? Terms<BigInteger>{{c, 1}}
+                                           : std::exchange(relaxed.rows[c - cone.columns], {}));
+    face.states[c] = face.is_zero(c) ? Face::kZero : Face::kOpen;
+  }
+  settings.positives = &positives;
+  return run_stages(relaxed, face, settings, budget);
+}
+
 }  // namespace
 
 std::size_t run_stages(const Dictionary& dictionary, const Face& face, const StageSettings& settings,
                        const Budget& budget) {
   if (dictionary.columns() == 0) return 0;
   const Cone cone = dictionary.remaining_cone(face);
+  Publisher publisher(dictionary, settings, budget.control);
   if (settings.tries_quickhull && !settings.keep_order) {
-    if (const auto count = try_quickhull(cone, Forms(dictionary.lift()), budget)) return *count;
+    if (const auto count = try_quickhull(cone, publisher, budget)) return *count;
   }
-  return Stages(cone, Forms(dictionary.lift()), settings, budget).run();
+  return Stages(cone, publisher, settings, budget).run();
 }
 
 std::size_t run_stages(const Cone& cone, const Face& face, const StageSettings& settings,
                        const Budget& budget) {
+  if (face.is_part_of_leaf()) return run_on_facet(cone, face, settings, budget);
   const auto dictionary =
       settings.keep_order ? Dictionary::as_given(cone, face, budget) : first_basis(cone, face, budget);
   return dictionary ? run_stages(*dictionary, face, settings, budget) : 0;
@@ -364,6 +412,26 @@ std::optional<std::vector<Face>> split_for_stages(const Cone& cone, const Face& 
   }
   if (!best) return std::nullopt;
   return face.split(*best, cone);
+}
+
+std::optional<std::vector<Face>> split_by_facets(const Cone& cone, const Face& face) {
+  // With more rows, the last child has the rest.
+  constexpr std::size_t kMostFacets = 256;
+  std::vector<Face> children;
+  Face rest = face;
+  // A ray is zero in all but one of the columns' number of coordinates.
+  auto left = cone.coordinates() -
+              static_cast<std::size_t>(std::count(face.states.begin(), face.states.end(), Face::kOffFacet));
+  for (auto c = static_cast<Index>(cone.coordinates());
+       c-- && left + 1 >= cone.columns && children.size() < kMostFacets;) {
+    if (rest.is_zero(c) || rest.states[c] == Face::kOffFacet || c == cone.t) continue;
+    children.push_back(rest);
+    children.back().states[c] = Face::kOnFacet, rest.states[c] = Face::kOffFacet, --left;
+  }
+  if (children.empty()) return std::nullopt;
+  if (left + 1 >= cone.columns) children.push_back(rest);
+  for (Face& child : children) child.share /= static_cast<double>(children.size());
+  return children;
 }
 
 }  // namespace tone

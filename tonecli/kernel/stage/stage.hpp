@@ -24,6 +24,8 @@ struct StageSettings {
   // The narrowest integers to try, as an index into Table::Entries. Tests force each.
   std::size_t width = 0;
   bool tries_quickhull = false;
+  // If given, only the rays on which all of these are positive are published.
+  const std::vector<Terms<BigInteger>>* positives = nullptr;
 };
 
 // Publishes the complementary extremal rays of `face`, each as soon as it is certain, and counts them.
@@ -38,5 +40,10 @@ std::size_t run_stages(const Cone& cone, const Face& face, const StageSettings& 
 // The children of `face` under the open condition that promises the smallest stages; or nothing if none is
 // open.
 std::optional<std::vector<Face>> split_for_stages(const Cone& cone, const Face& face);
+
+// For a face with no open condition: its facets, each without the rays of those before it, which can then be
+// left out as rows. It is Normaliz's pyramid decomposition, seen from the polar. Nothing if the face is too
+// small to split.
+std::optional<std::vector<Face>> split_by_facets(const Cone& cone, const Face& face);
 
 }  // namespace tone

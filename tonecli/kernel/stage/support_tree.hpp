@@ -124,20 +124,23 @@ class SupportTree {
     blocks[node + words * kLanes] = Link::of(part.size, static_cast<Index>(block / block_size()));
   }
 
-  // The largest part is split until the block is full, or each part fills at most one block.
+  // The largest part is split until the block is full, or each part fills at most one block. A tree of one
+  // block is split to the end: the order of its rays decides which answer a small problem gives first.
   std::array<Part, kLanes> parts_of(Part whole, Scratch& scratch) {
     std::array<Part, kLanes> parts{whole};
-    if (whole.size <= kLanes) {
+    const Index small = rays_.size() <= kLanes ? 1 : kLanes;
+    if (whole.size <= small) {
       for (Index i = 0; i < whole.size; ++i) parts[i] = {whole.first + i, 1};
       return parts;
     }
     for (std::size_t count = 1; count < kLanes; ++count) {
-      Part& largest =
-          *std::max_element(parts.begin(), parts.end(), [](Part a, Part b) { return a.size < b.size; });
-      if (largest.size <= kLanes) break;
-      const Index left = split(rays_.data() + largest.first, largest.size, scratch);
-      parts[count] = {largest.first + left, largest.size - left};
-      largest.size = left;
+      const auto largest =
+          std::max_element(parts.begin(), parts.end(), [](Part a, Part b) { return a.size < b.size; });
+      const auto [first, size] = *largest;
+      if (size <= small) break;
+      const Index left = size == 2 ? 1 : split(rays_.data() + first, size, scratch);
+      std::copy_backward(largest, parts.end() - 1, parts.end());
+      largest[0] = {first, left}, largest[1] = {first + left, size - left};
     }
     return parts;
   }

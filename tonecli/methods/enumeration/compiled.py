@@ -24,6 +24,10 @@ if TYPE_CHECKING:
 _GLANCE_ENTRIES = 1000
 # Nobody watches a glance, so it ends within what a run may take unseen. Only very long numbers get there.
 _GLANCE_SECONDS, _GLANCE_BYTES = 0.05, 1 << 23
+# With less memory than this, the facets of a face would be split into too many parts to finish.
+_LEAST_BYTES = 1 << 20
+# Each facet costs a pass over the rows. With more rows than this, only a lack of memory is worth that.
+_MOST_FACETS = 1000
 
 
 @dataclass
@@ -85,17 +89,22 @@ class Stages(Compiled):
     def work(self, task: Task, control: Control) -> TaskResult:
         """Finishes the last face, or splits it if it is too slow or too large."""
         *rest, face = task.faces
-        children = self._native.split(face)
-        seconds = math.inf if children is None else task.seconds
+        seconds = task.seconds if task.seconds < math.inf and self.split(face) != [face] else math.inf
         try:
             if self._native.stage(face, control.native, *self._limits(task, seconds), self.tries_quickhull):
                 return TaskResult(rest)
+            return TaskResult(rest + self.split(face))
         except MemoryError:
-            if children is None:
-                return TaskResult(task.faces, is_out_of_memory=True)
+            children = self._native.split(face)
+            if children is None and task.memory >= _LEAST_BYTES:
+                children = self._native.split_by_facets(face)
+            return (
+                TaskResult(task.faces, is_out_of_memory=True)
+                if children is None
+                else TaskResult(rest + children)
+            )
         finally:
             native.release_memory()
-        return TaskResult(task.faces if children is None else rest + children)
 
     def glance(self, work: float) -> Rows | bool:
         """All rays of a small cone, without the thread and the look at the limits that would take longer.
@@ -116,8 +125,9 @@ class Stages(Compiled):
         return False
 
     def split(self, face: Face) -> list[Face]:
-        """Smaller faces that hold the same solutions, if a condition is open."""
         children = self._native.split(face)
+        if children is None and len(self.cone.rows) <= _MOST_FACETS:
+            children = self._native.split_by_facets(face)
         return [face] if children is None else children
 
     def stage(self, control: Control) -> tuple[int, int, int]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from tonecli.analysis.pieces import Compatibility, supports
 from tonecli.exact.linear import dense, entries
 from tonecli.exact.rows import Rows, RowSet
+from tonecli.exact.unheld_rows import CountedRows
 from tonecli.methods.enumeration.choice import find_rays
 from tonecli.model.errors import Stopped
 from tonecli.model.outcome import Outcome
@@ -17,9 +18,9 @@ from tonecli.runtime.context import Context
 from tonecli.runtime.listing import Listing
 
 if TYPE_CHECKING:
-    from tonecli.methods.enumeration.tall import Quickhull
+    from tonecli.methods.enumeration.direct import DirectSearch
 
-# With fewer variables and constraints, any engine is done before Quickhull's module is imported.
+# With fewer variables and constraints, any engine is done before the direct ones are imported.
 _FEW_ROWS = 20
 
 
@@ -28,7 +29,7 @@ def extreme_solutions(
 ) -> Outcome:
     """The vertices, extreme rays and lines; under a linear objective, those that bear on its minimum.
 
-    Quickhull has given up already on a system that `is_degenerate`.
+    Quickhull and reverse search have given up already on a system that `is_degenerate`.
     """
     is_cone = isinstance(system, Cone)
     listing = Listing(context)
@@ -41,12 +42,15 @@ def extreme_solutions(
         directions.add(rows.directions())
         if without_origin:
             rows = rows.where_not_zero(entries(range(1, rows.width)))
-        return listing.add("vertices", rows.points())
+        count = listing.add("vertices", rows.points())
+        if count and not system.conditions and context.is_too_much(directions.bytes):
+            return listing.add("rays", directions.close())
+        return count
 
-    reason = trace = quickhull = lines = None
+    reason = trace = direct = lines = None
     try:
-        quickhull = None if is_degenerate else _quickhull_for(system, context)
-        if not (quickhull and quickhull.run(context, take)):
+        direct = None if is_degenerate else _direct_search(system, listing, context)
+        if not (direct and direct.run(take, may_count=context.only_counts)):
             canonical = canonical_form(system, context.poll)
             cone, lines = canonical.problem
             if stages := find_rays(cone, context, lambda rays: take(canonical.invert_rows(rays))):
@@ -56,24 +60,37 @@ def extreme_solutions(
     except MemoryError:
         reason = "memory limit"
     vertices = listing.close("vertices")
-    lines = lines or (quickhull.lines if quickhull else Rows())
+    lines = lines or (direct.lines if direct else Rows())
+    if counts := direct and direct.counts:
+        found = Outcome(CountedRows(counts[0]), CountedRows(counts[1]), lines, reason)
+        return found if is_cone or found.vertices else Outcome(reason=reason)
     if not is_cone and not vertices:
         return Outcome(reason=reason, trace=trace)
     try:
-        listing.add("rays", recession_rays(directions.close(), vertices, system, context))
+        waiting = directions.close()
+        rays = RowSet()
+
+        def admit(starts: Rows) -> None:
+            rays.add(recession_rays(rays.missing(waiting), starts, system, context))
+
+        admit(vertices)
+        listing.flush("vertices", admit)
+        listing.add("rays", rays.close())
+        listing.flush("rays")
     except Stopped as stop:
         reason = reason or stop.reason
     return Outcome(vertices, listing.close("rays"), lines, reason, trace)
 
 
-def _quickhull_for(system: System, context: Context) -> Quickhull | None:
-    size = len(system.variables)
-    if system.conditions or system.objectives or size + len(system.constraints) < _FEW_ROWS:
+def _direct_search(system: System, listing: Listing, context: Context) -> DirectSearch | None:
+    size, settings = len(system.variables), context.settings
+    is_small = size + len(system.constraints) < _FEW_ROWS and not settings.reverse_search
+    if system.conditions or system.objectives or is_small:
         return None
-    from tonecli.methods.enumeration.tall import Quickhull, suits_quickhull
+    from tonecli.methods.enumeration.direct import DirectSearch, suits_direct
 
     signed = [0, *(1 + j for j in range(size) if j not in system.free)]
-    if not suits_quickhull(len(signed) + len(system.constraints), 1 + size, context):
+    if not suits_direct(len(signed) + len(system.constraints), 1 + size, context):
         return None
     rows = [tuple(dense([(j, 1)], 1 + size)) for j in signed]
     equations = [0] if isinstance(system, Cone) else []
@@ -81,7 +98,7 @@ def _quickhull_for(system: System, context: Context) -> Quickhull | None:
         context.poll()
         equations += [len(rows)] * constraint.is_equation
         rows.append(constraint.form.row(size))
-    return Quickhull(Rows(rows), equations)
+    return DirectSearch(Rows(rows), equations, listing, context)
 
 
 def recession_rays(directions: Rows, vertices: Rows, system: System, context: Context) -> Rows:

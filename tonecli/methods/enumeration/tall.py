@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from tonecli import kernel
 from tonecli.exact.linear import Vector
@@ -13,6 +13,9 @@ from tonecli.exact.rows import Rows
 from tonecli.runtime.context import Context
 from tonecli.runtime.engine import Control, Engine, Task, TaskResult
 from tonecli.runtime.search import Search, Sink
+
+if TYPE_CHECKING:
+    from tonecli.kernel._native import Outline
 
 # Beyond this, only a degenerate cone has few enough rays to list, and the search for pairs is made for it.
 _MOST_COLUMNS = 24
@@ -78,26 +81,23 @@ class Quickhull(_Whole):
 
     def __init__(self, rows: Rows, equations: Sequence[int] = (), noise: float = 0) -> None:
         super().__init__(rows, noise)
-        self._equations, self._outline = equations, kernel.native.Outline()
+        self._equations, self.outline = equations, kernel.native.Outline()
+        self.most_bytes = 2**62
 
     @property
     def lines(self) -> Rows:
         """Known from the first ray on. Without column 0 they are in reduced echelon form."""
-        return Rows(self._outline.lines)[:]
-
-    @property
-    def facet_rows(self) -> list[int]:
-        """At the end, if the cone fills its space: the first row that gives each facet."""
-        return self._outline.facet_rows
+        return Rows(self.outline.lines)[:]
 
     def run(self, context: Context, sink: Sink) -> bool:
+        self.outline.wants_simplices = context.settings.volume and not context.is_auxiliary
         context.runs(self.name, "Quickhull suits many rows in few dimensions")
         return super().run(context, sink)
 
     def _finish(self, task: Task, control: Control) -> bool:
-        limits = task.threads, task.memory, self.noise
+        limits = task.threads, min(task.memory, self.most_bytes), self.noise
         return kernel.native.quickhull(
-            self.rows.table, self._equations, self._outline, control.native, *limits
+            self.rows.table, self._equations, self.outline, control.native, *limits
         )
 
 
@@ -114,3 +114,15 @@ class Clarkson(_Whole):
     def _finish(self, task: Task, control: Control) -> bool:
         limits = task.threads, task.memory, self.noise
         return kernel.native.clarkson(self.rows.table, self._inside.table, control.native, *limits)
+
+
+class Descent(_Whole):
+    """The volume of a polytope, as kernel/hull/volume.hpp says. Quickhull's `outline` saves the descent."""
+
+    def __init__(self, points: Rows, facets: Rows, outline: Outline | None) -> None:
+        super().__init__(points, 0)
+        self._facets, self._outline = facets, outline or kernel.native.Outline()
+
+    def _finish(self, task: Task, control: Control) -> bool:
+        given = self.rows.table, self._facets.table, self._outline
+        return kernel.native.volume(*given, control.native, task.threads, task.memory)

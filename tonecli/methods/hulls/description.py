@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from tonecli.exact.linear import entries
-from tonecli.exact.rows import Rows, RowSet
+from tonecli.exact.rows import Rows
+from tonecli.exact.unheld_rows import CountedRows
 from tonecli.model.errors import Stopped
 from tonecli.model.outcome import Description, Outcome
 from tonecli.model.planes import Planes
 from tonecli.model.trace import Trace
 from tonecli.runtime.context import Context
-from tonecli.runtime.listing import in_order
+from tonecli.runtime.listing import Listing, in_order
+
+if TYPE_CHECKING:
+    from tonecli.kernel._native import Outline
 
 
 class FacetListing:
@@ -20,58 +26,59 @@ class FacetListing:
     Rows come in their normal form, and all equations first. Until then the set counts as empty.
     """
 
-    def __init__(self, context: Context) -> None:
-        self._context = context
-        self._equations: Planes | None = None
-        self._facets = RowSet()
-        self._room = context.settings.max_results
+    def __init__(self, context: Context, *, keeps_trivial: bool = False) -> None:
+        self._context, self._keeps_trivial = context, keeps_trivial
+        self.equations: Planes | None = None
+        self.facets = Listing(context)
+        self.only_counts = context.only_counts
+        # In place of the facets, if they were only counted.
+        self.count: int | None = None
         self.essential: list[int] | None = None
         # For some inequalities, the input rows on each.
         self.incidence: Callable[[Planes], Iterable[list[int]]] | None = None
         self.trace: Trace | None = None
+        # For the volume: what spans the hull, if that is known, and Quickhull's triangulation of those rows.
+        self.generators: Rows | None = None
+        self.triangulation: Outline | None = None
+        self.volume: Fraction | float | None = None
 
     def set_equations(self, rows: Rows) -> None:
-        if self._equations is None:
-            self._equations = Planes.of(rows)
+        if self.equations is None:
+            self.equations = Planes.of(rows)
             if stream := self._context.stream:
-                stream(Outcome(description=Description(self._equations, Planes())))
+                stream(Outcome(description=Description(self.equations, Planes())))
 
     def add(self, rows: Rows) -> int:
         """Takes facets, some of them twice, and 1 >= 0. Returns how many there are."""
-        before = len(self._facets)
-        new = self._facets.add(Planes.of(rows.where_not_zero(entries(range(1, rows.width)))).rows)
-        taken = new if self._room is None else new[: self._room - before]
-        self._context.limits.reserved += 2 * new.bytes
-        if taken and (stream := self._context.stream):
-            stream(Outcome(description=Description(Planes(), Planes(taken.ordered()))))
-        if len(taken) < len(new):
-            raise Stopped("result limit")
-        return len(self._facets)
-
-    def facets(self) -> Planes:
-        return Planes(self._facets.rows())
+        proper = rows if self._keeps_trivial else rows.where_not_zero(entries(range(1, rows.width)))
+        return self.facets.add("inequalities", Planes.of(proper).rows)
 
     def outcome(self, reason: str | None) -> Outcome:
-        self._context.limits.reserved = 0
-        if self._equations is None:
+        try:
+            self.facets.flush("inequalities")
+        except Stopped as stop:
+            reason = reason or stop.reason
+        rows = self.facets.close("inequalities")
+        if self.equations is None:
             return Outcome(reason=reason)
-        rows = self._facets.close()
-        rows, late = in_order(rows if self._room is None else rows[: self._room], self._context)
-        found = Description(self._equations, Planes(rows), self.essential)
+        rows, late = in_order(rows if self.count is None else CountedRows(self.count), self._context)
+        found = Description(self.equations, Planes(rows), self.essential)
         if not (reason := reason or late) and self._context.settings.incidence and self.incidence:
             try:
                 found = found._replace(incidence=list(self.incidence(found.inequalities)))
             except Stopped as stop:
                 reason = stop.reason
-        return Outcome(reason=reason, trace=self.trace, description=found)
+        return Outcome(reason=reason, trace=self.trace, description=found, volume=self.volume)
 
 
-def described(describe: Callable[[FacetListing, Context], None], context: Context) -> Outcome:
-    """What a method lists, up to the end or to a stop."""
+def described(steps: Sequence[Callable[[FacetListing, Context], None]], context: Context) -> Outcome:
+    """What these methods list, up to the end or to a stop."""
     listing = FacetListing(context)
 
     def fill(inner: Context) -> Outcome:
-        describe(listing, inner)
+        for step in steps:
+            step(listing, inner)
         return Outcome()
 
-    return listing.outcome(context.streaming(None).attempt(fill).reason)
+    # A method that streams into the listing need hold no more than the listing does.
+    return listing.outcome(context.streaming(None, context.overflow and len).attempt(fill).reason)

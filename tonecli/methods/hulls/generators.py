@@ -2,28 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
+from tonecli import kernel
 from tonecli.exact.bit_sets import bit_set
-from tonecli.exact.linear import entries, kernel_basis
-from tonecli.exact.rows import Rows, RowSet
+from tonecli.exact.linear import dense, entries, kernel_basis
+from tonecli.exact.rows import Rows
+from tonecli.methods.enumeration.direct import DirectSearch, suits_direct
 from tonecli.methods.enumeration.search import extreme_solutions
-from tonecli.methods.enumeration.tall import Quickhull, suits_quickhull
+from tonecli.methods.enumeration.tall import Clarkson
 from tonecli.methods.hulls.description import FacetListing
+from tonecli.model.errors import Stopped
 from tonecli.model.outcome import Outcome
 from tonecli.model.planes import Planes
 from tonecli.model.problem import Generators, Hull
-from tonecli.model.trace import Trace
 from tonecli.reductions.affine_hull import on_affine_hull
 from tonecli.reductions.polar import polar, projected, with_origin
 from tonecli.runtime.context import Context
 
+if TYPE_CHECKING:
+    from tonecli.kernel._native import Outline
 
-class _Found(NamedTuple):
-    # Where it came with no more work, and the generators are points: the extreme ones.
-    extreme: list[int] | None = None
-    trace: Trace | None = None
+# Testing a point by a linear program takes about as long as looking at so many facets.
+_FACETS_A_PROGRAM = 500
 
 
 def describe_generators(
@@ -33,14 +35,16 @@ def describe_generators(
     rows = Rows(generators.rows)
     if not rows:
         return
-    found = _find(with_origin(generators), context, listing.set_equations, listing.add)
-    listing.trace = found.trace
+    spanning = with_origin(generators)
+    are_points = not generators.lines and not rows.directions()
+    # Among directions, a count could not tell whether 1 >= 0 is one of the rays.
+    outline = _find(spanning, listing, context, may_count=listing.only_counts and are_points)
+    listing.generators, listing.triangulation = Rows(spanning.rows), outline
     if not are_given:
         return
     listing.incidence = lambda planes: _incidence(rows, planes, context)
-    if not generators.lines and not rows.directions():
-        extreme = found.extreme or _extreme(rows, listing.facets(), context)
-        listing.essential = list(extreme)
+    if are_points:
+        listing.essential = (outline and outline.facet_rows) or _extreme(rows, listing, context)
 
 
 def describe_solutions(
@@ -56,52 +60,92 @@ def describe_solutions(
 
 def polar_generators(generators: Generators, context: Context) -> tuple[Rows, Rows]:
     """The equations and the facets, of which 1 >= 0 may be one."""
-    equations, facets = RowSet(), RowSet()
-    _find(generators, context.auxiliary(), equations.add, lambda rows: len(facets.add(rows)))
-    return equations.close(), facets.close()
+    inner = context.auxiliary()
+    listing = FacetListing(inner, keeps_trivial=True)
+    _find(generators, listing, inner)
+    assert listing.equations is not None
+    return _bare(listing.equations), _bare(Planes(listing.facets.close("inequalities")))
 
 
 def _find(
-    generators: Generators,
-    context: Context,
-    set_equations: Callable[[Rows], object],
-    add: Callable[[Rows], int],
-) -> _Found:
+    generators: Generators, listing: FacetListing, context: Context, *, may_count: bool = False
+) -> Outline | None:
+    """Lists the equations and facets. Returns what Quickhull knows besides, if it found them."""
     rows = Rows(generators.rows)
-    if suits_quickhull(len(rows), rows.width, context):
-        engine = Quickhull(rows, sorted(generators.lines))
+    if suits_direct(len(rows), rows.width, context):
+        search = DirectSearch(rows, sorted(generators.lines), listing.facets, context)
 
         def take(facets: Rows) -> int:
-            set_equations(engine.lines)
-            return add(facets)
+            listing.set_equations(search.lines)
+            return listing.add(facets)
 
-        if engine.run(context, take):
-            set_equations(engine.lines)
-            return _Found(engine.facet_rows)
+        try:
+            is_done = search.run(take, may_count=may_count)
+        finally:
+            if search.counts:
+                listing.set_equations(search.lines)
+                # The polar of one point has just the ray 1 >= 0.
+                listing.count = sum(search.counts) * (len(search.lines) + 1 < rows.width)
+        if is_done:
+            listing.set_equations(search.lines)
+            return search.outline
     normals = kernel_basis(rows, rows.width, context.poll)
     flat = on_affine_hull(Rows(), normals, rows.width, context.poll).problem
-    set_equations(Rows(flat.equations))
+    listing.set_equations(Rows(flat.equations))
     reduction = polar(generators, flat.columns)
     # The description counts the results, as it leaves out 1 >= 0.
-    inner = context.unlimited().streaming(lambda batch: add(reduction.invert_rows(batch.rays)))
-    return _Found(trace=extreme_solutions(reduction.problem, inner, is_degenerate=True).whole().trace)
+    listing.facets.is_distinct = True
+    inner = context.unlimited().streaming(
+        lambda batch: listing.add(reduction.invert_rows(batch.rays)), context.overflow
+    )
+    listing.trace = extreme_solutions(reduction.problem, inner, is_degenerate=True).whole().trace
+    return None
+
+
+def _bare(planes: Planes) -> Rows:
+    return planes.rows.mapped(planes.forms)
 
 
 def _incidence(rows: Rows, planes: Planes, context: Context) -> Iterator[list[int]]:
-    return rows.incidence(planes.rows.mapped(planes.forms), context.poll)
+    return rows.incidence(_bare(planes), context.poll)
 
 
-def _extreme(points: Rows, facets: Planes, context: Context) -> Sequence[int]:
-    """The numbers of the extreme points: each is all that the facets through it have in common."""
+def _extreme(points: Rows, listing: FacetListing, context: Context) -> list[int]:
+    """The numbers of the extreme points. Of equal ones the first counts."""
     first: dict[tuple[int, ...], int] = {}
     for number, point in enumerate(points.mapped(entries(range(points.width)))):
         first.setdefault(point, number)
-    numbers = list(first.values())
-    if not facets:
+    numbers, distinct = list(first.values()), Rows(first)
+    is_held = listing.count is None and listing.facets.holds_all
+    if len(numbers) == 1:
         return numbers
+    if is_held and not (kernel.native and len(listing.facets) > _FACETS_A_PROGRAM * len(numbers)):
+        chosen = _meeting_alone(distinct, Planes(listing.facets.held("inequalities")), context)
+    else:
+        chosen = _by_clarkson(distinct, listing.equations or Planes(), context)
+    return [numbers[i] for i in chosen]
+
+
+def _by_clarkson(points: Rows, equations: Planes, context: Context) -> list[int]:
+    """The points that are not redundant as rows of the polar cone."""
+    columns = on_affine_hull(Rows(), list(equations), points.width, context.poll).problem.columns
+    found: list[int] = []
+    engine = Clarkson(points.mapped(entries(columns)), tuple(dense([(0, 1)], len(columns))))
+
+    def take(numbers: Rows) -> int:
+        found.extend(number for (number,) in numbers)
+        return 0
+
+    if not engine.run(context, take):
+        raise Stopped("memory limit")
+    return sorted(found)
+
+
+def _meeting_alone(points: Rows, facets: Planes, context: Context) -> list[int]:
+    """The points that are all that the facets through them have in common."""
     faces: dict[int, int] = {}
-    unsettled = set(range(len(numbers)))
-    for on_facet in _incidence(points.take(numbers), facets, context):
+    unsettled = set(range(len(points)))
+    for on_facet in _incidence(points, facets, context):
         if not unsettled:
             break
         if doubtful := unsettled.intersection(on_facet):
@@ -112,4 +156,4 @@ def _extreme(points: Rows, facets: Planes, context: Context) -> Sequence[int]:
                 if faces[i] == 1 << i:
                     unsettled.remove(i)
                     del faces[i]
-    return [number for i, number in enumerate(numbers) if i not in unsettled]
+    return [i for i in range(len(points)) if i not in unsettled]

@@ -1,0 +1,86 @@
+"""Reverse search, as the runtime sees it. A face is the subtree at a basis."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from tonecli import kernel
+from tonecli.exact.digits import hexadecimal
+from tonecli.exact.rows import Rows
+from tonecli.runtime.engine import Control, Engine, Task, TaskResult
+
+if TYPE_CHECKING:
+    from tonecli.kernel._native import Root
+
+# A task ends once its rays take this much, so that they never pile up before a slow reader.
+_BATCH_BYTES = 1 << 22
+# The most that the root, or the path from it, may take.
+_PATH_BYTES = 1 << 26
+# The machine operations for finding the root, and for a look at the first bases: some 50 ms, and 1 ms.
+_ROOT_WORK, _PROBE_WORK = 3e8, 1e6
+# Where each basis takes long, a probe goes on until it has seen so many.
+_PROBE_BASES = 64
+
+
+class Probe(NamedTuple):
+    bases: int
+    rays: int
+    # The machine operations for each basis and column.
+    cost: float
+
+
+class ReverseSearch(Engine):
+    """The extremal rays of {y : rows y >= 0, and = 0 for the `equations`}, each once; or just their number.
+
+    It counts the rays on which row 0 is positive, and the others.
+    """
+
+    name = "reverse"
+
+    def __init__(self, rows: Rows, equations: Sequence[int], *, with_rays: bool) -> None:
+        self._rows, self._equations, self.with_rays = rows, equations, with_rays
+        self._root: Root | None = None
+        self.width = rows.width
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_root": None}
+
+    def fingerprint(self) -> str:
+        from hashlib import sha256
+
+        question = b"reverse search\n" if self.with_rays else b"reverse search, counting\n"
+        return sha256(question + hexadecimal(self._equations) + self._rows.hexadecimal()).hexdigest()
+
+    def find_root(self, control: Control, work: float = _ROOT_WORK) -> Root | None:
+        """None if that takes too long, or is stopped."""
+        if not self._root:
+            given = self._rows.table, self._equations, self.with_rays
+            if root := kernel.native.find_root(*given, control.native, _PATH_BYTES, work):
+                self._root, self.whole, self.lines = root, (root.basis, 1.0), Rows(root.lines)[:]
+        return self._root
+
+    def probe(self) -> Probe | None:
+        """What the first bases show. None if there is no root, or if they are all that there is."""
+        control = Control()
+        try:
+            root = self.find_root(control)
+        except MemoryError:
+            return None
+        faces, bases, rays, work = [self.whole] if root else [], 0, 0, 0
+        while root and faces and bases < _PROBE_BASES:
+            limits = _PATH_BYTES, math.inf, _PROBE_WORK, _BATCH_BYTES
+            faces, _, points, directions, seen, spent = root.search(faces, control.native, *limits)
+            bases, rays, work = bases + seen, rays + points + directions, work + spent
+        return Probe(bases, rays, work / bases / self.width) if faces else None
+
+    def is_face(self, states: str) -> bool:
+        return sorted(states) == sorted(self.whole[0])
+
+    def work(self, task: Task, control: Control) -> TaskResult:
+        if not (root := self.find_root(control, math.inf)):
+            return TaskResult(task.faces)
+        limits = min(task.memory, _PATH_BYTES), task.seconds, math.inf, min(task.most_bytes, _BATCH_BYTES)
+        faces, rays, points, directions, bases, _ = root.search(task.faces, control.native, *limits)
+        return TaskResult(faces, bases, rows=Rows(rays), counts=(points, directions))
