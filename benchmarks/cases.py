@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 import random
+import sys
 from fractions import Fraction
 from operator import mul
 from pathlib import Path
@@ -15,6 +16,8 @@ import tonecli
 from tonecli.formats import load_game, load_hull, load_lcp
 
 PROBLEMS = Path(__file__).resolve().parent / "problems"
+# Some problems are shared with the tests.
+sys.path.append(str(PROBLEMS.parents[1] / "tests"))
 _POLYHEDRAL = (peers.NORMALIZ, peers.FOUR_TI_2, peers.LRS, peers.CDD)
 _EXACT_HULLS = (peers.NORMALIZ, peers.LRS)
 _LINEAR = (peers.HIGHS, peers.QSOPT)
@@ -28,9 +31,13 @@ class Case(NamedTuple):
     against: tuple[peers.Peer, ...] = ()
     # Whether even the best peer needs most of a minute, or more.
     is_slow: bool = False
+    # What to ask for in place of the lists: "count" or "volume".
+    question: str = ""
 
     @property
     def arguments(self) -> list[str]:
+        if self.question:
+            return [self.command, *map(str, self.files), "-q", "--json", "--count", f"--{self.question}"]
         if peers.HIGHS in self.against:
             return [self.command, *map(str, self.files), "-q", "--json", "--one"]
         lists_vertices = (self.command, self.files[0].suffix) == ("solve", ".ine")
@@ -46,6 +53,8 @@ class Case(NamedTuple):
         if "ext" in self.arguments:
             return peers.read_ext("\n" + output.read_text())
         result = json.loads(output.read_text())
+        if self.question:
+            return Fraction(result["volume"]) if "volume" in result else sum(result["counts"].values())
         if result["kind"] == "program":
             return Fraction(result["objective"])
         if result["kind"] == "hull":
@@ -81,6 +90,41 @@ def from_file(path: Path) -> Case:
     return Case(path.stem, "solve", [path.resolve()], _POLYHEDRAL if path.suffix == ".ine" else (peers.SCIP,))
 
 
+def large(folder: Path) -> list[Case]:
+    """Answers that are counted, a network, and volumes."""
+    from support import networks, polytopes
+
+    def written(name, text):
+        (path := folder / name).write_text(text)
+        return [path]
+
+    def matrix(points):
+        return "".join(" ".join(map(str, point)) + "\n" for point in points)
+
+    def counted(name, text):
+        return Case(
+            f"{name} count", "solve", written(f"{name}.ine", text), (peers.LRS_COUNT,), question="count"
+        )
+
+    def measured(name, points):
+        files = written(f"{name}.txt", matrix(points))
+        return Case(f"{name} volume", "hull", files, (peers.NORMALIZ_VOLUME,), question="volume")
+
+    network = written("network.cone", networks.network_text(random.Random(1), 44, 64, 0.4))
+    pairs = list(itertools.combinations(range(6), 2))
+    cuts = [
+        [int(side[i] != side[j]) for i, j in pairs] for side in itertools.product((0, 1), repeat=6) if side[0]
+    ]
+    return [
+        Case("network-44x64", "solve", network, (peers.EFMTOOL,), question="count"),
+        counted("klee-minty-20", polytopes.klee_minty(20)),
+        counted("permutahedron-9", polytopes.permutahedron(9)),
+        counted("tangents-40-10", peers.ine_text(_tangent_rows(40, 10, 3))),
+        measured("cuts-6", cuts),
+        measured("sphere-300-6", (row[1:] for row in _tangent_rows(300, 6, 3))),
+    ]
+
+
 def built_in(folder: Path) -> list[Case]:
     return [
         cone("k12a100", _REGINA),
@@ -95,6 +139,7 @@ def built_in(folder: Path) -> list[Case]:
         from_file(_random_polytope(folder / "random-60-8.ine")),
         Case("sphere-3000-4", "solve", [_tangents(folder / "sphere-3000-4.ine", 3000, 4, 6)], _EXACT_HULLS),
         Case("long-40-8", "solve", [_tangents(folder / "long-40-8.ine", 40, 8, 17)], _EXACT_HULLS),
+        *large(folder),
         points(folder, "gauss-100000-3", lambda r: [r.gauss(0, 1) for _ in range(3)], 100_000, 6),
         points(folder, "sphere-20000-3", lambda r: _direction(r, 3), 20_000, 6),
         points(folder, "gauss-400-6", lambda r: [r.gauss(0, 1) for _ in range(6)], 400, 16),

@@ -14,15 +14,17 @@ import click
 import measure
 from measure import TONE
 
-from tonecli import solve_lcp
+from tonecli import parse, solve_lcp
+from tonecli.exact.rows import Rows
+from tonecli.kernel import simd_levels
 from tonecli.methods.enumeration.compiled import Branching
+from tonecli.methods.enumeration.reverse import ReverseSearch
 from tonecli.reductions.best_responses import best_responses
 from tonecli.reductions.canonical import canonical_form
 from tonecli.runtime import cluster
 from tonecli.runtime.engine import Control, Task
 
 ROOT = Path(__file__).resolve().parents[1]
-sys.path.append(str(ROOT / "tests"))
 SURFACES, GAME = cases.cone("weber-seifert"), cases.game(30)
 
 
@@ -73,23 +75,52 @@ def surfaces(folder, _files):
     row("weber-seifert under `--memory-limit 150M`, against none", limited, two)
 
 
-def long_game(folder, _files):
+def long_runs(folder, _files):
+    from support import polytopes
+
+    (path := folder / "klee-minty-23.ine").write_text(polytopes.klee_minty(23))
+    for case in (GAME, cases.Case("counting klee-minty-23", "solve", [path], question="count")):
+        _long_run(case, folder)
+
+
+def _long_run(case, folder):
     from support.dask_cluster import dask_cluster
 
-    local, saved = [*TONE, *GAME.arguments, "--jobs", "2"], folder / "saved"
+    local, saved = [*TONE, *case.arguments, "--jobs", "2"], folder / "saved"
     timings, answers = ([], [], []), []
     for _ in range(3):
         timings[0].append(measure.once(local, folder, 3600))
         timings[1].append(measure.once([*local, "--checkpoint", str(saved)], folder, 3600))
-        answers.append(GAME.answer(timings[1][-1].output))
+        answers.append(case.answer(timings[1][-1].output))
         saved.unlink()
         with dask_cluster(workers=2) as running:
             timings[2].append(measure.once([*local, "--scheduler", running.address], folder, 3600))
-        answers.append(GAME.answer(timings[2][-1].output))
+        answers.append(case.answer(timings[2][-1].output))
     assert all(answer == answers[0] for answer in answers)
     plain, checkpointed, clustered = map(measure.summary, timings)
-    row("game-30 with a checkpoint, against none", checkpointed, plain)
-    row("game-30 on two one-thread Dask workers, against `--jobs 2`", clustered, plain)
+    row(f"{case.name} with a checkpoint, against none", checkpointed, plain)
+    row(f"{case.name} on two one-thread Dask workers, against `--jobs 2`", clustered, plain)
+
+
+def streaming(folder, _files):
+    from support import polytopes
+
+    (path := folder / "klee-minty-20.ine").write_text(polytopes.klee_minty(20))
+    command = [*TONE, "solve", str(path), "--no-slacks", "--format"]
+    held, *others = measure.alternating(
+        [[*command, format] for format in ("json", "jsonl", "ext")], folder, 3
+    )
+    for format, timing in zip(("jsonl", "ext"), others, strict=True):
+        row(f"klee-minty-20 as `{format}`, against `json`", timing, held)
+
+
+def vector_instructions(folder, _files):
+    commands = [
+        ["env", f"TONE_SIMD={level}", *TONE, *SURFACES.arguments, "--jobs", "1"] for level in simd_levels
+    ]
+    portable, *others = measure.alternating(commands, folder, 3)
+    for level, timing in zip(simd_levels[1:], others, strict=True):
+        row(f"weber-seifert on one thread in portable code, against `{level}`", portable, timing)
 
 
 def output(folder, files):
@@ -103,10 +134,25 @@ def output(folder, files):
         print(f"| {what} | {rest:.2f} s | {searched:.2f} s | {rest / searched:.2f} |", flush=True)
 
 
-def many_workers(_folder, _files, workers=64, round_trip=0.02):
-    """An estimate: each task is really run and timed, and the clock of the cluster is simulated."""
+def many_workers(_folder, _files):
     cone = best_responses(GAME.load()).then(canonical_form, lambda: None).problem.cone
-    engine, control = Branching(cone), Control()
+    _estimate(GAME.name, Branching(cone))
+
+
+def ten_minutes(_folder, _files, size=29):
+    """The same for a count that takes one thread about so long."""
+    from support import polytopes
+
+    cube = parse(polytopes.klee_minty(size), format="ine")
+    rows = Rows([(1, *[0] * size), *(constraint.form.row(size) for constraint in cube.constraints)])
+    engine = ReverseSearch(rows, [], with_rays=False)
+    engine.find_root(Control())
+    _estimate(f"klee-minty-{size}", engine)
+
+
+def _estimate(name, engine, workers=64, round_trip=0.02):
+    """Each task is really run and timed, and the clock of the cluster is simulated."""
+    control = Control()
     waiting, running, now, work, tasks = [engine.whole], [], 0.0, 0.0, 0
     while waiting or running:
         while waiting and (room := workers - len(running)):
@@ -118,11 +164,24 @@ def many_workers(_folder, _files, workers=64, round_trip=0.02):
             work, tasks = work + seconds, tasks + 1
         now, faces = heapq.heappop(running)
         waiting += faces
-    what = f"estimate: game-30's {tasks} tasks in a row, against {workers} workers"
+    what = f"estimate: {name}'s {tasks} tasks in a row, against {workers} workers"
     print(f"| {what} | {work:.2f} s | {now:.2f} s | {work / now:.0f} |")
 
 
-PARTS = {part.__name__: part for part in (start_up, small_calls, surfaces, output, long_game, many_workers)}
+PARTS = {
+    part.__name__: part
+    for part in (
+        start_up,
+        small_calls,
+        surfaces,
+        vector_instructions,
+        output,
+        streaming,
+        long_runs,
+        many_workers,
+        ten_minutes,
+    )
+}
 
 
 @click.command(help=__doc__ + " FILES are problems with long answers, for the output.")

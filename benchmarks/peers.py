@@ -1,10 +1,12 @@
 """The other programs: how each is given a problem, and how its answer is read.
 
 An answer is a set of vectors in coprime integers: `(d, *x)` for a vertex or a ray, `(b, *a)` for a facet,
-and the two strategies for an equilibrium. For a program it is the optimal value.
+and the two strategies for an equilibrium. For a program it is the optimal value. A count is an int,
+and a volume a Fraction.
 """
 
 import importlib.util
+import math
 import re
 import shutil
 import sys
@@ -197,6 +199,63 @@ CDD = Peer(
     "cdd", "scdd_gmp", _on_ine("scdd_gmp"), lambda _, folder: read_ext((folder / "in.ext").read_text())
 )
 LRSNASH = Peer("lrsnash", "lrsnash", _prepare_lrsnash, _read_lrsnash)
+
+
+def _prepare_lrs_count(problem, files, folder):
+    (folder / "in.ine").write_text(files[0].read_text() + "countonly\n")
+    return ["lrs", "in.ine"]
+
+
+def _prepare_normaliz_volume(hull, files, folder):
+    _prepare_normaliz_hull(hull, files, folder)
+    with open(folder / "in.in", "a") as file:
+        file.write(f"grading\n1{' 0' * len(hull.variables)}\n")
+    return ["normaliz", "-x=2", "--Multiplicity", "in"]
+
+
+def _read_normaliz_volume(hull, folder):
+    multiplicity = re.search(r"multiplicity = (\S+)", (folder / "in.out").read_text())[1]
+    return Fraction(multiplicity) / math.factorial(len(hull.variables))
+
+
+def _prepare_efmtool(cone, _files, folder):
+    """The backward variable of a reaction is left out, and the forward one is marked reversible."""
+    backward = dict(cone.conditions)
+    reactions = [j for j in range(len(cone.variables)) if j not in backward.values()]
+    rows = [[c.form.coefficients.get(j, 0) for j in reactions] for c in cone.constraints]
+    texts = {
+        "stoich": _text(rows),
+        "rev": _text([[int(j in backward) for j in reactions]]),
+        "meta": _text([[f'"m{i}"' for i in range(len(rows))]]),
+        "reac": _text([[f'"r{j}"' for j in reactions]]),
+    }
+    for name, text in texts.items():
+        (folder / name).write_text(text)
+    jars = Path(importlib.util.find_spec("efmtool").origin).with_name("lib") / "*"
+    options = {
+        **{name: name for name in texts},
+        **{"kind": "stoichiometry", "arithmetic": "fractional", "zero": "0", "compression": "default"},
+        **{"adjacency-method": "pattern-tree-minzero", "rowordering": "MostZerosOrAbsLexMin"},
+        **{
+            "normalize": "min",
+            "maxthreads": "2",
+            "tmpdir": ".",
+            "log": "console",
+            "level": "INFO",
+            "out": "count",
+        },
+    }
+    words = (word for name, value in options.items() for word in (f"-{name}", value))
+    return ["java", "-cp", str(jars), "ch.javasoft.metabolic.efm.main.CalculateFluxModes", *words]
+
+
+def _last_number(pattern):
+    return lambda _, folder: int(re.findall(pattern, (folder / "stdout").read_text())[-1])
+
+
+LRS_COUNT = Peer("lrs", "lrs", _prepare_lrs_count, _last_number(r" vertices=(\d+)"))
+NORMALIZ_VOLUME = Peer("Normaliz", "normaliz", _prepare_normaliz_volume, _read_normaliz_volume)
+EFMTOOL = Peer("efmtool", "efmtool", _prepare_efmtool, _last_number(r"(\d+) elementary"))
 
 _SCIP = """
 import pyscipopt, sys

@@ -92,7 +92,8 @@ def compare(case, folder, slow, cap, peer_cap):
 def answer_text(answer):
     if answer is None:
         return ""
-    return f"{len(answer):,}" if isinstance(answer, set) else f"{float(answer):.12g}"
+    answer = len(answer) if isinstance(answer, set) else answer
+    return f"{answer:,}" if isinstance(answer, int) else f"{float(answer):.12g}"
 
 
 def ratio_text(theirs, ours):
@@ -104,7 +105,7 @@ def ratio_text(theirs, ours):
 
 def agree(ours, theirs):
     if isinstance(theirs, int):
-        return len(ours) == theirs
+        return (ours if isinstance(ours, int) else len(ours)) == theirs
     if isinstance(theirs, float):
         # SCIP works in floating point, to its own tolerances.
         return math.isclose(ours, theirs, rel_tol=1e-5, abs_tol=1e-6)

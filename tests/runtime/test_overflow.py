@@ -122,8 +122,9 @@ def test_a_stop_in_a_merge_loses_no_row(monkeypatch):
     monkeypatch.setattr(spool, "_FAN_IN", 2)
     runs = spool.Spool(0)
     runs.add(Rows([(1, 2)]))
+    runs.add(Rows([(1, 1)]))
     with mock.patch.object(spool, "_merged", side_effect=KeyboardInterrupt), pytest.raises(KeyboardInterrupt):
-        runs.add(Rows([(1, 1)]))
+        runs.add(Rows([(1, 3)]))
     assert (len(runs), list(Rows.joined(runs.batches()))) == (2, [(1, 1), (1, 2)])
 
 

@@ -72,7 +72,7 @@ CASES = {
         None,
     ),
     "reply": ("x <= 2; follower y; minimize (y - x - 1)^2", {}, "all pieces convex", None),
-    "volume": (spanned((1, 0, 0, 0), (1, 1, 0, 0)), {"volume": True}, "all", ""),
+    "volume": (spanned((1, 0, 0, 0), (1, 1, 0, 0)), {"volume": True}, "all essential", ""),
     "game": (
         game_from_arrays([[1, 1], [1, 0]], [[1, 1], [1, 0]]),
         {"pieces": True},

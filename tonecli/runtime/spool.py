@@ -33,14 +33,15 @@ class Spool:
         return len(self._held) + sum(run.count for run in self._runs)
 
     def add(self, rows: Rows) -> None:
-        self._held.table.extend(rows.table)
         if self._held.bytes > self._most_bytes:
             self._spill()
+        self._held.table.extend(rows.table)
 
     def batches(self) -> Iterator[Rows]:
-        if self._held:
-            self._spill()
-        return _merged(self._runs)
+        """The last rows never go to disk."""
+        held, order = self._held, self._held.order()
+        step = len(held) * self._most_bytes // (_BLOCKS_IN_MEMORY * held.bytes + 1) + 1
+        return _merged([*self._runs, (held.take(order[k : k + step]) for k in range(0, len(order), step))])
 
     def _spill(self) -> None:
         """Nothing changes before the last line, so a run that is stopped here loses no row."""
@@ -78,7 +79,7 @@ class _Run:
             yield Rows.from_hexadecimal(text)
 
 
-def _merged(runs: Sequence[_Run]) -> Iterator[Rows]:
+def _merged(runs: Sequence[Iterable[Rows]]) -> Iterator[Rows]:
     """Blocks come in the order of their first rows, and all that lies before such a row is then there."""
     pool: list[Rows] = []
     for block in heapq.merge(*runs, key=lambda block: fractions(block[0])):

@@ -150,6 +150,19 @@ Table mapped(const Table& rows, Forms forms) {
 
 BitSets supports(const Table& rows, Forms forms) {
   BitSets sets(words_for(forms.size()), rows.rows());
+  const auto& exact = forms.exact();
+  // A form of one term is zero with its entry, which needs neither a product nor a copy.
+  if (std::all_of(exact.begin(), exact.end(), [](const auto& terms) { return terms.size() <= 1; })) {
+    rows.read([&](const auto& entries) {
+      for (std::size_t k = 0; k < exact.size(); ++k) {
+        if (exact[k].empty() || !exact[k][0].second.sign()) continue;
+        for (std::size_t i = 0, place = exact[k][0].first; place < entries.size();
+             ++i, place += rows.columns())
+          sets[i][k / 64] |= Word{entries[place].sign() != 0} << k % 64;
+      }
+    });
+    return sets;
+  }
   for_each_block(rows, [&](std::size_t first, Table block) {
     block.compute([&](const auto& entries) {
       const auto& terms = forms.as<IntegerOf<decltype(entries)>>();

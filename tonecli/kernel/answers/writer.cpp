@@ -102,6 +102,12 @@ std::vector<std::string_view> Writer::lines(Table rows) {
         if constexpr (sizeof(Integer) <= sizeof(Limb))
           is_written = are_texts_short_ && add_short_line(terms, denominators, row);
         if constexpr (sizeof(Integer) >= sizeof(Limb)) is_written = is_written || add_word_line(terms, row);
+        // One gcd for the line is quicker than one for each number, even in long integers.
+        if (sizeof(Integer) > sizeof(Limb) && !is_written && (is_written = !rounded_)) {
+          long_row_.resize(rows.columns());
+          std::transform(row, row + rows.columns(), long_row_.begin(), convert<BigInteger, Integer>);
+          add_long_line(numerators_.exact(), long_row_.data());
+        }
       }
       const Integer scale = row[0].sign() ? row[0] : Integer(1);
       for (std::size_t k = 0; !is_written && k <= terms.size(); ++k) {

@@ -68,7 +68,7 @@ class Writer {
   std::size_t width_ = 0;
   WordFractions fractions_;
   std::vector<Int128> values_;
-  std::vector<BigInteger> long_values_;
+  std::vector<BigInteger> long_row_, long_values_;
   std::string line_;
   std::vector<char> page_;
   std::size_t size_ = 0;

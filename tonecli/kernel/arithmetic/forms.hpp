@@ -13,6 +13,7 @@ class Forms {
   explicit Forms(std::vector<Terms<BigInteger>> exact) : exact_(std::move(exact)) {}
 
   std::size_t size() const { return exact_.size(); }
+  const std::vector<Terms<BigInteger>>& exact() const { return exact_; }
 
   template <class Integer>
   const std::vector<Terms<Integer>>& as() {

@@ -36,13 +36,15 @@ nb::list support_numbers(const Table& table, nb::handle forms) {
   return numbers;
 }
 
-Table where(const Table& table, nb::handle forms, bool is_zero) {
+// Where all rows are chosen, that is the same table.
+nb::object where(nb::handle own, nb::handle forms, bool is_zero) {
+  const Table& table = nb::cast<const Table&>(own);
   const BitSets sets = supports(table, read_forms(forms, table));
   std::vector<Index> chosen;
   for (Index i = 0; i < sets.size(); ++i) {
     if ((SetOps<>{sets.words()}.size(sets[i]) == 0) == is_zero) chosen.push_back(i);
   }
-  return table.take(chosen);
+  return chosen.size() == table.rows() ? nb::borrow(own) : nb::cast(table.take(chosen));
 }
 
 // Where both numbers are exact as doubles, their quotient is rounded once. `rounded` does the rest.

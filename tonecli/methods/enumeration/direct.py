@@ -24,15 +24,17 @@ if TYPE_CHECKING:
 _FEW_RAYS = 20_000
 # In up to three dimensions there are about as few rays as rows. And each basis costs a pivot on all entries.
 _FEW_COLUMNS, _MOST_ENTRIES = 4, 100_000
-# With so few more rows than columns, the stages need only that many passes.
-_FEW_STAGES = 4
-# Past this cost of a column in a pivot, Quickhull is faster: it only touches the rows that cut.
-_CHEAP_PIVOT = 1000
+# With a third more rows than columns, the stages need few passes. They are preferred if so many entries of
+# rays are the most that there can be.
+_WIDE, _MOST_WIDE_ENTRIES = 4 / 3, 50_000_000
+# Past this cost of a column in a pivot, Quickhull is faster, as it only touches the rows that cut. To list a
+# ray costs reverse search more than to count it, and Quickhull the same.
+_CHEAP_TO_LIST, _CHEAP_TO_COUNT = 200, 1000
 # A ray costs the stages as much as several bases. Once it has begun, reverse search goes on at many more, and
 # a few degenerate vertices count for nothing.
 _BASES_A_RAY, _MOST_BASES_A_RAY, _GRACE_BASES = 4, 32, 200_000
 # Where memory is to stay bounded, Quickhull may take so many times what a listing holds.
-_QUICKHULL_SHARE = 8
+_QUICKHULL_SHARE = 4
 
 
 def suits_direct(rows: int, columns: int, context: Context) -> bool:
@@ -45,16 +47,13 @@ def _suits_reverse_search(rows: int, columns: int, context: Context) -> bool:
         return False
     if settings.reverse_search or saved_fingerprint(settings.checkpoint):
         return True
+    is_open = settings.reverse_search is None and settings.engine == "auto" and settings.order != "given"
+    if not is_open or settings.one or not _FEW_COLUMNS < columns < rows or rows * columns > _MOST_ENTRIES:
+        return False
     half = (columns - 1) // 2
-    return (
-        settings.reverse_search is None
-        and settings.engine == "auto"
-        and settings.order != "given"
-        and not settings.one
-        and _FEW_COLUMNS < columns < rows - _FEW_STAGES
-        and rows * columns <= _MOST_ENTRIES
-        and comb(rows - half - 1, columns - half - 1) + comb(rows - columns + half, half) > _FEW_RAYS
-    )
+    most = comb(rows - half - 1, columns - half - 1) + comb(rows - columns + half, half)
+    is_wide = rows < _WIDE * columns and most * columns <= _MOST_WIDE_ENTRIES
+    return most > _FEW_RAYS and (settings.is_long_run or not is_wide)
 
 
 class DirectSearch:
@@ -83,40 +82,46 @@ class DirectSearch:
     def run(self, sink: Sink, *, may_count: bool) -> bool:
         """Whether it came to the end. If not, the cone is one for the stages."""
         context, shape = self._context, (len(self._rows), self._rows.width)
-        reverse, is_cheap = None, False
-        if _suits_reverse_search(*shape, context):
-            with context.timing():
-                reverse, is_cheap = self._reverse_search(may_count)
-        if not is_cheap and suits_quickhull(*shape, context):
-            self._engine = Quickhull(self._rows, self._equations)
-            if reverse and context.overflow:
-                self._engine.most_bytes = _QUICKHULL_SHARE * context.held_bytes
-            if self._engine.run(context, sink):
-                return True
-        return reverse is not None and self._run_reverse_search(reverse, sink)
+        reverse = self._reverse_search(may_count) if _suits_reverse_search(*shape, context) else None
+        has_quickhull = suits_quickhull(*shape, context)
+        most_cost = _CHEAP_TO_COUNT if may_count else _CHEAP_TO_LIST
+        if reverse and self._is_chosen(reverse, most_cost if has_quickhull else inf):
+            return self._run_reverse_search(reverse, sink)
+        if not has_quickhull:
+            return False
+        self._engine = quickhull = Quickhull(self._rows, self._equations)
+        if is_capped := bool(reverse and context.overflow):
+            quickhull.most_bytes = _QUICKHULL_SHARE * context.held_bytes
+        if quickhull.run(context, sink):
+            return True
+        if reverse and self._is_chosen(reverse, inf):
+            return self._run_reverse_search(reverse, sink)
+        self._engine = Quickhull(self._rows, self._equations)
+        return is_capped and quickhull.is_out_of_memory and self._engine.run(context, sink)
 
-    def _reverse_search(self, may_count: bool) -> tuple[ReverseSearch | None, bool]:
-        """The engine if the cone looks nearly simple, and whether it is the first choice."""
+    def _reverse_search(self, may_count: bool) -> ReverseSearch | None:
+        """The engine, unless a checkpoint is that of another."""
         from tonecli.methods.enumeration.reverse import ReverseSearch
 
-        settings = self._context.settings
+        path = self._context.settings.checkpoint
         listing, counting = (ReverseSearch(self._rows, self._equations, with_rays=w) for w in (True, False))
-        engine = counting if may_count else listing
-        if saved := saved_fingerprint(settings.checkpoint):
-            if saved == listing.fingerprint():
-                engine = listing
-            elif saved != counting.fingerprint():
-                return None, False
-            elif not may_count:
-                raise UsageError(
-                    f"{settings.checkpoint} holds a count of the answers, and not the answers",
-                    "give --count and no other question, or name another file",
-                )
-        if saved or settings.reverse_search:
-            return engine, True
-        if (probe := engine.probe()) and probe.bases <= _BASES_A_RAY * probe.rays:
-            return engine, probe.cost <= _CHEAP_PIVOT
-        return None, False
+        if not (saved := saved_fingerprint(path)):
+            return counting if may_count else listing
+        if saved != counting.fingerprint():
+            return listing if saved == listing.fingerprint() else None
+        if not may_count:
+            raise UsageError(
+                f"{path} holds a count of the answers, and not the answers",
+                "give --count and no other question, or name another file",
+            )
+        return counting
+
+    def _is_chosen(self, engine: ReverseSearch, most_cost: float) -> bool:
+        settings = self._context.settings
+        if settings.reverse_search or saved_fingerprint(settings.checkpoint):
+            return True
+        with self._context.timing():
+            return engine.bases_a_ray(most_cost) <= _BASES_A_RAY
 
     def _run_reverse_search(self, engine: ReverseSearch, sink: Sink) -> bool:
         context, listing = self._context, self._listing
@@ -124,7 +129,7 @@ class DirectSearch:
         # A count has every ray, so none may have been passed on.
         if not engine.with_rays and not listing.holds_all:
             engine = type(engine)(self._rows, self._equations, with_rays=True)
-        engine.find_root(Control(), inf)
+        engine.find_root(Control())
         self._engine, listing.is_distinct = engine, True
 
         def swells(search: Search) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from tonecli import kernel
 from tonecli.exact.digits import hexadecimal
@@ -20,15 +20,10 @@ _BATCH_BYTES = 1 << 22
 _PATH_BYTES = 1 << 26
 # The machine operations for finding the root, and for a look at the first bases: some 50 ms, and 1 ms.
 _ROOT_WORK, _PROBE_WORK = 3e8, 1e6
+# Finding the root takes as long as some thousand pivots of the search, as its numbers are not laid out yet.
+_ROOT_PIVOTS = 4000
 # Where each basis takes long, a probe goes on until it has seen so many.
 _PROBE_BASES = 64
-
-
-class Probe(NamedTuple):
-    bases: int
-    rays: int
-    # The machine operations for each basis and column.
-    cost: float
 
 
 class ReverseSearch(Engine):
@@ -53,7 +48,7 @@ class ReverseSearch(Engine):
         question = b"reverse search\n" if self.with_rays else b"reverse search, counting\n"
         return sha256(question + hexadecimal(self._equations) + self._rows.hexadecimal()).hexdigest()
 
-    def find_root(self, control: Control, work: float = _ROOT_WORK) -> Root | None:
+    def find_root(self, control: Control, work: float = math.inf) -> Root | None:
         """None if that takes too long, or is stopped."""
         if not self._root:
             given = self._rows.table, self._equations, self.with_rays
@@ -61,25 +56,27 @@ class ReverseSearch(Engine):
                 self._root, self.whole, self.lines = root, (root.basis, 1.0), Rows(root.lines)[:]
         return self._root
 
-    def probe(self) -> Probe | None:
-        """What the first bases show. None if there is no root, or if they are all that there is."""
-        control = Control()
+    def bases_a_ray(self, most_cost: float) -> float:
+        """Among the first bases. It is infinite if they are all, or a column of a pivot costs more."""
+        control, work = Control(), min(_ROOT_WORK, _ROOT_PIVOTS * most_cost * self.width)
         try:
-            root = self.find_root(control)
+            root = self.find_root(control, work) if len(self._rows) - self.width <= most_cost else None
         except MemoryError:
-            return None
+            root = None
         faces, bases, rays, work = [self.whole] if root else [], 0, 0, 0
         while root and faces and bases < _PROBE_BASES:
             limits = _PATH_BYTES, math.inf, _PROBE_WORK, _BATCH_BYTES
             faces, _, points, directions, seen, spent = root.search(faces, control.native, *limits)
             bases, rays, work = bases + seen, rays + points + directions, work + spent
-        return Probe(bases, rays, work / bases / self.width) if faces else None
+            if work > most_cost * bases * self.width:
+                return math.inf
+        return bases / rays if faces and rays else math.inf
 
     def is_face(self, states: str) -> bool:
         return sorted(states) == sorted(self.whole[0])
 
     def work(self, task: Task, control: Control) -> TaskResult:
-        if not (root := self.find_root(control, math.inf)):
+        if not (root := self.find_root(control)):
             return TaskResult(task.faces)
         limits = min(task.memory, _PATH_BYTES), task.seconds, math.inf, min(task.most_bytes, _BATCH_BYTES)
         faces, rays, points, directions, bases, _ = root.search(task.faces, control.native, *limits)

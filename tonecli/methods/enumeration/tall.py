@@ -51,11 +51,15 @@ class _Whole(Engine):
     noise: float
 
     name, whole, is_threaded = "stage", ("", 1.0), True
+    # Whether that is why it did not come to the end.
+    is_out_of_memory = False
 
     def run(self, context: Context, sink: Sink) -> bool:
         """Whether it came to the end."""
         with context.timing():
-            return not Search(self, context.unsaved(), sink).attempt(self, context.limits.jobs).faces
+            outcome = Search(self, context.unsaved(), sink).attempt(self, context.limits.jobs)
+        self.is_out_of_memory = outcome.is_out_of_memory
+        return not outcome.faces
 
     def work(self, task: Task, control: Control) -> TaskResult:
         try:
