@@ -71,6 +71,8 @@ def test_the_words_of_the_progress_line():
     stage = Progress("stage", 0, 0, stage=3, stages=12, rays=12345)
     assert describe(stage, 61.5) == (0.25, "1:01  stage 3 of 12  12,345 rays  0 answers")
     assert describe(Progress("branch", 0, 7, share=0.5), 2) == (0.5, "0:02  50.0% of the search  7 answers")
+    resumed, now = Progress("reverse", 1, 0, share=0.5), Progress("reverse", 1001, 7, share=0.6)
+    assert describe(now, 1001, resumed)[1] == "16:41  60.0% of the search  about 1:06:40 left  7 answers"
 
 
 def forever(*_):

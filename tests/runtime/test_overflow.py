@@ -16,6 +16,7 @@ from support.tuning import tuned, tuning
 from tonecli.exact.rows import Rows
 from tonecli.model.result import lengths
 from tonecli.runtime import spool
+from tonecli.runtime.files import replacing
 
 pytestmark = generated.needs_kernel
 
@@ -173,3 +174,15 @@ def test_options_that_need_all_answers_get_them(passed_on):
     result = tuned(problem, only_counts=True, edges=True, pieces=True, held_bytes=100)
     assert result.counts == lengths(tonecli.solve(problem, edges=True, pieces=True))
     assert (result.counts["edges"], result.edges, passed_on) == (192, None, [])
+
+
+def test_a_write_that_fails_in_an_early_sync_leaves_the_old_file(tmp_path):
+    (path := tmp_path / "out").write_text("old")
+    failures = [OSError(5, "Input/output error"), None]
+    with (
+        mock.patch("os.fsync", side_effect=failures),
+        pytest.raises(OSError, match="Input/output"),
+        replacing(path) as file,
+    ):
+        file.write(bytes(5 << 20))
+    assert [(other.name, other.read_text()) for other in tmp_path.iterdir()] == [("out", "old")]

@@ -24,6 +24,10 @@ CUBE = tonecli.parse(polytopes.klee_minty(14), format="ine")
 EAGER = {"save_seconds": 0, "save_share": math.inf, "held_bytes": 1000, "task_seconds": 0.001}
 
 
+def cone_of(text):
+    return canonical_form(tonecli.parse(text, format="ine"), lambda: None).problem.cone
+
+
 @pytest.mark.parametrize("entries", ["ties", "small"])
 def test_the_facets_of_a_face_share_out_its_rays(entries):
     for seed in range(60):
@@ -38,7 +42,7 @@ def test_the_facets_of_a_face_share_out_its_rays(entries):
 
 @pytest.mark.parametrize("engine", [Stages, Branching])
 def test_a_face_that_does_not_fit_in_memory_is_split(engine):
-    cone = canonical_form(tonecli.parse(polytopes.klee_minty(13), format="ine"), lambda: None).problem.cone
+    cone = cone_of(polytopes.klee_minty(13))
     engine, control, rays, tasks = engine(cone), Control(), set(), 0
     faces = [engine.whole]
     while faces:
@@ -46,15 +50,28 @@ def test_a_face_that_does_not_fit_in_memory_is_split(engine):
             Task([faces.pop()], 0 if engine.name == "branch" else math.inf, 1, 2**20), control
         )
         assert not outcome.is_out_of_memory
+        assert ("facet by facet" in outcome.note) == (engine.name == "stage" and bool(outcome.faces))
         faces, tasks = faces + outcome.faces, tasks + 1
         rays |= generated.collected(engine, control)
     assert (len(rays), tasks > 1) == (2**13, True)
 
 
-def test_short_runs_on_a_degenerate_set_get_to_the_end(tmp_path):
-    problem, saved = tonecli.parse(polytopes.birkhoff(6), format="ine"), tmp_path / "saved"
-    assert tonecli.solve(problem, checkpoint=saved, time_limit=0).reason
-    assert tuned(problem, checkpoint=saved, task_seconds=0.002) == tonecli.solve(problem)
+def test_a_degenerate_set_is_split_only_if_the_next_run_is_short_too(tmp_path):
+    problem = tonecli.parse(polytopes.birkhoff(5), format="ine")
+    for time_limit in (None, 100):
+        saved, work = tmp_path / str(time_limit), mock.create_autospec(Stages.work, side_effect=Stages.work)
+        with mock.patch.object(Stages, "work", side_effect=RuntimeError), pytest.raises(RuntimeError):
+            tonecli.solve(problem, checkpoint=saved)
+        with mock.patch.object(Stages, "work", work):
+            assert tonecli.solve(problem, checkpoint=saved, time_limit=time_limit) == tonecli.solve(problem)
+        assert (work.call_count > 5) == bool(time_limit)
+
+
+def test_a_slow_face_is_split_by_facets_only_for_idle_workers():
+    engine = Stages(cone_of(polytopes.birkhoff(5)))
+    for is_idle in (False, True):
+        outcome = engine.work(Task([engine.whole], 0, 1, 2**30, has_idle_workers=is_idle), Control())
+        assert (len(outcome.faces) > 5) if is_idle else not outcome.faces
 
 
 def stopped_after(saves, saved, **settings):

@@ -133,7 +133,7 @@ class Settings(NamedTuple):
     # Whether a cone without conditions gets reverse search; by default if it is large and nearly simple.
     reverse_search: bool | None = None
     # Where answers need not be held, so many bytes of them still are. Below that, nothing goes to disk.
-    held_bytes: int = 1 << 25
+    held_bytes: int = 24 << 20
     # Seconds between two looks at a search's limits and progress: too short for a person to notice.
     tick_seconds: float = 0.05
     # The most that a task may last before its faces are dealt out anew. Each kind of worker has its own rule.

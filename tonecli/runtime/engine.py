@@ -26,6 +26,8 @@ class Task(NamedTuple):
     bound: Fraction | None = None
     # The most that its rows should take, if they all come at the end.
     most_bytes: int = 2**62
+    # Whether most of a large cluster has nothing to do.
+    has_idle_workers: bool = False
 
 
 class TaskResult(NamedTuple):
@@ -37,6 +39,8 @@ class TaskResult(NamedTuple):
     # The rows show that the objective has no least value, so no other face matters.
     is_unbounded: bool = False
     is_out_of_memory: bool = False
+    # What the user should know about the faces left.
+    note: str = ""
     # Rows that no other task finds, and how many of two sorts. They count only together with the faces left.
     rows: Rows = Rows()
     counts: tuple[int, int] = (0, 0)

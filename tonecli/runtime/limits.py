@@ -49,7 +49,7 @@ class Limits:
 
     @property
     def free_memory(self) -> int:
-        return max(self.memory - self.reserved - memory.in_use(), 0)
+        return max(int(self.memory * _MEMORY_MARGIN) - self.reserved - memory.in_use(), 0)
 
     def poll(self) -> None:
         """Raises Stopped if the run is cancelled or past a limit."""
@@ -65,8 +65,11 @@ class Limits:
 
     def require(self, size: int) -> None:
         """Raises Stopped unless there is room for so many more bytes."""
-        if memory.in_use() + self.reserved + size > self.memory * _MEMORY_MARGIN:
-            raise Stopped("memory limit")
+        most = self.memory * _MEMORY_MARGIN - self.reserved - size
+        if memory.in_use() > most:
+            memory.release()
+            if memory.in_use() > most:
+                raise Stopped("memory limit")
 
     def remind(self, seconds: float, call: Callable[[], None]) -> None:
         """If the run still polls after so many more seconds, the call is made."""

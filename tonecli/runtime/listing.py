@@ -58,7 +58,8 @@ class Listing:
         new = self._sets[sort].add(rows)
         taken = new if self._room is None else new[: self._room - len(self)]
         self._held[sort] += len(taken)
-        context.limits.reserved += 2 * taken.bytes + _KEY_BYTES * len(taken)
+        if not context.overflow:
+            context.limits.reserved += 2 * taken.bytes + _KEY_BYTES * len(taken)
         if context.stream and taken:
             context.stream(_batch(sort, taken.ordered()))
         # A trace needs every stage, even if one answer is enough.

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
+from tonecli import kernel
 from tonecli.interruptible import child_ids
 
 # The part of the free memory that a run takes unless it is told otherwise. The rest keeps the machine
@@ -21,6 +22,12 @@ def in_use() -> int:
     """Resident bytes, with those of the children that make long calls; 0 where the system does not say."""
     resident = _resident_on_macos if sys.platform == "darwin" else _resident_in_proc
     return resident(None) + sum(map(resident, child_ids()))
+
+
+def release() -> None:
+    """Gives the gaps in the heap back to the system, as they count as resident."""
+    if kernel.native:
+        kernel.native.release_memory()
 
 
 def _resident_in_proc(pid: int | None) -> int:

@@ -17,7 +17,11 @@ from tonecli.runtime.workers import Threads, Workers
 Sink = Callable[[Rows], int]
 
 # The part of the free memory that an engine may plan with. The rest is for the allocator and the answers.
-_ENGINE_SHARE = 0.85
+_ENGINE_SHARE = 0.9
+# Where answers overflow, they fill about so many lists while a task runs.
+_LISTS_HELD = 3
+# A cluster has two slots for each thread. With so many for each open face, ten times the work ends sooner.
+_SLOTS_A_FACE = 32
 # With a checkpoint, a threaded engine gives up a face for its children after this many seconds. That
 # is what a crash may lose; a shorter time would throw away many faces that were about to end.
 _UNSAVED = 30
@@ -125,6 +129,8 @@ class Search:
                     if outcome.is_unbounded:
                         self._close(list(self.open_faces), [])
                         return
+                    if outcome.note:
+                        self._context.notes.add(outcome.note)
                     children = workers.engine.unseen(task.faces, outcome.faces)
                     self._commit(task.faces, children, outcome)
                     waiting, found = waiting + children, outcome.rows
@@ -163,9 +169,13 @@ class Search:
             self._context.bounds.update_dual_bound(min(known if self.bound is None else [*known, self.bound]))
 
     def _task(self, faces: list[Face], seconds: float, threads: int, slots: int) -> Task:
-        memory = int(self._context.limits.free_memory * _ENGINE_SHARE / slots)
-        most_bytes = self._context.held_bytes if self._context.overflow else 2**62
-        return Task(faces, seconds, threads, min(memory, 2**62), self.bound, most_bytes)
+        free, most_bytes = self._context.limits.free_memory, 2**62
+        if self._context.overflow:
+            most_bytes = self._context.held_bytes
+            free = max(free - _LISTS_HELD * most_bytes, free // 2)
+        memory = int(free * _ENGINE_SHARE / slots)
+        is_idle = slots >= _SLOTS_A_FACE * len(self.open_faces)
+        return Task(faces, seconds, threads, min(memory, 2**62), self.bound, most_bytes, is_idle)
 
     def _tick(self, workers: Workers) -> tuple[Task, TaskResult] | None:
         """A task that ended, if any did, once all of its rows are taken in."""

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from tonecli.exact.linear import fractions
 from tonecli.exact.rows import Rows
 from tonecli.model.errors import UsageError
+from tonecli.runtime import memory
 
 # So many runs are merged into one. That bounds the open files, and the blocks that a merge holds.
 _FAN_IN = 48
@@ -35,6 +36,7 @@ class Spool:
     def add(self, rows: Rows) -> None:
         if self._held.bytes > self._most_bytes:
             self._spill()
+            memory.release()
         self._held.table.extend(rows.table)
 
     def batches(self) -> Iterator[Rows]:

@@ -9,10 +9,6 @@
 #include "bindings/python_numbers.hpp"
 #include "branch/branch.hpp"
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 namespace nb = nanobind;
 using nb::literals::operator""_a;
 
@@ -133,12 +129,6 @@ nb::object farkas_weights(nb::handle rows, std::size_t columns) {
   nb::list weights;
   for (const BigInteger& weight : dictionary.farkas_weights()) weights.append(python_integer(weight));
   return weights;
-}
-
-void release_memory() {
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
 }
 
 }  // namespace

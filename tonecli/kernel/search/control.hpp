@@ -15,7 +15,18 @@
 
 #include "arithmetic/table.hpp"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace tone {
+
+// Gives freed memory back to the system.
+inline void release_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
 
 // Shared with the caller's thread, which collects rays while they are found.
 class Control {

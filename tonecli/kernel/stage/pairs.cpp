@@ -17,6 +17,20 @@ constexpr std::size_t kTasks = 32, kSmallestTask = 64, kLargestTask = 4096;
 // are so much quicker than those in a tree that it pays to have the list early.
 constexpr std::size_t kOpening = 256;
 
+// What the threads of a search may still allocate.
+class Allowance {
+ public:
+  explicit Allowance(std::size_t bytes) : most_(bytes) {}
+  void take(std::size_t bytes) {
+    if ((taken_ += bytes) > most_) throw std::bad_alloc();
+  }
+  void give_back(std::size_t bytes) { taken_ -= bytes; }
+
+ private:
+  const std::size_t most_;
+  std::atomic<std::size_t> taken_{0};
+};
+
 // Nodes of a tree, copied out of their blocks so that they lie side by side.
 class NodeList {
  public:
@@ -24,10 +38,13 @@ class NodeList {
   SetsByWord sets(std::size_t words) const { return {data_.data(), stride_, words}; }
   Word* end() { return data_.data() + size; }
 
-  void make_room(std::size_t more, std::size_t words) {
+  // `take` is told the bytes before they are allocated.
+  template <class Take>
+  void make_room(std::size_t more, std::size_t words, const Take& take) {
     if (size + more <= stride_) return;
     // An odd number of cache lines, so that the words of a node do not compete for one place in the cache.
-    const std::size_t stride = (2 * (size + more) / kLanes | 1) * kLanes;
+    const std::size_t stride = ((size + more) * 3 / 2 / kLanes | 1) * kLanes;
+    take(stride * (words + 1) * sizeof(Word));
     std::vector<Word> data(stride * (words + 1));
     for (std::size_t w = 0; w <= words; ++w) std::copy_n(data_.data() + w * stride_, size, &data[w * stride]);
     data_ = std::move(data), stride_ = stride;
@@ -45,15 +62,18 @@ class NodeList {
 template <class Ops>
 class Walk {
  public:
-  Walk(const Forest<Ops>& forest, const Budget& budget)
+  Walk(const Forest<Ops>& forest, Allowance& allowance, const Budget& budget)
       : forest_(forest),
         leaders_(forest.leaders()),
         ops_(forest.ops),
+        allowance_(allowance),
         budget_(budget),
         test_(forest),
         forbidden_(ops_.words()),
         common_(ops_.words()),
         carried_(1) {}
+  Walk(const Walk&) = delete;
+  ~Walk() { allowance_.give_back(taken_); }
 
   void run(const Word* top) {
     first_children_.resize(1), forbidden_.flat().resize(ops_.words());
@@ -64,6 +84,8 @@ class Walk {
   std::vector<Pair> pairs;
 
  private:
+  void take(std::size_t bytes) { taken_ += bytes, allowance_.take(bytes); }
+
   // A coordinate is forbidden to a ray's partners if it is all that the ray lacks to violate a condition.
   // Each node of the subtree has a `slot` for what is forbidden to all of its rays.
   void note_forbidden(const Word* node, std::size_t slot) {
@@ -129,7 +151,11 @@ class Walk {
   // Tests some blocks, each given with its number. Lists the nodes that pass in passing_, and counts them.
   template <class Block>
   std::size_t find_passing(std::size_t count, const Word* forbidden, Block block) {
-    if (passing_.size() < count * kLanes) passing_.resize(2 * count * kLanes);
+    if (passing_.size() < count * kLanes) {
+      // The other lists of numbers are no longer than this one.
+      take(4 * (count * kLanes - passing_.size()) * sizeof(Index));
+      passing_.resize(count * kLanes);
+    }
     return with_lanes([=, ops = ops_, first = passing_.data(), common = common_.data(),
                        largest = forest_.near.largest_union](auto lanes) {
       Index* end = first;
@@ -148,8 +174,8 @@ class Walk {
   template <class Node>
   std::size_t sort_out(std::size_t count, std::size_t most, std::size_t stride, NodeList& to, Node node_of) {
     const std::size_t words = ops_.words();
-    to.make_room(count + kLanes, words);
-    if (opened_.size() <= count) opened_.resize(2 * count + 1);
+    to.make_room(count + kLanes, words, [&](std::size_t bytes) { take(bytes); });
+    if (opened_.size() <= count) opened_.resize(count + 1);
     const std::size_t own_stride = to.sets(words).stride;
     Word *const first = to.end(), *kept = first;
     Index* opened = opened_.data();
@@ -191,6 +217,8 @@ class Walk {
   const Forest<Ops>& forest_;
   const SupportTree<Ops>& leaders_;
   const Ops ops_;
+  Allowance& allowance_;
+  std::size_t taken_ = 0;
   const Budget& budget_;
   AdjacencyTest<Ops> test_;
   BitSets forbidden_;
@@ -203,7 +231,7 @@ class Walk {
 };
 
 template <std::size_t Words>
-std::vector<Pair> search(Neighbourhood& near, std::size_t most_pairs, const Budget& budget) {
+std::vector<Pair> search(Neighbourhood& near, std::size_t bytes, const Budget& budget) {
   const std::size_t threads =
       near.sides.above.size() * near.sides.below.size() > kLeastThreadedPairs ? budget.threads : 1;
   const Forest<SetOps<Words>> forest(near, threads, budget);
@@ -224,10 +252,13 @@ std::vector<Pair> search(Neighbourhood& near, std::size_t most_pairs, const Budg
   }
   std::vector<std::vector<Pair>> found(tasks.size());
   std::atomic<std::size_t> count{0};
+  Allowance allowance(bytes);
   run_tasks(tasks.size(), threads, budget, [&](std::size_t i) {
-    Walk walk(forest, budget);
+    Walk walk(forest, allowance, budget);
     for (const Word* top : tasks[i]) walk.run(top);
-    if ((count += walk.pairs.size()) > most_pairs) throw std::bad_alloc();
+    // They are copied once more.
+    allowance.take((walk.pairs.capacity() + walk.pairs.size()) * sizeof(Pair));
+    count += walk.pairs.size();
     found[i] = std::move(walk.pairs);
   });
   std::vector<Pair> pairs;
@@ -240,12 +271,12 @@ std::vector<Pair> search(Neighbourhood& near, std::size_t most_pairs, const Budg
 
 }  // namespace
 
-std::vector<Pair> adjacent_pairs(const Combinatorics& combinatorics, Sides sides, std::size_t most_pairs,
+std::vector<Pair> adjacent_pairs(const Combinatorics& combinatorics, Sides sides, std::size_t bytes,
                                  const Budget& budget) {
   Neighbourhood near(combinatorics, std::move(sides));
   if (near.original.empty()) return {};
   const std::size_t words = near.supports.words();
-  return (words == 1 ? search<1> : words == 2 ? search<2> : search<0>)(near, most_pairs, budget);
+  return (words == 1 ? search<1> : words == 2 ? search<2> : search<0>)(near, bytes, budget);
 }
 
 }  // namespace tone

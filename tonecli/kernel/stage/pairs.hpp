@@ -38,11 +38,12 @@ struct Pair {
 };
 
 // The pairs that pass the Sub-Complementarity, Common Zero and Degeneracy Tests, all three applied to
-// the union of the two supports. Throws std::bad_alloc past `most_pairs`.
-std::vector<Pair> adjacent_pairs(const Combinatorics& combinatorics, Sides sides, std::size_t most_pairs,
+// the union of the two supports. Throws std::bad_alloc if the pairs, and the lists that lead to them, take
+// more than `bytes`.
+std::vector<Pair> adjacent_pairs(const Combinatorics& combinatorics, Sides sides, std::size_t bytes,
                                  const Budget& budget);
 
 // An upper estimate of what the search holds for each ray.
-inline std::size_t search_bytes_per_ray(std::size_t words) { return (5 * words + 5) * sizeof(Word); }
+inline std::size_t search_bytes_per_ray(std::size_t words) { return (6 * words + 7) * sizeof(Word); }
 
 }  // namespace tone

@@ -136,9 +136,9 @@ class Stages {
     std::vector<Pair> pairs;
     if (cuts) {
       budget_.require(held);
-      const std::size_t most_pairs =
-          std::min<std::size_t>((budget_.bytes - held) / (2 * sizeof(Pair)), kMostRays);
-      pairs = adjacent_pairs(combinatorics_, sides, most_pairs, budget_);
+      pairs = adjacent_pairs(combinatorics_, sides, budget_.bytes - held, budget_);
+      // The trees leave gaps in the heap, which would count against a limit that is near.
+      if (4 * held > budget_.bytes) release_memory();
     }
     BitSets born_supports(supports_.words(), pairs.size());
     const SetOps<> ops{supports_.words()};
@@ -357,20 +357,17 @@ std::optional<std::size_t> try_quickhull(const Cone& cone, Publisher& publisher,
   return std::nullopt;
 }
 
-// A ray on which a row is positive is extremal with or without that row. So such rows only sort out the rays
-// at the end, and so does the lack of a vertex.
-std::size_t run_on_facet(const Cone& cone, Face face, StageSettings settings, const Budget& budget) {
-  Cone relaxed = cone;
-  relaxed.conditions.clear(), relaxed.t.reset();
+// All rays of the facet are found, whether or not it has a vertex, and those of earlier facets are left out.
+std::size_t run_on_facet(Cone cone, Face face, StageSettings settings, const Budget& budget) {
+  cone.conditions.clear(), cone.t.reset();
   std::vector<Terms<BigInteger>> positives;
   for (Index c = 0; c < cone.coordinates(); ++c) {
     if (face.states[c] == Face::kOffFacet)
-      positives.push_back(c < cone.columns ? Terms<BigInteger>{{c, 1}}
-                                           : std::exchange(relaxed.rows[c - cone.columns], {}));
+      positives.push_back(c < cone.columns ? Terms<BigInteger>{{c, 1}} : cone.rows[c - cone.columns]);
     face.states[c] = face.is_zero(c) ? Face::kZero : Face::kOpen;
   }
   settings.positives = &positives;
-  return run_stages(relaxed, face, settings, budget);
+  return run_stages(cone, face, settings, budget);
 }
 
 }  // namespace
@@ -415,20 +412,28 @@ std::optional<std::vector<Face>> split_for_stages(const Cone& cone, const Face& 
 }
 
 std::optional<std::vector<Face>> split_by_facets(const Cone& cone, const Face& face) {
-  // With more rows, the last child has the rest.
-  constexpr std::size_t kMostFacets = 256;
+  // Each child has a letter for each row, and costs a pass over all of them.
+  constexpr std::size_t kMostRows = 2048;
+  if (cone.rows.size() > kMostRows) return std::nullopt;
   std::vector<Face> children;
   Face rest = face;
   // A ray is zero in all but one of the columns' number of coordinates.
   auto left = cone.coordinates() -
               static_cast<std::size_t>(std::count(face.states.begin(), face.states.end(), Face::kOffFacet));
-  for (auto c = static_cast<Index>(cone.coordinates());
-       c-- && left + 1 >= cone.columns && children.size() < kMostFacets;) {
+  // In the order of the stages. A child's stages are then faces of its parent's, and never have more rays.
+  std::vector<Index> order(cone.coordinates());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin() + static_cast<long>(cone.columns), order.end(), [&](Index a, Index b) {
+    return cone.pattern_rank[a - cone.columns] < cone.pattern_rank[b - cone.columns];
+  });
+  for (const Index c : order) {
+    if (left + 1 < cone.columns) break;
     if (rest.is_zero(c) || rest.states[c] == Face::kOffFacet || c == cone.t) continue;
     children.push_back(rest);
     children.back().states[c] = Face::kOnFacet, rest.states[c] = Face::kOffFacet, --left;
   }
   if (children.empty()) return std::nullopt;
+  // What is zero already, and t, may be all the zeros of a ray.
   if (left + 1 >= cone.columns) children.push_back(rest);
   for (Face& child : children) child.share /= static_cast<double>(children.size());
   return children;

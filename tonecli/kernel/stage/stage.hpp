@@ -41,9 +41,8 @@ std::size_t run_stages(const Cone& cone, const Face& face, const StageSettings& 
 // open.
 std::optional<std::vector<Face>> split_for_stages(const Cone& cone, const Face& face);
 
-// For a face with no open condition: its facets, each without the rays of those before it, which can then be
-// left out as rows. It is Normaliz's pyramid decomposition, seen from the polar. Nothing if the face is too
-// small to split.
+// For a face with no open condition: its facets, each without the rays of those before it. Each needs less
+// memory, but a ray is found again on every facet that it lies on. Nothing if the face cannot be split.
 std::optional<std::vector<Face>> split_by_facets(const Cone& cone, const Face& face);
 
 }  // namespace tone

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from tonecli import kernel
@@ -103,7 +104,8 @@ def _run_compiled(cone: CanonicalCone, context: Context, sink: Sink) -> None:
         context.runs(engine, why)
     if engine == "stage" and search.is_resumed and search.open_faces:
         # The last run ended inside this face. With smaller ones, even very short runs get on.
-        search.split_next(stages.split)
+        # Facets cost too much for a run that has all the time it needs.
+        search.split_next(partial(stages.split, by_facets=settings.time_limit is not None))
     search.finish(stages if engine == "stage" else Branching(cone, stages.keep_order))
 
 

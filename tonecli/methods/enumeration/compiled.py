@@ -26,8 +26,9 @@ _GLANCE_ENTRIES = 1000
 _GLANCE_SECONDS, _GLANCE_BYTES = 0.05, 1 << 23
 # With less memory than this, the facets of a face would be split into too many parts to finish.
 _LEAST_BYTES = 1 << 20
-# Each facet costs a pass over the rows. With more rows than this, only a lack of memory is worth that.
-_MOST_FACETS = 1000
+_SPLIT_BY_FACETS = (
+    "the stages do not fit in memory, so they run facet by facet, which takes many times as long"
+)
 
 
 @dataclass
@@ -89,20 +90,17 @@ class Stages(Compiled):
     def work(self, task: Task, control: Control) -> TaskResult:
         """Finishes the last face, or splits it if it is too slow or too large."""
         *rest, face = task.faces
-        seconds = task.seconds if task.seconds < math.inf and self.split(face) != [face] else math.inf
+        # Facets repeat so much work that only idle workers make up for it.
+        children = self.split(face, by_facets=task.has_idle_workers) if task.seconds < math.inf else [face]
+        seconds = math.inf if children == [face] else task.seconds
         try:
             if self._native.stage(face, control.native, *self._limits(task, seconds), self.tries_quickhull):
                 return TaskResult(rest)
-            return TaskResult(rest + self.split(face))
+            return TaskResult(rest + children)
         except MemoryError:
-            children = self._native.split(face)
-            if children is None and task.memory >= _LEAST_BYTES:
-                children = self._native.split_by_facets(face)
-            return (
-                TaskResult(task.faces, is_out_of_memory=True)
-                if children is None
-                else TaskResult(rest + children)
-            )
+            children = self.split(face, by_facets=task.memory >= _LEAST_BYTES)
+            note = _SPLIT_BY_FACETS * (self._native.split(face) is None)
+            return TaskResult(rest + children, is_out_of_memory=children == [face], note=note)
         finally:
             native.release_memory()
 
@@ -124,9 +122,9 @@ class Stages(Compiled):
             return time.monotonic() < end
         return False
 
-    def split(self, face: Face) -> list[Face]:
+    def split(self, face: Face, *, by_facets: bool = True) -> list[Face]:
         children = self._native.split(face)
-        if children is None and len(self.cone.rows) <= _MOST_FACETS:
+        if children is None and by_facets:
             children = self._native.split_by_facets(face)
         return [face] if children is None else children
 

@@ -34,7 +34,7 @@ _CHEAP_TO_LIST, _CHEAP_TO_COUNT = 200, 1000
 # a few degenerate vertices count for nothing.
 _BASES_A_RAY, _MOST_BASES_A_RAY, _GRACE_BASES = 4, 32, 200_000
 # Where memory is to stay bounded, Quickhull may take so many times what a listing holds.
-_QUICKHULL_SHARE = 4
+_QUICKHULL_SHARE = 6
 
 
 def suits_direct(rows: int, columns: int, context: Context) -> bool:

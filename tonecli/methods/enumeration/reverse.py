@@ -78,6 +78,11 @@ class ReverseSearch(Engine):
     def work(self, task: Task, control: Control) -> TaskResult:
         if not (root := self.find_root(control)):
             return TaskResult(task.faces)
-        limits = min(task.memory, _PATH_BYTES), task.seconds, math.inf, min(task.most_bytes, _BATCH_BYTES)
+        limits = (
+            min(task.memory, _PATH_BYTES),
+            task.seconds,
+            math.inf,
+            min(task.most_bytes // 4, _BATCH_BYTES),
+        )
         faces, rays, points, directions, bases, _ = root.search(task.faces, control.native, *limits)
         return TaskResult(faces, bases, rows=Rows(rays), counts=(points, directions))
