@@ -139,7 +139,7 @@ def many_workers(_folder, _files):
     _estimate(GAME.name, Branching(cone))
 
 
-def ten_minutes(_folder, _files, size=29):
+def ten_minutes(_folder, _files, size=28):
     """The same for a count that takes one thread about so long."""
     from support import polytopes
 
@@ -157,7 +157,8 @@ def _estimate(name, engine, workers=64, round_trip=0.02):
     while waiting or running:
         while waiting and (room := workers - len(running)):
             start = time.perf_counter()
-            outcome = engine.work(Task(waiting[::room], cluster.slice_of(engine, now), 1, 2**30), control)
+            most = cluster.slice_of(engine, now, (len(running) + 1) / workers)
+            outcome = engine.work(Task(waiting[::room], most, 1, 2**30), control)
             seconds = time.perf_counter() - start
             del waiting[::room]
             heapq.heappush(running, (now + seconds + round_trip, outcome.faces))

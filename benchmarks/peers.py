@@ -246,7 +246,9 @@ def _prepare_efmtool(cone, _files, folder):
         },
     }
     words = (word for name, value in options.items() for word in (f"-{name}", value))
-    return ["java", "-cp", str(jars), "ch.javasoft.metabolic.efm.main.CalculateFluxModes", *words]
+    java = ["java", "-cp", str(jars), "ch.javasoft.metabolic.efm.main.CalculateFluxModes", *words]
+    # Its exit code is the count.
+    return ["sh", "-c", '"$@" | grep "elementary modes"', "sh", *java]
 
 
 def _last_number(pattern):

@@ -1,6 +1,7 @@
 """Answers that are not held: with a few bytes allowed, every output is what it is with all in memory."""
 
 import json
+import math
 import random
 import resource
 import sys
@@ -14,9 +15,13 @@ from support import generated, polytopes
 from support.command import process, tone
 from support.tuning import tuned, tuning
 from tonecli.exact.rows import Rows
+from tonecli.methods.enumeration import direct
+from tonecli.methods.enumeration.tall import Quickhull
 from tonecli.model.result import lengths
 from tonecli.runtime import spool
 from tonecli.runtime.files import replacing
+from tonecli.runtime.listing import Listing
+from tonecli.runtime.search import Search
 
 pytestmark = generated.needs_kernel
 
@@ -63,8 +68,6 @@ def run(name, *options, tmp_path, **more):
 @pytest.fixture
 def passed_on(monkeypatch):
     """The batches that left a listing, so that a test can tell that some did."""
-    from tonecli.runtime.listing import Listing
-
     batches, original = [], Listing._pass_on
     monkeypatch.setattr(Listing, "_pass_on", lambda *given: (batches.append(len(given[2])), original(*given)))
     monkeypatch.setattr(spool, "_FAN_IN", 3)
@@ -105,6 +108,27 @@ def test_every_output_is_the_same(name, passed_on, tmp_path):
 def test_faces_that_overlap_list_each_answer_once(name, passed_on, tmp_path):
     expected = run(name, "--format", "csv", tmp_path=tmp_path)
     assert run(name, "--format", "csv", "--engine", "branch", tmp_path=tmp_path, held_bytes=500) == expected
+
+
+@pytest.mark.parametrize("published", range(0, 30, 2))
+def test_reverse_search_after_quickhull_lists_each_answer_once(published, passed_on, monkeypatch):
+    problem = tonecli.parse(family("x{i} + x{j} - y{i} - y{j} >= 1", 7))
+    expected = tonecli.solve(problem)
+    rows = (expected.vertices.rows[:1] + expected.rays.rows)[:published]
+
+    def gives_up(_, context, sink):
+        for k in range(len(rows)):
+            sink(rows[k : k + 1])
+
+    take = Search._take
+    monkeypatch.setattr(
+        Search, "_take", lambda own, engine, some: [take(own, engine, Rows([row])) for row in some]
+    )
+    monkeypatch.setattr(Quickhull, "run", gives_up)
+    monkeypatch.setattr(direct, "suits_quickhull", lambda *_: True)
+    monkeypatch.setattr(direct.DirectSearch, "_is_chosen", lambda _, engine, cost: cost == math.inf)
+    result = tuned(problem, reverse_search=True, lists="dropped", held_bytes=500, on_answers=lambda _: None)
+    assert (lengths(result), result.stats.engine) == (lengths(expected), "reverse")
 
 
 def test_a_spool_sorts_through_several_levels(monkeypatch):

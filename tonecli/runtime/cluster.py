@@ -31,9 +31,13 @@ _T = TypeVar("_T")
 _RECOUNT_SECONDS = 1
 
 
-def slice_of(engine: Engine, seconds: float) -> float:
-    """How long a task lasts, from the seconds so far. A threaded one that overruns starts anew."""
-    return min(0.2 + seconds / 2, 60) if engine.is_threaded else min(0.02 + seconds / 4, 2)
+def slice_of(engine: Engine, seconds: float, busy: float) -> float:
+    """How long a task lasts, from the seconds so far and the share of the workers that have one."""
+    # A threaded task that overruns starts anew.
+    if engine.is_threaded:
+        return min(0.2 + seconds / 2, 60)
+    # Idle workers get faces only when a task ends, so tasks are short until nearly all have some.
+    return min(0.02 + seconds / 4, max(2 * min(busy, 1) ** 4, 0.05))
 
 
 @contextlib.contextmanager
@@ -72,6 +76,9 @@ class Cluster:
         # A second task for each thread hides the round trip. An adaptive cluster starts its first worker
         # only when a task waits.
         return max(2 * self._threads, 1) - len(self._futures)
+
+    def slice_after(self, seconds: float) -> float:
+        return slice_of(self.engine, seconds, (len(self._futures) + 1) / max(self._threads, 1))
 
     def start(self, task: Task) -> None:
         # As bytes, so that the scheduler needs no tone.

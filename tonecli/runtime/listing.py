@@ -49,6 +49,10 @@ class Listing:
     def holds_all(self) -> bool:
         return not (self.passed_on or self._spools)
 
+    @property
+    def is_full(self) -> bool:
+        return any(self._context.is_too_much(rows.bytes) for rows in self._sets.values())
+
     def add(self, sort: Sort, rows: Rows) -> int:
         """Returns how many answers there are."""
         context = self._context

@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 
 from tonecli.exact.rows import Rows
 from tonecli.model.errors import Stopped
@@ -60,18 +61,19 @@ class Search:
 
     def finish(self, engine: Engine, gives_up: Callable[[Search], bool] = lambda _: False) -> None:
         """Runs until no face is open, or it `gives_up`: on the cluster if there is one, else on threads."""
-        context, self._gives_up = self._context, gives_up
+        context, run = self._context, partial(self._run, gives_up)
         if context.settings.scheduler or context.settings.client:
             from tonecli.runtime import cluster
 
             context.record.is_saved_or_shared = True
             with cluster.connected(context) as client:
-                self._run(cluster.Cluster(client, engine, context), lambda s: cluster.slice_of(engine, s))
+                workers = cluster.Cluster(client, engine, context)
+                run(workers, workers.slice_after)
         elif engine.is_threaded:
-            self._run(Threads(engine, 1), lambda _: _UNSAVED if self._checkpoint else math.inf)
+            run(Threads(engine, 1), lambda _: _UNSAVED if self._checkpoint else math.inf)
         else:
             # Short slices at first get every thread some work; later ones hide the cost of dealing.
-            self._run(Threads(engine, context.limits.jobs), lambda seconds: min(0.002 + seconds / 8, 0.2))
+            run(Threads(engine, context.limits.jobs), lambda seconds: min(0.002 + seconds / 8, 0.2))
 
     def attempt(self, engine: Engine, threads: int = 1) -> TaskResult:
         """One task on all open faces, by an engine that limits its own work. It counts if it ends them."""
@@ -103,13 +105,15 @@ class Search:
         with self._context.timing(-1):
             self._answers = self._sink(rows)
 
-    def _run(self, workers: Workers, slice_after: Callable[[float], float]) -> None:
+    def _run(
+        self, gives_up: Callable[[Search], bool], workers: Workers, slice_after: Callable[[float], float]
+    ) -> None:
         """A task lasts `slice_after(seconds so far)`, and then its faces are dealt out anew."""
         limits = self._context.limits
         start, slots = limits.seconds, max(workers.room(), 1)
         waiting, found = list(self.open_faces), Rows()
         try:
-            while self.open_faces and not self._gives_up(self):
+            while self.open_faces and not gives_up(self):
                 while waiting and (room := workers.room()) > 0:
                     # Faces are ordered by size, so every `room`-th one is a fair part.
                     faces = waiting[::room]

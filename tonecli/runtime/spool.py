@@ -102,5 +102,5 @@ def _reporting() -> Iterator[None]:
     except OSError as error:
         raise UsageError(
             f"cannot keep the answers in a temporary file in {tempfile.tempdir}: {error.strerror}",
-            "set TMPDIR to a folder with more room, or ask for --count",
+            "set TMPDIR to a folder with more room",
         ) from None

@@ -1,4 +1,4 @@
-// The volume of a polytope, by descent in its face lattice (Bruns and Ichim).
+// The volume of a polytope, by descent in its face lattice.
 //
 // A face is the union of the pyramids from one of its points over the facets that miss that point. A simplex
 // takes a determinant, and any other face is measured once, however many faces it lies in.

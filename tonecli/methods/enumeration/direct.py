@@ -130,7 +130,8 @@ class DirectSearch:
         if not engine.with_rays and not listing.holds_all:
             engine = type(engine)(self._rows, self._equations, with_rays=True)
         engine.find_root(Control())
-        self._engine, listing.is_distinct = engine, True
+        # What Quickhull found comes again, and is known again only if the listing can still hold it.
+        self._engine, listing.is_distinct = engine, not listing.is_full
 
         def swells(search: Search) -> bool:
             may_restart = listing.holds_all and not context.settings.is_long_run
