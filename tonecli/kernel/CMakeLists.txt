@@ -3,6 +3,7 @@ project(tone_kernel LANGUAGES CXX)
 
 option(TONE_WERROR "Treat the compiler's warnings as errors" OFF)
 option(TONE_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(TONE_UNITY "Compile each folder as one file, which is quicker" OFF)
 
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(Threads REQUIRED)
@@ -34,6 +35,14 @@ target_compile_options(_native PRIVATE -Wall -Wextra -Wpedantic -fno-fast-math -
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(_native PRIVATE -mpopcnt)
+endif()
+if(TONE_UNITY)
+  set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source ${sources})
+    get_filename_component(folder ${source} DIRECTORY)
+    get_filename_component(folder ${folder} NAME)
+    set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${folder})
+  endforeach()
 endif()
 if(TONE_WERROR)
   target_compile_options(_native PRIVATE -Werror)

@@ -3,7 +3,6 @@
 namespace tone {
 namespace {
 
-constexpr Index kNone = Vertex::kNone;
 // The clock is read after about so many machine operations.
 constexpr std::size_t kWorkPerPoll = 200'000;
 
@@ -122,7 +121,7 @@ class ReverseSearch {
   void report(const Vertex& vertex) {
     const Column& values = vertex[0];
     bool is_point = root_.first_row == vertex.nonbasic[0];
-    for (Index i = 0; i < vertex.rows() && !is_point && root_.first_row != kNone; ++i)
+    for (Index i = 0; i < vertex.rows() && !is_point && root_.first_row != Vertex::kNone; ++i)
       is_point = vertex.basic[i] == root_.first_row && values.sign(i);
     ++(is_point ? report_.points : report_.directions);
     if (!length_) return;

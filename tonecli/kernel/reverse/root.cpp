@@ -9,7 +9,6 @@ namespace tone {
 namespace {
 
 using Vector = std::vector<BigInteger>;
-constexpr Index kNone = Vertex::kNone;
 
 // a / b, to some 40 bits. It is zero only if a is no larger than b.
 BigInteger rough_quotient(const BigInteger& a, const BigInteger& b) {
@@ -81,14 +80,14 @@ class Builder {
 
   Index row_of(Index coordinate) const {
     const auto found = std::find(vertex_.basic.begin(), vertex_.basic.end(), coordinate);
-    return found == vertex_.basic.end() ? kNone : static_cast<Index>(found - vertex_.basic.begin());
+    return found == vertex_.basic.end() ? Vertex::kNone : static_cast<Index>(found - vertex_.basic.begin());
   }
 
   // Makes this basis a root: numbers the coordinates anew, sets the cost, and drops the rows that are zero.
   void renumber(Index& followed) {
     const std::size_t count = vertex_.columns();
     std::vector<Index> kept, basic, nonbasic(count);
-    Index renamed = kNone;
+    Index renamed = Vertex::kNone;
     for (Index i = 0; i < vertex_.rows(); ++i) {
       std::size_t j = 0;
       while (j < count && !vertex_[j].sign(i)) ++j;
@@ -117,17 +116,17 @@ class Builder {
     for (std::size_t step = 0;; ++step) {
       const bool is_greedy = step < 8 * vertex_.columns();
       const auto urgency = [&](Index i) { return is_greedy ? vertex_[0].bits(i) : -long{vertex_.basic[i]}; };
-      Index row = kNone, column = kNone;
+      Index row = Vertex::kNone, column = Vertex::kNone;
       for (Index i = 0; i < vertex_.rows(); ++i) {
-        if (vertex_[0].sign(i) < 0 && (row == kNone || urgency(i) > urgency(row))) row = i;
+        if (vertex_[0].sign(i) < 0 && (row == Vertex::kNone || urgency(i) > urgency(row))) row = i;
       }
-      if (row == kNone) return true;
+      if (row == Vertex::kNone) return true;
       for (Index j = 1; j < vertex_.columns(); ++j) {
         if (vertex_[j].sign(row) <= 0) continue;
-        const int sign = column == kNone ? -1 : sign_of_minor(vertex_[j], vertex_[column], cost, row);
+        const int sign = column == Vertex::kNone ? -1 : sign_of_minor(vertex_[j], vertex_[column], cost, row);
         if (sign < 0 || (sign == 0 && vertex_.nonbasic[j] < vertex_.nonbasic[column])) column = j;
       }
-      if (column == kNone) return false;
+      if (column == Vertex::kNone) return false;
       pivot(row, column);
     }
   }
@@ -136,18 +135,20 @@ class Builder {
   // are tightened by their epsilons, and a row that cannot be met is zero together with its columns.
   void remove_implicit_equations() {
     for (std::vector<bool> is_zero(vertex_.rows());;) {
-      Index row = kNone, column = kNone;
+      Index row = Vertex::kNone, column = Vertex::kNone;
       for (Index i = 0; i < vertex_.rows(); ++i) {
-        if (is_zero[i] || vertex_[0].sign(i) || (row != kNone && vertex_.basic[i] > vertex_.basic[row]))
+        if (is_zero[i] || vertex_[0].sign(i) ||
+            (row != Vertex::kNone && vertex_.basic[i] > vertex_.basic[row]))
           continue;
-        if (const Index j = vertex_.leading_column(i); j == kNone || vertex_[j].sign(i) < 0) row = i;
+        if (const Index j = vertex_.leading_column(i); j == Vertex::kNone || vertex_[j].sign(i) < 0) row = i;
       }
-      if (row == kNone) return;
+      if (row == Vertex::kNone) return;
       for (Index j = 1; j < vertex_.columns(); ++j) {
-        if (vertex_[j].sign(row) > 0 && (column == kNone || vertex_.nonbasic[j] < vertex_.nonbasic[column]))
+        if (vertex_[j].sign(row) > 0 &&
+            (column == Vertex::kNone || vertex_.nonbasic[j] < vertex_.nonbasic[column]))
           column = j;
       }
-      if (column != kNone) {
+      if (column != Vertex::kNone) {
         pivot(row, column);
         continue;
       }
@@ -161,7 +162,7 @@ class Builder {
   // The primal simplex method lowers the coordinate, which stays in its row while it is positive.
   bool is_always_positive(Index row) {
     // The columns take turns, as the largest coefficient would visit every vertex of a Klee-Minty cube.
-    for (std::size_t column = 0, passed = 0; row != kNone && vertex_[0].sign(row);) {
+    for (std::size_t column = 0, passed = 0; row != Vertex::kNone && vertex_[0].sign(row);) {
       if (++passed > vertex_.columns()) return true;
       column = (column + 1) % vertex_.columns();
       if (vertex_[column].sign(row) >= 0) continue;
