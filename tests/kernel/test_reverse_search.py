@@ -10,7 +10,6 @@ import tonecli
 from support import generated, polytopes
 from support.hulls import ENTRIES, drawn_generators, drawn_system
 from support.tuning import tuned
-from tonecli import kernel
 from tonecli.exact.rows import Rows
 from tonecli.formats.arrays import spanned_by
 from tonecli.methods.enumeration import direct
@@ -24,13 +23,6 @@ pytestmark = generated.needs_kernel
 
 def parse(text):
     return tonecli.parse(text, format="ine")
-
-
-@pytest.fixture(params=kernel.simd_levels)
-def level(request):
-    kernel.native.use_simd(kernel.simd_levels.index(request.param))
-    yield
-    kernel.native.use_simd(kernel.simd_levels.index(kernel.simd))
 
 
 @pytest.mark.parametrize("entries", ENTRIES)

@@ -14,13 +14,6 @@ from tonecli.runtime.engine import Control, Task
 pytestmark = generated.needs_kernel
 
 
-@pytest.fixture(params=kernel.simd_levels)
-def level(request):
-    kernel.native.use_simd(kernel.simd_levels.index(request.param))
-    yield request.param
-    kernel.native.use_simd(kernel.simd_levels.index(kernel.simd))
-
-
 def rays_in_order(cone):
     engine, control, rays = Stages(cone), Control(), []
     engine.work(Task([engine.whole], 100, 2, 2**32), control)

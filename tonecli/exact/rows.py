@@ -45,8 +45,11 @@ class Rows(Sequence[Vector]):
     def __getitem__(self, index: int | slice) -> Vector | Rows:
         chosen = range(len(self))[index]
         if isinstance(chosen, int):
-            return self.table.take([chosen]).tuples()[0]
-        return Rows(self.table.slice(chosen.start, chosen.stop)) if chosen.step == 1 else self.take(chosen)
+            return self._part(range(chosen, chosen + 1)).tuples()[0]
+        return Rows(self._part(chosen))
+
+    def _part(self, chosen: range) -> Table:
+        return self.table.slice(chosen.start, chosen.stop) if chosen.step == 1 else self.table.take(chosen)
 
     def __iter__(self) -> Iterator[Vector]:
         return chain.from_iterable(batch.tuples() for batch in self._batches(self.width))

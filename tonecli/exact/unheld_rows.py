@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
-from typing import overload
+from typing import TYPE_CHECKING
 
 from tonecli.exact.linear import Form, Vector
 from tonecli.exact.rows import Rows
+
+if TYPE_CHECKING:
+    from tonecli.kernel._native import Table
 
 
 class CountedRows(Rows):
@@ -45,15 +48,8 @@ class SortedRows(CountedRows):
     def width(self) -> int:
         return self._width
 
-    @overload
-    def __getitem__(self, index: int) -> Vector: ...
-    @overload
-    def __getitem__(self, index: slice) -> Rows: ...
-    def __getitem__(self, index: int | slice) -> Vector | Rows:
-        chosen = range(len(self))[index]
-        if isinstance(chosen, int):
-            return next(islice(self, chosen, None))
-        return Rows(islice(self, chosen.start, chosen.stop, chosen.step))
+    def _part(self, chosen: range) -> Table:
+        return Rows(islice(self, chosen.start, chosen.stop, chosen.step)).table
 
     def __iter__(self) -> Iterator[Vector]:
         return chain.from_iterable(self._read())

@@ -35,7 +35,7 @@ target_compile_options(_native PRIVATE -Wall -Wextra -Wpedantic -fno-fast-math -
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(_native PRIVATE -mpopcnt)
 endif()
-# Each folder is compiled as one file, which halves the time of a build.
+# Each folder is compiled as one file, so that its templates are instantiated once.
 set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 foreach(source ${sources})
   get_filename_component(folder ${source} DIRECTORY)

@@ -14,5 +14,10 @@ class Planes(RowList[Vector]):
     def of(cls, rows: Rows) -> Planes:
         return cls(rows.mapped([Form(()), *entries(range(rows.width))]))
 
+    @property
+    def bare(self) -> Rows:
+        """The rows `(b, *a)`, as `of` takes them."""
+        return self.rows.mapped(self.forms)
+
     def _item(self, row: Vector) -> Vector:
         return row[1:]

@@ -107,7 +107,7 @@ def solve_blocks(
             listing.add("vertices", rows)
             context.poll()
 
-    last = solvers[-1](context.streaming(take, context.overflow and len))
+    last = solvers[-1](context.relaying(take))
     if not ((vertices := listing.close("vertices")) or is_cone):
         return Outcome(reason=last.reason)
     reason = next((part.reason for part in (last, *parts) if part.reason), None)

@@ -21,8 +21,8 @@ VERSION = 1
 
 # A file is read in blocks of about this size.
 _BLOCK = 1 << 20
-# The part of what a listing holds that may wait for a save, or be written anew by each.
-_UNSAVED_SHARE = 8
+# Up to this part of what a listing holds, each save writes all rows anew.
+_REWRITTEN_SHARE = 8
 
 Counts = tuple[int, int]
 
@@ -110,7 +110,7 @@ class Checkpoint:
         first, live = json.dumps(faces).encode() + b"\n", sum(end - start for start, end in self._spans)
         end = self._spans[-1].end if self._spans else 0
         # Faces that later sections have replaced never take more than half of the file.
-        if live > max(self._settings.held_bytes // _UNSAVED_SHARE, end - live):
+        if live > max(self._settings.held_bytes // _REWRITTEN_SHARE, end - live):
             with open(self._path, "r+b") as file:
                 file.truncate(end)
                 file.seek(end)

@@ -106,6 +106,10 @@ class Context(NamedTuple):
     ) -> Context:
         return self._replace(stream=stream, overflow=overflow, only_counts=only_counts)
 
+    def relaying(self, stream: Stream | None) -> Context:
+        """For a method whose answers the caller lists itself. Where those may overflow, it may drop them."""
+        return self.streaming(stream, (lambda _: None) if self.overflow else None)
+
     @property
     def held_bytes(self) -> int:
         return min(self.settings.held_bytes, self.limits.memory // _HELD_SHARE)

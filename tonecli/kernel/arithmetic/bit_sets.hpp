@@ -28,11 +28,6 @@ struct SetOps {
     for (std::size_t w = 0; w < words(); ++w) outside |= a[w] & ~b[w];
     return outside == 0;
   }
-  bool are_disjoint(const Word* a, const Word* b) const {
-    Word shared = 0;
-    for (std::size_t w = 0; w < words(); ++w) shared |= a[w] & b[w];
-    return shared == 0;
-  }
   std::size_t union_size(const Word* a, const Word* b) const {
     std::size_t size = 0;
     for (std::size_t w = 0; w < words(); ++w) size += count_bits(a[w] | b[w]);

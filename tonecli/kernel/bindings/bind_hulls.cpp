@@ -2,6 +2,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/stl/vector.h>
 
+#include "bindings/arguments.hpp"
 #include "hull/quickhull.hpp"
 #include "hull/redundancy.hpp"
 #include "hull/volume.hpp"
@@ -13,9 +14,7 @@ namespace {
 
 bool quickhull(const Table& rows, const std::vector<Index>& equations, Outline& outline, Control& control,
                std::size_t threads, std::size_t bytes, double noise) {
-  if (!rows.rows() ||
-      std::any_of(equations.begin(), equations.end(), [&](Index i) { return i >= rows.rows(); }))
-    throw std::invalid_argument("there is no such row");
+  check_rows(rows, equations);
   try {
     return run_quickhull(
         rows, equations, {true, noise}, Budget(control, threads, bytes, HUGE_VAL),

@@ -6,6 +6,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include "bindings/arguments.hpp"
 #include "reverse/reverse_search.hpp"
 
 namespace nb = nanobind;
@@ -13,13 +14,9 @@ namespace nb = nanobind;
 namespace tone {
 namespace {
 
-using PlainFaces = std::vector<std::pair<std::string, double>>;
-
 std::optional<Root> find_root(const Table& rows, const std::vector<Index>& equations, bool with_rays,
                               Control& control, std::size_t bytes, double work) {
-  if (!rows.rows() ||
-      std::any_of(equations.begin(), equations.end(), [&](Index i) { return i >= rows.rows(); }))
-    throw std::invalid_argument("there is no such row");
+  check_rows(rows, equations);
   try {
     return Root(rows, equations, with_rays, Budget(control, 1, bytes, HUGE_VAL, work));
   } catch (const Interrupted&) {
@@ -27,16 +24,14 @@ std::optional<Root> find_root(const Table& rows, const std::vector<Index>& equat
   }
 }
 
-auto search(const Root& root, const PlainFaces& faces, Control& control, std::size_t bytes, double seconds,
-            double work, std::size_t batch_bytes) {
+auto search(const Root& root, const std::vector<PlainFace>& faces, Control& control, std::size_t bytes,
+            double seconds, double work, std::size_t batch_bytes) {
   std::vector<Face> subtrees;
   for (const auto& [states, share] : faces) subtrees.push_back({states, share});
   ReverseReport report =
       run_reverse_search(root, std::move(subtrees), batch_bytes, Budget(control, 1, bytes, seconds, work));
-  PlainFaces left;
-  for (Face& face : report.subtrees) left.emplace_back(std::move(face.states), face.share);
-  return std::tuple(std::move(left), std::move(report.rays), report.points, report.directions, report.bases,
-                    report.work);
+  return std::tuple(plain(report.subtrees), std::move(report.rays), report.points, report.directions,
+                    report.bases, report.work);
 }
 
 }  // namespace

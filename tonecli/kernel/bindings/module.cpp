@@ -6,6 +6,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "arithmetic/vectorized.hpp"
+#include "bindings/arguments.hpp"
 #include "bindings/python_numbers.hpp"
 #include "branch/branch.hpp"
 
@@ -24,8 +25,6 @@ void bind_reverse_search(nb::module_& module);
 void bind_rows(nb::module_& module);
 
 namespace {
-
-using PlainFace = std::pair<std::string, double>;
 
 Terms<BigInteger> read_dense(nb::handle coefficients, std::size_t columns) {
   if (nb::len(coefficients) != columns) throw nb::value_error("a row's length is not the number of columns");
@@ -71,12 +70,6 @@ Face read_face(const Cone& cone, const PlainFace& face) {
     throw nb::value_error("the face belongs to another cone");
   }
   return {face.first, face.second};
-}
-
-std::vector<PlainFace> plain(const std::vector<Face>& faces) {
-  std::vector<PlainFace> result;
-  for (const Face& face : faces) result.emplace_back(face.states, face.share);
-  return result;
 }
 
 template <auto Split>

@@ -68,18 +68,26 @@ def extreme_solutions(
         return Outcome(reason=reason, trace=trace)
     try:
         waiting = directions.close()
-        rays = RowSet()
-
-        def admit(starts: Rows) -> None:
-            rays.add(recession_rays(rays.missing(waiting), starts, system, context))
-
-        admit(vertices)
-        listing.flush("vertices", admit)
-        listing.add("rays", rays.close())
+        rays = recession_rays(waiting, vertices, system, context)
+        if not listing.holds_all:
+            rays = _with_rays_of_spooled_vertices(rays, waiting, listing, system, context)
+        listing.add("rays", rays)
         listing.flush("rays")
     except Stopped as stop:
         reason = reason or stop.reason
     return Outcome(vertices, listing.close("rays"), lines, reason, trace)
+
+
+def _with_rays_of_spooled_vertices(
+    rays: Rows, directions: Rows, listing: Listing, system: System, context: Context
+) -> Rows:
+    """Passes those vertices on. They are seen only then, and may be the start of more directions."""
+    found = RowSet()
+    found.add(rays)
+    listing.flush(
+        "vertices", lambda more: found.add(recession_rays(found.missing(directions), more, system, context))
+    )
+    return found.close()
 
 
 def _direct_search(system: System, listing: Listing, context: Context) -> DirectSearch | None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, cast
 from tonecli import kernel
 from tonecli.exact.linear import Vector
 from tonecli.exact.rows import Rows
+from tonecli.model.errors import Stopped
 from tonecli.runtime.context import Context
 from tonecli.runtime.engine import Control, Engine, Task, TaskResult
 from tonecli.runtime.search import Search, Sink
@@ -60,6 +61,11 @@ class _Whole(Engine):
             outcome = Search(self, context.unsaved(), sink).attempt(self, context.limits.jobs)
         self.is_out_of_memory = outcome.is_out_of_memory
         return not outcome.faces
+
+    def finish(self, context: Context, sink: Sink) -> None:
+        """For an engine that never gives up, and so ends early only for lack of memory."""
+        if not self.run(context, sink):
+            raise Stopped("memory limit")
 
     def work(self, task: Task, control: Control) -> TaskResult:
         try:

@@ -80,5 +80,4 @@ def described(steps: Sequence[Callable[[FacetListing, Context], None]], context:
             step(listing, inner)
         return Outcome()
 
-    # A method that streams into the listing need hold no more than the listing does.
-    return listing.outcome(context.streaming(None, context.overflow and len).attempt(fill).reason)
+    return listing.outcome(context.relaying(None).attempt(fill).reason)

@@ -13,7 +13,6 @@ from tonecli.methods.enumeration.direct import DirectSearch, suits_direct
 from tonecli.methods.enumeration.search import extreme_solutions
 from tonecli.methods.enumeration.tall import Clarkson
 from tonecli.methods.hulls.description import FacetListing
-from tonecli.model.errors import Stopped
 from tonecli.model.outcome import Outcome
 from tonecli.model.planes import Planes
 from tonecli.model.problem import Generators, Hull
@@ -64,7 +63,7 @@ def polar_generators(generators: Generators, context: Context) -> tuple[Rows, Ro
     listing = FacetListing(inner, keeps_trivial=True)
     _find(generators, listing, inner)
     assert listing.equations is not None
-    return _bare(listing.equations), _bare(Planes(listing.facets.close("inequalities")))
+    return listing.equations.bare, Planes(listing.facets.close("inequalities")).bare
 
 
 def _find(
@@ -93,21 +92,16 @@ def _find(
     flat = on_affine_hull(Rows(), normals, rows.width, context.poll).problem
     listing.set_equations(Rows(flat.equations))
     reduction = polar(generators, flat.columns)
-    # The description counts the results, as it leaves out 1 >= 0.
     listing.facets.is_distinct = True
-    inner = context.unlimited().streaming(
-        lambda batch: listing.add(reduction.invert_rows(batch.rays)), context.overflow
-    )
+    # The description counts the results, as it leaves out 1 >= 0.
+    unlimited = context.changed(one=False, max_results=None)
+    inner = unlimited.relaying(lambda batch: listing.add(reduction.invert_rows(batch.rays)))
     listing.trace = extreme_solutions(reduction.problem, inner, is_degenerate=True).whole().trace
     return None
 
 
-def _bare(planes: Planes) -> Rows:
-    return planes.rows.mapped(planes.forms)
-
-
 def _incidence(rows: Rows, planes: Planes, context: Context) -> Iterator[list[int]]:
-    return rows.incidence(_bare(planes), context.poll)
+    return rows.incidence(planes.bare, context.poll)
 
 
 def _extreme(points: Rows, listing: FacetListing, context: Context) -> list[int]:
@@ -136,8 +130,7 @@ def _by_clarkson(points: Rows, equations: Planes, context: Context) -> list[int]
         found.extend(number for (number,) in numbers)
         return 0
 
-    if not engine.run(context, take):
-        raise Stopped("memory limit")
+    engine.finish(context, take)
     return sorted(found)
 
 

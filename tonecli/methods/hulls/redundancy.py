@@ -11,7 +11,6 @@ from tonecli.exact.rows import Rows
 from tonecli.interruptible import polled
 from tonecli.methods.enumeration.tall import Clarkson, clarkson_cost
 from tonecli.methods.hulls.description import FacetListing
-from tonecli.model.errors import Stopped
 from tonecli.model.forms import affine
 from tonecli.model.planes import Planes
 from tonecli.model.problem import Constraint, Polyhedron, System
@@ -125,8 +124,7 @@ def find_facets(
         return take([number for (number,) in found if number < len(rows)])
 
     everywhere = tuple(dense([(0, 1)], len(inside)))
-    if not Clarkson(Rows([*rows, everywhere]), inside).run(context, take_numbers):
-        raise Stopped("memory limit")
+    Clarkson(Rows([*rows, everywhere]), inside).finish(context, take_numbers)
 
 
 def _program_cost(rows: Sequence[Vector]) -> int:

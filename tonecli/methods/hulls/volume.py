@@ -11,7 +11,6 @@ from tonecli.exact.rows import Rows
 from tonecli.methods.enumeration.tall import Descent
 from tonecli.methods.hulls.description import FacetListing
 from tonecli.methods.hulls.generators import polar_generators
-from tonecli.model.errors import Stopped
 from tonecli.model.planes import Planes
 from tonecli.model.problem import Generators
 from tonecli.runtime.context import Context
@@ -26,8 +25,7 @@ def measure(size: int, listing: FacetListing, context: Context) -> None:
             f"the volume is left out, as it needs the compiled kernel and there is {kernel.absence}"
         )
         return
-    planes = Planes(listing.facets.held("inequalities"))
-    facets, points, lines = planes.rows.mapped(planes.forms), listing.generators, Rows()
+    facets, points, lines = Planes(listing.facets.held("inequalities")).bare, listing.generators, Rows()
     if points is None:
         # The vertices are the facets of the polar.
         polar = Generators(("",) * size, facets + Rows([tuple(dense([(0, 1)], 1 + size))]))
@@ -44,8 +42,7 @@ def measure(size: int, listing: FacetListing, context: Context) -> None:
         terms.extend(Fraction(numerator, denominator) for denominator, numerator in fractions)
         return len(facets)
 
-    if not Descent(points, facets, outline).run(context, take):
-        raise Stopped("memory limit")
+    Descent(points, facets, outline).finish(context, take)
     # In pairs, so that only the last few sums have long denominators.
     while len(terms) > 1:
         context.poll()
